@@ -1,0 +1,19 @@
+"""Network epidemiology: from case counts per locality to where to act first."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from epiweave.control import cascade
+    from epiweave.errors import InputError
+
+__all__ = ["InputError", "cascade"]
+
+# Imported on first use: every job of the pipeline would otherwise pay for all of them.
+_HOMES = {"InputError": "errors", "cascade": "control"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'epiweave' has no attribute {name!r}")
+    return getattr(import_module(f"epiweave.{_HOMES[name]}"), name)

@@ -1,0 +1,3 @@
+from epiweave.cli import main
+
+main(prog_name="epiweave")

@@ -1,0 +1,54 @@
+"""The command line: one subcommand a rule. Each reads files, calls the library, writes files."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import click
+
+from epiweave.errors import InputError
+
+# In the pipeline's order. Each is the `command` of the module of that name, imported only when
+# it is called, because start-up decides the run time of a study with many windows.
+COMMANDS = (
+    "simulate",
+    "read",
+    "compile",
+    "fit",
+    "network",
+    "topology",
+    "priority",
+    "national",
+)
+
+
+class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f"{__name__}.{cmd_name}").command if cmd_name in COMMANDS else None
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (InputError, OSError) as error:
+            raise click.ClickException(str(error)) from None
+
+
+@click.group(cls=Commands)
+@click.version_option(package_name="epiweave")
+def main() -> None:
+    """The steps of the epiweave pipeline. `snakemake --cores 8` runs them all, in order."""
+
+
+def _load(_context: click.Context, _parameter: click.Parameter, path: Path) -> Any:
+    from epiweave.study import load_study
+
+    return load_study(path)
+
+
+study_argument = click.argument("study", type=click.Path(path_type=Path), callback=_load)
+window_option = click.option(
+    "--window", type=click.IntRange(min=1), required=True, help="The window's number, from 1."
+)

@@ -1,0 +1,1 @@
+"""Panel -> Fit: the endemic-epidemic model of Najem et al. (2022)."""

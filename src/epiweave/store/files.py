@@ -1,0 +1,98 @@
+"""Write and read result files: atomically, at full precision, with text kept as text."""
+
+import json
+import math
+import os
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epiweave.errors import InputError
+
+SIMULATED = "SIMULATED"
+TEXT_COLUMNS = ("locality", "name", "source", "target")
+
+# A spreadsheet runs a cell that starts like a formula; an apostrophe stops it. Text that already
+# has apostrophes there gets one more, so that reading restores it exactly.
+_FORMULA = re.compile(r"^(?='*[=+\-@\t\r])(?!-[0-9.]+$)")
+_ESCAPE = re.compile(r"^'(?='*[=+\-@\t\r])")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary path, with the same ending, that becomes `path` once it is written whole."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{os.getpid()}.{path.name}")
+    try:
+        yield partial
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_table(table: pd.DataFrame, path: Path, *, simulated: bool) -> None:
+    """Write a CSV, gzipped if its name says so. Simulated data gains a column that says so."""
+    table = _substitute(table, _FORMULA, "'")
+    if simulated:
+        table = table.assign(data=SIMULATED)
+    # gzip would store the time and the temporary name, and equal tables would differ.
+    packing = {"method": "gzip", "mtime": 0, "filename": ""} if path.suffix == ".gz" else None
+    with replacing(path) as partial, partial.open("wb") as file:
+        table.to_csv(file, index=False, lineterminator="\n", compression=packing)
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    """Read what `write_table` wrote. Only an empty cell is missing: `NA` may be a place."""
+    table = pd.read_csv(
+        require(path),
+        dtype=dict.fromkeys(TEXT_COLUMNS, str),
+        keep_default_na=False,
+        na_values=[""],
+        float_precision="round_trip",
+    )
+    return _substitute(table, _ESCAPE, "")
+
+
+def write_json(record: Mapping[str, Any], path: Path, *, simulated: bool) -> None:
+    """Write strict JSON, in which a number that is not finite is null."""
+    label = {"data": SIMULATED} if simulated else {}
+    text = json.dumps(_plain({**label, **record}), indent=2, ensure_ascii=False)
+    with replacing(path) as partial:
+        partial.write_text(text + "\n", encoding="utf-8")
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    return json.loads(require(path).read_text(encoding="utf-8"))
+
+
+def require(path: Path) -> Path:
+    """The path of a result that an earlier step should have made."""
+    if not path.is_file():
+        raise InputError(f"{path} is missing. Run `snakemake`, which takes the steps in order.")
+    return path
+
+
+def _substitute(table: pd.DataFrame, pattern: re.Pattern[str], replacement: str) -> pd.DataFrame:
+    def on_text(cell: Any) -> Any:
+        return pattern.sub(replacement, cell) if isinstance(cell, str) else cell
+
+    table = table.rename(columns=on_text)
+    for column, dtype in table.dtypes.items():
+        if dtype.kind == "O":
+            table[column] = table[column].map(on_text)
+    return table
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_plain(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value

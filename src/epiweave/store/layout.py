@@ -1,0 +1,37 @@
+"""Where each result file lies under a study's output folder."""
+
+from pathlib import Path
+
+
+class WindowLayout:
+    def __init__(self, root: Path) -> None:
+        self.fit = root / "fit.json"
+        self.rates = root / "rates.csv"
+        self.components = root / "components.csv"
+        self.edges = root / "edges.csv"
+        self.ranking = root / "ranking.csv"
+        self.topology = root / "topology.json"
+
+
+class Layout:
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self.study = root / "study.resolved.yaml"
+        self.simulated_cases = root / "simulation" / "cases.csv.gz"
+        self.simulated_localities = root / "simulation" / "localities.csv"
+        self.true_network = root / "simulation" / "true_network.csv.gz"
+        self.counts = root / "inputs" / "counts.csv"
+        self.localities = root / "inputs" / "localities.csv"
+        self.shapes = root / "inputs" / "localities.geojson"
+        self.quality = root / "inputs" / "quality.csv"
+        self.national_series = root / "inputs" / "national.csv"
+        self.topology = root / "topology.csv"
+        self.priority_table = root / "priority.csv"
+        self.priority_layer = root / "priority.geojson"
+        self.priority_map = root / "priority.png"
+        self.national = root / "national"
+
+    def window(self, number: int | str) -> WindowLayout:
+        """The files of a window. A string stands as it is, for Snakemake's wildcards."""
+        name = f"{number:02d}" if isinstance(number, int) else number
+        return WindowLayout(self.root / "windows" / name)

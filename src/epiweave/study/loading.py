@@ -1,0 +1,60 @@
+"""Study file <-> Study, with errors that a user can act on."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import ValidationError
+
+from epiweave.errors import InputError
+from epiweave.study.schema import Study
+
+
+def load_study(path: Path) -> Study:
+    return validate_study(read_settings(path), path)
+
+
+def read_settings(path: Path) -> dict[str, Any]:
+    """The keys of a study file, unchecked."""
+    try:
+        settings = yaml.safe_load(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Check the study file's path.") from None
+    except (yaml.YAMLError, ValueError) as error:
+        raise InputError(f"{path} is not valid YAML. Mend this:\n{error}") from None
+    if not isinstance(settings, dict):
+        raise InputError(f"{path} holds no settings. It needs 'name', 'cases' and 'localities'.")
+    return settings
+
+
+def validate_study(settings: Mapping[str, Any], source: Path) -> Study:
+    """Check the settings that came from the file `source`."""
+    try:
+        return Study.model_validate(dict(settings), context={"folder": source.parent})
+    except ValidationError as error:
+        raise InputError("\n".join(describe_faults(error, str(source)))) from None
+
+
+def describe_faults(error: ValidationError, source: str) -> list[str]:
+    """One sentence for each setting that pydantic refused."""
+    faults = []
+    for fault in error.errors():
+        key = ".".join(map(str, fault["loc"]))
+        if fault["type"] == "value_error":
+            reason = fault["msg"].removeprefix("Value error, ")
+        elif fault["type"] == "missing":
+            reason = "this key is missing. Add it"
+        elif fault["type"] == "model_type":
+            reason = f"expected keys, as in `{{key: value}}`, not {fault['input']!r}"
+        elif fault["type"] == "tuple_type":
+            reason = f"expected a list, as in `[a, b]`, not {fault['input']!r}"
+        else:
+            reason = f"{fault['msg'].replace('Input should', 'should')}, not {fault['input']!r}"
+        faults.append(f"{source}, key '{key}': {reason}." if key else f"{source}: {reason}.")
+    return faults
+
+
+def dump_study(study: Study) -> str:
+    """The study as YAML, with every default spelled out and every input's path absolute."""
+    return yaml.safe_dump(study.model_dump(mode="json"), sort_keys=False, allow_unicode=True)

@@ -1,0 +1,104 @@
+"""The study file's keys, with their defaults."""
+
+from pathlib import Path
+from typing import Self
+
+from pydantic import Field, field_validator, model_validator
+
+from epiweave.study.model import ModelSettings
+from epiweave.study.national import NationalSettings
+from epiweave.study.section import Day, InputFile, Section
+from epiweave.study.simulation import SimulationSettings
+
+
+class CasesSettings(Section):
+    path: InputFile
+    """A CSV, plain or gzipped, with a row for each date and locality."""
+    date: str | None = None
+    """The column of dates; detected if not given."""
+    locality: str | None = None
+    """The column of locality ids; detected if not given."""
+    count: str | None = None
+    """The column of counts; detected if not given."""
+    cumulative: bool | None = None
+    """Whether the counts are running totals. Needed only if they look so."""
+
+
+class LocalitiesSettings(Section):
+    path: InputFile
+    """GeoJSON with `locality`, `name` and `population`, or a CSV that adds `lon` and `lat`."""
+
+
+class WindowsSettings(Section):
+    days: int = Field(default=20, ge=2)
+    """Window n holds the first n times this many days; the last one ends on `end`."""
+
+
+class NetworkSettings(Section):
+    min_weight: float = Field(default=0.025, ge=0)
+    """The weakest edge kept in the backbone, in cases tomorrow per case at the source today."""
+
+
+class Study(Section):
+    name: str = Field(min_length=1, max_length=200)
+    """The study's name, shown on the map."""
+    output: Path | None = None
+    """Where results go, from the working directory; `results/<name>` if not given."""
+    start: Day | None = None
+    """The study's first day; the first day with a case if not given."""
+    end: Day | None = None
+    """The study's last day; the case file's last if not given."""
+    seed: int = Field(default=2020, ge=0)
+    """Drives every random step."""
+    simulated: bool = False
+    """Label every output SIMULATED. A study with `simulation` always is."""
+    cases: CasesSettings | None = None
+    localities: LocalitiesSettings | None = None
+    simulation: SimulationSettings | None = None
+    windows: WindowsSettings = WindowsSettings()
+    model: ModelSettings = ModelSettings()
+    network: NetworkSettings = NetworkSettings()
+    national: NationalSettings = NationalSettings()
+
+    @property
+    def folder(self) -> Path:
+        """Where results go."""
+        return (self.output or Path("results", self.name)).expanduser()
+
+    @property
+    def is_simulated(self) -> bool:
+        return self.simulated or self.simulation is not None
+
+    @field_validator("name")
+    @classmethod
+    def _name_is_printable(cls, name: str) -> str:
+        if any(character < " " for character in name):
+            raise ValueError("keep the name to one line")
+        return name
+
+    @model_validator(mode="after")
+    def _has_one_source_of_counts(self) -> Self:
+        if self.simulation is None:
+            for key in ("cases", "localities"):
+                if getattr(self, key) is None:
+                    raise ValueError(f"'{key}' is missing. Add `{key}: {{path: FILE}}`")
+        elif self.cases or self.localities:
+            raise ValueError("give either 'simulation', or 'cases' and 'localities', not both")
+        elif not (self.start and self.end):
+            raise ValueError("a simulation needs 'start' and 'end'")
+        return self
+
+    @model_validator(mode="after")
+    def _period_runs_forward(self) -> Self:
+        if self.start and self.end and self.end < self.start:
+            raise ValueError(f"'end' ({self.end}) is before 'start' ({self.start}). Swap them")
+        return self
+
+    @model_validator(mode="after")
+    def _folder_is_usable(self) -> Self:
+        if self.output is None and (set(self.name) & set("/\\") or self.name in (".", "..")):
+            raise ValueError(f"the name '{self.name}' cannot be a folder's. Add 'output'")
+        # Snakemake reads braces in a path as wildcards.
+        if set(str(self.folder)) & set("{}"):
+            raise ValueError(f"'{self.folder}' has braces. Give an 'output' without them")
+        return self

@@ -1,0 +1,61 @@
+"""What all sections of the study file share."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationInfo,
+    model_validator,
+)
+
+from epiweave.errors import did_you_mean
+
+
+class Section(BaseModel):
+    """A group of settings. An unknown key is an error that suggests the nearest known one."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        use_attribute_docstrings=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        for key in given if isinstance(given, dict) else ():
+            if key not in cls.model_fields:
+                hint = did_you_mean(str(key), cls.model_fields)
+                raise ValueError(
+                    f"unknown key '{key}'.{hint} The keys here are {', '.join(cls.model_fields)}"
+                )
+        return given
+
+
+def _locate(path: Path, info: ValidationInfo) -> Path:
+    """Look beside the study file first, then in the working directory."""
+    folder = (info.context or {}).get("folder", Path())
+    places = [(base / path.expanduser()).resolve() for base in (folder, Path())]
+    for place in places:
+        if place.is_file():
+            return place
+    looked = " and ".join(dict.fromkeys(map(str, places)))
+    raise ValueError(f"there is no file '{path}' (looked for {looked}). Correct the path")
+
+
+def _refuse_number(value: Any) -> Any:
+    # pydantic would read 700 as seconds since 1970.
+    if isinstance(value, int | float):
+        raise ValueError(f"{value} is not a date. Write it as 2020-02-21")
+    return value
+
+
+InputFile = Annotated[Path, AfterValidator(_locate)]
+Day = Annotated[date, BeforeValidator(_refuse_number)]
