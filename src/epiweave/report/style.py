@@ -1,0 +1,83 @@
+"""What all figures share: the look, the colours, and saving with the SIMULATED mark."""
+
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from epiweave.store.files import SIMULATED, replacing
+
+# Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
+PALETTE = {
+    "blue": "#0072B2",
+    "vermilion": "#D55E00",
+    "green": "#009E73",
+    "orange": "#E69F00",
+    "sky": "#56B4E9",
+    "purple": "#CC79A7",
+    "yellow": "#F0E442",
+    "black": "#000000",
+}
+INK = "#1F2429"
+MUTED = "#59626B"
+RULE = "#D3D7DB"
+ALERT = "#A3281A"
+A4 = (8.27, 11.69)
+
+_STYLE: dict[Any, Any] = {
+    "figure.dpi": 200,
+    "font.family": "DejaVu Sans",  # It ships with matplotlib, so figures look alike everywhere.
+    "font.size": 9,
+    "text.color": INK,
+    "text.parse_math": False,  # A locality may be called `$x$`.
+    "axes.prop_cycle": mpl.rcsetup.cycler(color=list(PALETTE.values())),
+    "axes.edgecolor": MUTED,
+    "axes.labelcolor": INK,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "axes.titleweight": "bold",
+    "grid.color": RULE,
+    "grid.linewidth": 0.5,
+    "legend.frameon": False,
+    "xtick.color": MUTED,
+    "ytick.color": MUTED,
+}
+
+
+def new_figure(width_in: float, height_in: float) -> Figure:
+    """A blank figure in the project's style, which replaces any `matplotlibrc` from here on.
+
+    Text is never read as mathematics, so a logarithmic axis needs a plain tick formatter.
+    """
+    mpl.rcdefaults()
+    mpl.rcParams.update(_STYLE)
+    figure = Figure(figsize=(width_in, height_in))
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def save_figure(figure: Figure, path: Path, *, simulated: bool) -> None:
+    """Write the figure atomically. The SIMULATED mark takes 1.4 x 0.4 inches at the top right."""
+    metadata = {"Software": "epiweave"}
+    if simulated:
+        width, height = figure.get_size_inches()
+        inset = 0.55 if (width, height) == A4 else 0.14  # Printers leave a page's edge blank.
+        figure.text(
+            1 - inset / width,
+            1 - inset / height,
+            SIMULATED,
+            ha="right",
+            va="top",
+            color="white",
+            size=12,
+            weight="bold",
+            bbox={"boxstyle": "square,pad=0.35", "facecolor": ALERT, "edgecolor": "none"},
+        )
+        metadata["Description"] = SIMULATED
+    with replacing(path) as partial:
+        figure.savefig(partial, metadata=metadata if path.suffix == ".png" else None)
