@@ -1,10 +1,105 @@
 """The `national` section of the study file."""
 
-from typing import Literal
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
 
-from epiweave.study.section import Section
+from pydantic import AfterValidator, Field, NonNegativeFloat, field_validator, model_validator
+
+from epiweave.study.section import Day, Section
+
+Model = Literal["steir"]
+
+
+def _in_order(days: tuple[Any, ...]) -> tuple[Any, ...]:
+    if any(later <= earlier for earlier, later in pairwise(days)):
+        raise ValueError("list the dates in order, each once")
+    return days
+
+
+Days = Annotated[tuple[Day, ...], AfterValidator(_in_order)]
+
+
+class ArrivalsSettings(Section):
+    per_day: float = Field(ge=0, le=1e7)
+    """People who arrive from abroad each day; 0 for closed borders."""
+    infected_share: float = Field(ge=0, le=1)
+    """The share of them who are infected."""
+    start: Day | None = None
+    """The first day with arrivals; the series' first if not given."""
+
+
+class SteirSettings(Section):
+    fit_to: Literal["weekly", "cumulative"] = "weekly"
+    """Least squares on the square roots of 7-day sums, or on the running total."""
+    phases: int | None = Field(default=None, ge=1, le=30)
+    """The number of phases, with fitted breakpoints; chosen by BIC if not given."""
+    breakpoints: Days | None = None
+    """The days on which a new phase begins; fitted if not given."""
+    exposed_per_case: float | None = Field(default=None, ge=0, le=1000)
+    """People exposed on the first day, for each case reported on it; fitted if not given."""
+    incubation_days: float = Field(default=5.2, ge=1, le=100)
+    """The mean time from exposure to being infectious and reported."""
+    infectious_days: float = Field(default=20, ge=1, le=100)
+    """The mean time from then to recovery or death."""
+    solver: Literal["rk4", "euler"] = "rk4"
+    """The solver, with a step of one day."""
+    horizon_days: int = Field(default=50, ge=1, le=730)
+    """How far the scenarios run."""
+    future_rates: tuple[Annotated[float, Field(ge=0, le=20)], ...] = (1.1, 1.4, 1.7, 2.0)
+    """The reproduction numbers to try after the last fitted day."""
+    travel_factors: tuple[NonNegativeFloat, ...] = (2.0, 3.0, 4.0)
+    """The multiples of the last arrivals to try after the last fitted day."""
+
+    @model_validator(mode="after")
+    def _phases_are_given_once(self) -> Self:
+        if self.phases and self.breakpoints is not None:
+            raise ValueError("give 'phases' or 'breakpoints', not both. Set one to null")
+        return self
+
+
+# The calendar and values of the papers on Lebanon in 2020.
+LEBANON: dict[str, Any] = {
+    "fit_until": "2020-06-30",
+    "arrivals": {"per_day": 174.6, "infected_share": 0.0377, "start": "2020-04-08"},
+    "steir": {
+        "fit_to": "cumulative",
+        "breakpoints": ["2020-03-24", "2020-05-26"],
+        "exposed_per_case": 12,
+    },
+}
 
 
 class NationalSettings(Section):
-    models: tuple[Literal["steir"], ...] = ("steir",)
+    models: tuple[Model, ...] = ("steir",)
     """The national models to run; `[]` for none."""
+    preset: Literal["lebanon"] | None = None
+    """`lebanon` fills in the dates and values of the papers on Lebanon; keys given still win."""
+    population: float | None = Field(default=None, ge=1, le=1e11)
+    """The country's population; the sum over the localities if not given."""
+    fit_until: Day | None = None
+    """The last day that the forecasting models see; the series' last if not given."""
+    held_out_days: int = Field(default=20, ge=1, le=365)
+    """Forecasts are checked on this many days: those after `fit_until`, or the series' last."""
+    arrivals: ArrivalsSettings | None = None
+    """Travellers from abroad; taken from the locality model's travel term if not given."""
+    steir: SteirSettings = SteirSettings()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_from_preset(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("preset") == "lebanon":
+            return _overlay(LEBANON, given)
+        return given
+
+    @field_validator("models")
+    @classmethod
+    def _each_model_once(cls, models: tuple[Model, ...]) -> tuple[Model, ...]:
+        return tuple(dict.fromkeys(models))
+
+
+def _overlay(base: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+    merged = base | given
+    for key, value in given.items():
+        if isinstance(value, dict) and isinstance(base.get(key), dict):
+            merged[key] = _overlay(base[key], value)
+    return merged

@@ -1,0 +1,57 @@
+"""Travellers from abroad: as the study gives them, or from the locality model's travel term."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from epiweave.arrays import Floats
+from epiweave.national.series import Series
+from epiweave.study.national import ArrivalsSettings
+
+
+@dataclass(frozen=True, eq=False)
+class Arrivals:
+    """People who arrive on each day of a series, and where that knowledge comes from."""
+
+    per_day: Floats
+    infected_share: float
+    source: str
+    notes: list[str]
+
+
+def find_arrivals(
+    series: Series, given: ArrivalsSettings | None, travel: Sequence[pd.DataFrame]
+) -> Arrivals:
+    """Only a window that ends with the series, or before, is used: later days must stay unseen."""
+    if given:
+        start = given.start or series.start
+        per_day = np.where(np.arange(len(series)) >= series.row_of(start), given.per_day, 0.0)
+        note = (
+            f"Arrivals, as given: {given.per_day:,g} a day from {start}, "
+            f"{given.infected_share:.2%} of them infected."
+        )
+        return Arrivals(per_day, given.infected_share, "given", [note])
+
+    windows = [window for window in travel if len(window) and _last_day(window) <= series.end]
+    if not windows:
+        note = "No arrivals are given and no locality fit estimates them: travel is left out."
+        return Arrivals(np.zeros(len(series)), 0.0, "none", [note])
+
+    window = max(windows, key=_last_day)
+    term = pd.Series(window["travel"].to_numpy(float), pd.to_datetime(window["date"]))
+    per_day = term.reindex(series.dates).ffill().fillna(0).to_numpy(copy=True)
+    notes = [
+        "No arrivals are given, so infected arrivals are estimated by the locality model's travel "
+        f"term, fitted to {_last_day(window)}: {per_day.sum() / series.cumulative.max():.1%} of "
+        "cases. That term holds every case with no source on the day before, not travellers alone."
+    ]
+    if not window["converged"].all():
+        notes.append("WARNING: the locality fit behind the travel term did not converge.")
+    return Arrivals(per_day, 1.0, "travel term", notes)
+
+
+def _last_day(window: pd.DataFrame) -> date:
+    return pd.Timestamp(window["date"].iloc[-1]).date()

@@ -1,0 +1,79 @@
+"""What a model returns, and how its forecast is set against the days that it did not see."""
+
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epiweave.arrays import Floats
+from epiweave.national.series import Series, pad
+from epiweave.study.national import NationalSettings
+
+HELD_OUT_COLUMNS = ["model", "quantity", "date", "forecast", "observed"]
+NEW_CASES = "new cases"
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A model's table, its headline values, and the sentences to show wherever they are used."""
+
+    table: pd.DataFrame
+    summary: dict[str, Any]
+    notes: list[str]
+    held_out: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=HELD_OUT_COLUMNS))
+
+
+def last_fitted_day(series: Series, settings: NationalSettings) -> date:
+    return min(settings.fit_until or series.end, series.end)
+
+
+def check_origin(series: Series, settings: NationalSettings) -> date:
+    """The last day seen by the forecast that is checked against later days."""
+    if settings.fit_until and settings.fit_until < series.end:
+        return settings.fit_until
+    return series.end - timedelta(settings.held_out_days)
+
+
+def held_out(
+    model: str, quantity: str, origin: date, forecast: Floats, observed: Floats
+) -> pd.DataFrame:
+    """A forecast beside what happened. Both start on the day after `origin`."""
+    table = pd.DataFrame(
+        {
+            "model": model,
+            "quantity": quantity,
+            "date": iso_days(origin + timedelta(1), len(forecast)),
+            "forecast": forecast,
+            "observed": pad(observed, len(forecast)),
+        }
+    )
+    return table[table["observed"].notna()]
+
+
+def errors(check: pd.DataFrame) -> dict[str, Any]:
+    """How far one forecast was off: new cases summed over its days, a stock on its last day."""
+    values = check[["forecast", "observed"]].astype(float)
+    is_flow = check["quantity"].iloc[0] == NEW_CASES
+    forecast, observed = values.sum() if is_flow else values.iloc[-1]
+    return {
+        "first_day": check["date"].iloc[0],
+        "last_day": check["date"].iloc[-1],
+        "forecast": forecast,
+        "observed": observed,
+        "relative_error": forecast / observed - 1 if observed > 0 else np.nan,
+        "mean_absolute_error": (values["forecast"] - values["observed"]).abs().mean(),
+    }
+
+
+def describe_errors(error: dict[str, Any]) -> str:
+    off = f" ({error['relative_error']:+.0%})" if error["observed"] > 0 else ""
+    return (
+        f"Check on unseen days, {error['first_day']} to {error['last_day']}: "
+        f"{error['forecast']:,.0f} new cases forecast, {error['observed']:,.0f} reported{off}."
+    )
+
+
+def iso_days(first: date, count: int) -> list[str]:
+    return [(first + timedelta(day)).isoformat() for day in range(count)]

@@ -1,0 +1,110 @@
+"""A country's series of cases, and the checks that models make of it."""
+
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from epiweave.arrays import Floats
+from epiweave.errors import InputError
+
+
+class Unsuited(InputError):
+    """The model does not suit this series. The message says why."""
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Running totals, one every `step` days from `start`. They may fall where revised."""
+
+    name: str
+    start: date
+    cumulative: Floats
+    population: float | None = None
+    recovered: Floats | None = None
+    deaths: Floats | None = None
+    step: int = 1
+
+    def __post_init__(self) -> None:
+        for key in ("cumulative", "recovered", "deaths"):
+            if getattr(self, key) is None:
+                continue
+            totals = np.array(getattr(self, key), dtype=float)
+            if totals.ndim != 1 or not len(totals) or len(totals) != len(self.cumulative):
+                raise InputError(f"{self.name}: '{key}' needs one running total for each date.")
+            if not (np.isfinite(totals) & (totals >= 0)).all():
+                raise InputError(f"{self.name}: '{key}' must hold numbers of zero or more.")
+            object.__setattr__(self, key, totals)
+
+    def __len__(self) -> int:
+        return len(self.cumulative)
+
+    @property
+    def cases(self) -> Floats:
+        return np.diff(self.cumulative, prepend=0.0)
+
+    @property
+    def dates(self) -> pd.DatetimeIndex:
+        return pd.date_range(self.start, periods=len(self), freq=f"{self.step}D")
+
+    @property
+    def end(self) -> date:
+        return self.date_of(len(self) - 1)
+
+    def date_of(self, row: int) -> date:
+        return self.start + timedelta(int(row) * self.step)
+
+    def row_of(self, day: date) -> int:
+        """The last row dated on or before a day; it may lie outside the series."""
+        return (day - self.start).days // self.step
+
+    def until(self, day: date) -> Self:
+        if day < self.start:
+            raise Unsuited(f"The series has no case on or before {day}. Choose a later date.")
+        return self._rows(0, self.row_of(day) + 1)
+
+    def from_first_case(self) -> Self:
+        if not self.cumulative.any():
+            raise Unsuited("The series is all zeros: there is no epidemic to model.")
+        return self._rows(int(np.argmax(self.cumulative > 0)), len(self))
+
+    def observed(self, days: int) -> Floats:
+        """The running totals of the first `days` days, NaN where the series has ended."""
+        return pad(self.cumulative, days)
+
+    def need_daily_rows(self) -> None:
+        if self.step != 1:
+            raise Unsuited(f"This model needs daily counts; the rows are {self.step} days apart.")
+
+    def need_days(self, days: int) -> None:
+        if len(self) * self.step < days:
+            raise Unsuited(
+                f"The series is too short: this model needs {days} days from the first case, "
+                f"and has {len(self) * self.step} (to {self.end})."
+            )
+
+    def need_population(self) -> float:
+        if self.population is None:
+            raise Unsuited("This model needs the population. Give `population` (--population).")
+        if not self.cumulative.max() < self.population < np.inf:
+            raise Unsuited(
+                f"The population ({self.population:,.0f}) must exceed the cases "
+                f"({self.cumulative.max():,.0f}): this model infects nobody twice."
+            )
+        return float(self.population)
+
+    def _rows(self, first: int, stop: int) -> Self:
+        return replace(
+            self,
+            start=self.date_of(first),
+            cumulative=self.cumulative[first:stop],
+            recovered=None if self.recovered is None else self.recovered[first:stop],
+            deaths=None if self.deaths is None else self.deaths[first:stop],
+        )
+
+
+def pad(values: Floats, length: int) -> Floats:
+    """The first `length` values, NaN where there are no more."""
+    return np.concatenate([values, np.full(max(length - len(values), 0), np.nan)])[:length]

@@ -1,0 +1,93 @@
+"""What the national figures share: a title above, notes below, and readable axes."""
+
+import textwrap
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+import pandas as pd
+from matplotlib import dates as mdates
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from epiweave.national.series import Series
+from epiweave.report.style import ALERT, INK, MUTED, new_figure
+
+WIDTH = 10.0
+LINE = 0.155
+REPORTED = "#AEB5BC"
+TITLES = {
+    "steir": "STEIR: transmission in phases, with travel",
+    "iterations": "Repeated iterations: active cases ahead",
+    "seirs": "Delayed SEIRS: does a second epidemic follow?",
+    "seir": "SEIR: the reproduction number in two stages",
+    "agents": "Agent-based model: measures and borders",
+    "forecasts": "Forecasts beside what then happened",
+    "countries": "SEIR: the reproduction number in 19 countries",
+}
+
+
+def new_page(model: str, name: str, notes: Sequence[str], plot_height: float) -> Figure:
+    """A figure with room for `plot_height` inches of axes between its title and its notes."""
+    lines = [(line, note) for note in notes for line in textwrap.wrap(note, 172)]
+    top, bottom = 0.72, 0.2 + LINE * len(lines)
+    height = top + plot_height + bottom
+    figure = new_figure(WIDTH, height)
+    figure.set_layout_engine(
+        "constrained", rect=(0.01, bottom / height, 0.98, plot_height / height), h_pad=0.08
+    )
+    inches = figure.dpi_scale_trans
+    figure.text(0.2, height - 0.32, TITLES[model], size=13, weight="bold", transform=inches)
+    figure.text(0.2, height - 0.55, name[:100], size=10, color=MUTED, transform=inches)
+    for row, (line, note) in enumerate(lines):
+        colour = ALERT if "WARNING" in note else MUTED
+        figure.text(0.2, bottom - LINE * (row + 1), line, size=7.5, color=colour, transform=inches)
+    return figure
+
+
+def draw_unsuited(model: str, name: str, reason: str) -> Figure:
+    figure = new_page(model, name, [], 0.9)
+    figure.text(0.02, 0.48, textwrap.fill(f"Not run. {reason}", 120), size=10, va="top")
+    return figure
+
+
+def days_of(table: pd.DataFrame) -> Any:
+    return pd.to_datetime(table["date"]).to_numpy()
+
+
+def plot_reported(axes: Axes, series: Series, first: Any, last: Any) -> None:
+    """Daily counts as dots, and their centred 7-day mean as a line."""
+    cases = pd.Series(series.cases, series.dates)
+    shown = slice(pd.Timestamp(first), pd.Timestamp(last))
+    axes.plot(cases[shown].clip(lower=0), ".", color=REPORTED, ms=3, label="reported")
+    mean = cases.rolling(7, center=True).mean()[shown].clip(lower=0)
+    axes.plot(mean, color=INK, lw=0.9, label="reported, 7-day mean")
+
+
+def mark_day(axes: Axes, day: date | str, label: str) -> None:
+    when: Any = pd.Timestamp(day)
+    axes.axvline(when, color=MUTED, lw=0.7, ls=":", label=label)
+
+
+def add_legend(axes: Axes, **options: Any) -> None:
+    """A legend that hides the grid and the marks behind it."""
+    axes.legend(fontsize=8, frameon=True, edgecolor="none", framealpha=0.9, **options)
+
+
+def finish(axes: Axes, title: str, *, from_zero: bool = True, dated: bool = True) -> None:
+    axes.set_title(title)
+    axes.grid(axis="y")
+    axes.set_axisbelow(True)
+    axes.yaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    if from_zero:
+        axes.set_ylim(bottom=0)
+    if dated:
+        locator = mdates.AutoDateLocator(minticks=3, maxticks=8)
+        axes.xaxis.set_major_locator(locator)
+        formats = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%S"]
+        zeros = ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]
+        offsets = ["", "%Y", "%Y", "%Y", "%Y", "%Y"]
+        axes.xaxis.set_major_formatter(
+            mdates.ConciseDateFormatter(locator, None, formats, offsets, zeros)
+        )

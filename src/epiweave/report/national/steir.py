@@ -1,0 +1,71 @@
+"""STEIR's figure: the fit, its phases, and the scenarios."""
+
+from itertools import chain, cycle
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from epiweave.national.result import Result
+from epiweave.national.series import Series
+from epiweave.report.national.page import (
+    add_legend,
+    days_of,
+    finish,
+    mark_day,
+    new_page,
+    plot_reported,
+)
+from epiweave.report.style import INK, MUTED, PALETTE
+
+SCENARIO_COLOURS = ("green", "orange", "vermilion", "purple", "sky")
+
+
+def draw(result: Result, series: Series) -> Figure:
+    figure = new_page("steir", series.name, result.notes, 6.4)
+    panels = figure.subplot_mosaic([["fit", "rates"], ["contact", "travel"]])
+    curves = dict(list(result.table.groupby("scenario", sort=False)))
+    today = result.summary["last_fitted_day"]
+    fitted = curves["fitted"][curves["fitted"]["date"] <= today]
+
+    axes = panels["fit"]
+    plot_reported(axes, series, fitted["date"].iloc[0], today)
+    axes.plot(days_of(fitted), fitted["cases"], color=PALETTE["blue"], lw=1.8, label="fitted")
+    for name, colour in ("published", "orange"), ("as described", "purple"):
+        if name in curves:
+            paper = curves[name][curves[name]["date"] <= today]
+            label = f"paper, {name}"
+            axes.plot(days_of(paper), paper["cases"], "--", c=PALETTE[colour], lw=1, label=label)
+    finish(axes, "New cases a day")
+    add_legend(axes)
+
+    axes = panels["rates"]
+    axes.step(days_of(fitted), fitted["rt"], where="post", color=PALETTE["blue"], lw=1.8)
+    axes.axhline(1, color=MUTED, lw=0.7, ls="--")
+    finish(axes, f"Reproduction number R; {fitted['rt'].iloc[-1]:.2f} in the last phase")
+
+    for key, word, title in ("contact", "R =", "R"), ("travel", "travel", "travel"):
+        chosen = {name: curve for name, curve in curves.items() if word in name}
+        _plot_scenarios(panels[key], curves["fitted"], chosen, today)
+        finish(panels[key], f"Total cases if {title} changes", from_zero=False)
+    return figure
+
+
+def _plot_scenarios(
+    axes: Axes, fitted: pd.DataFrame, scenarios: dict[str, pd.DataFrame], today: str
+) -> None:
+    first = (pd.Timestamp(today) - pd.Timedelta(days=30)).date().isoformat()
+    shown = fitted[fitted["date"] >= first]
+    axes.plot(days_of(shown), shown["observed_cumulative"], ".", color=INK, ms=3, label="reported")
+    colours = chain(["blue"], cycle(SCENARIO_COLOURS))
+    for name, curve in ({"no change": fitted} | scenarios).items():
+        shown = curve[curve["date"] >= first]
+        name = "no travel from the start" if name == "no travel" else name
+        label = f"{name}: {shown['cumulative'].iloc[-1]:,.0f}"
+        style: dict[str, Any] = {"lw": 1.8, "zorder": 3} if curve is fitted else {"lw": 1.2}
+        axes.plot(
+            days_of(shown), shown["cumulative"], color=PALETTE[next(colours)], label=label, **style
+        )
+    mark_day(axes, today, "last fitted day")
+    add_legend(axes, loc="upper left", title=None if scenarios else "No scenario to show")

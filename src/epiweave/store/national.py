@@ -1,0 +1,47 @@
+"""The files under `national/`: a table, a summary and a figure for each model."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from epiweave.national.result import HELD_OUT_COLUMNS, Result
+from epiweave.national.series import Series
+from epiweave.store.files import read_json, read_table, require, write_json, write_table
+from epiweave.store.layout import Layout
+from epiweave.store.national_series import read_series
+
+
+def read_study_series(layout: Layout, name: str) -> Series:
+    population = float(read_table(layout.localities)["population"].sum())
+    return replace(read_series(require(layout.national_series)), name=name, population=population)
+
+
+def read_travel(layout: Layout, windows: int) -> list[pd.DataFrame]:
+    """The locality model's components, for each of the first windows that has them."""
+    paths = [layout.window(number).components for number in range(1, windows + 1)]
+    return [read_table(path) for path in paths if path.is_file()]
+
+
+def write_result(result: Result, folder: Path, model: str, *, simulated: bool) -> None:
+    record = {"model": model, "suited": True, "reason": None, "notes": result.notes}
+    record |= {**result.summary, "held_out": result.held_out.to_dict("records")}
+    write_table(result.table, folder / f"{model}.csv", simulated=simulated)
+    write_json(record, folder / f"{model}.json", simulated=simulated)
+
+
+def write_unsuited(reason: str, folder: Path, model: str, *, simulated: bool) -> None:
+    record = {"model": model, "suited": False, "reason": reason, "notes": [], "held_out": []}
+    table = pd.DataFrame({"model": [model], "reason": [reason]})
+    write_table(table, folder / f"{model}.csv", simulated=simulated)
+    write_json(record, folder / f"{model}.json", simulated=simulated)
+
+
+def read_held_out(folder: Path, model: str) -> tuple[pd.DataFrame, list[str]]:
+    """A model's forecast beside what happened, and what a reader of it must be told."""
+    record = read_json(folder / f"{model}.json")
+    table = pd.DataFrame(record["held_out"], columns=HELD_OUT_COLUMNS)
+    doubts = [note for note in record["notes"] if "WARNING" in note or "not converge" in note]
+    if table.empty:
+        doubts = [record["reason"] or "The series is too short to check a forecast on."]
+    return table.astype({"forecast": float, "observed": float}), doubts
