@@ -1,0 +1,80 @@
+"""Invented localities inside a real outline: many villages, and towns that huddle together."""
+
+import numpy as np
+import pandas as pd
+import shapely
+from scipy.spatial.distance import cdist
+from scipy.special import ndtri
+
+from epiweave.arrays import Floats, Ints
+from epiweave.simulation.chance import Chance
+from epiweave.simulation.names import invent_names
+
+EARTH_RADIUS_KM = 6371.0
+SIZE_SPREAD = 1.5  # The standard deviation of the logarithm of population.
+SITES_PER_LOCALITY = 5
+CITIES = 12
+CAPITAL_PULL = 40.0  # How much likelier a site is to be settled there than in open country.
+CITY_REACH = 0.06  # As a share of the side of a square with the country's area.
+
+
+def invent_localities(
+    outline: shapely.Geometry, count: int, population: int, chance: Chance
+) -> pd.DataFrame:
+    """`locality, name, population, lon, lat`, from the largest locality to the smallest."""
+    sites = _sites(outline, SITES_PER_LOCALITY * count, chance)
+    appeal = np.log(_pull_of_cities(positions_km(*sites.T), outline, chance))
+
+    # Adding Gumbel noise and keeping the best samples in proportion to the pull.
+    gumbel = -np.log(-np.log(chance.uniform("settling", len(sites))))
+    settled = np.argsort(-(appeal + gumbel))[:count]
+    by_size = settled[np.argsort(-(appeal[settled] + chance.normal("growth", count)))]
+
+    digits = max(4, len(str(count)))
+    return pd.DataFrame(
+        {
+            # The ids carry the label, for files that have a column a locality.
+            "locality": [f"SIMULATED-{number:0{digits}d}" for number in range(1, count + 1)],
+            "name": invent_names(count, chance),
+            "population": _populations(count, population),
+            "lon": sites[by_size, 0],
+            "lat": sites[by_size, 1],
+        }
+    )
+
+
+def positions_km(lon: Floats, lat: Floats) -> Floats:
+    """Points in space, between which straight lines serve as distances within a country."""
+    lon, lat = np.radians(lon), np.radians(lat)
+    directions = [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
+    return EARTH_RADIUS_KM * np.column_stack(directions)
+
+
+def _sites(outline: shapely.Geometry, least: int, chance: Chance) -> Floats:
+    """Longitudes and latitudes from a shaken grid, so that no two sites nearly coincide."""
+    west, south, east, north = outline.bounds
+    step = np.sqrt(outline.area / least)
+    while True:
+        grid = np.mgrid[west:east:step, south:north:step].reshape(2, -1).T
+        sites = (grid + 0.8 * step * chance.uniform("sites", grid.size).reshape(-1, 2)).round(6)
+        sites = sites[shapely.contains_xy(outline, *sites.T)]
+        if len(sites) >= least:
+            return sites
+        step *= 0.95
+
+
+def _pull_of_cities(sites_km: Floats, outline: shapely.Geometry, chance: Chance) -> Floats:
+    """One, plus a pull from each city that falls with its rank and with the distance."""
+    side_km = EARTH_RADIUS_KM * np.radians(np.sqrt(outline.area))
+    side_km *= np.sqrt(np.cos(np.radians(outline.centroid.y)))
+    cities = sites_km[np.argsort(chance.uniform("cities", len(sites_km)))[:CITIES]]
+    pull = CAPITAL_PULL / np.arange(1, len(cities) + 1)
+    return 1 + np.exp(-cdist(sites_km, cities) / (CITY_REACH * side_km)) @ pull
+
+
+def _populations(count: int, total: int) -> Ints:
+    """Evenly spaced quantiles of a log-normal, falling: at least 1 each, and `total` in all."""
+    sizes = np.exp(-SIZE_SPREAD * ndtri((np.arange(count) + 0.5) / count))
+    people = 1 + np.floor((total - count) * sizes / sizes.sum()).astype(np.int64)
+    people[: total - people.sum()] += 1
+    return people
