@@ -1,0 +1,88 @@
+"""The continuous power-law fit of Clauset, Shalizi and Newman (2009), with its bootstrap error.
+
+For each candidate xmin, alpha = 1 + n / sum(log(x / xmin)) over the n values from xmin up. The
+fit is the candidate whose law lies nearest to its tail, by the Kolmogorov-Smirnov distance.
+"""
+
+from dataclasses import dataclass
+from math import nan
+
+import numpy as np
+from numba import njit
+from numpy.typing import ArrayLike
+
+from epiweave.arrays import Floats, Ints
+
+RESAMPLES = 1000
+LEAST_TAIL = 10
+# A tail whose values differ by less than this share, on average, differs by rounding alone.
+LEAST_SPREAD = 1e-9
+
+
+@dataclass(frozen=True)
+class PowerLaw:
+    """p(x) ~ x^-alpha from xmin up. What is undefined is NaN, or None if it is a count."""
+
+    alpha: float = nan
+    alpha_se: float = nan
+    xmin: float = nan
+    tail_size: int | None = None
+
+
+def fit_power_law(values: ArrayLike, seed: int, resamples: int = RESAMPLES) -> PowerLaw:
+    """Fit the positive, finite values. Every bootstrap resample chooses its own xmin."""
+    sample = np.asarray(values, dtype=float)
+    sample = np.sort(sample[np.isfinite(sample) & (sample > 0)])
+    logs = np.log(sample)
+    alpha, start = _best_tail(logs, np.ones(len(logs), dtype=np.int64))
+    if np.isnan(alpha):
+        return PowerLaw()
+    random = np.random.default_rng(seed)
+    draws = (random.integers(len(logs), size=len(logs)) for _ in range(resamples))
+    alphas = np.array([_best_tail(logs, np.bincount(d, minlength=len(logs)))[0] for d in draws])
+    alphas = alphas[~np.isnan(alphas)]
+    error = float(alphas.std(ddof=1)) if len(alphas) > 1 else nan
+    return PowerLaw(alpha, error, float(sample[start]), len(sample) - start)
+
+
+def warm_up() -> None:
+    """Compile the kernels into numba's cache."""
+    fit_power_law(np.arange(1.0, 2 * LEAST_TAIL), seed=0, resamples=2)
+
+
+@njit(cache=True)
+def _best_tail(logs: Floats, copies: Ints) -> tuple[float, int]:
+    """Alpha, and how many values lie below xmin, given ascending logs and the copies of each."""
+    # Distinct values from the top down; for each, how many are as great, and their log excess.
+    level, tail, excess = np.empty(len(logs)), np.empty(len(logs)), np.empty(len(logs))
+    levels, count, total = 0, 0, 0.0
+    for index in range(len(logs) - 1, -1, -1):
+        if copies[index]:
+            if levels:
+                total += count * (level[levels - 1] - logs[index])
+            if not levels or level[levels - 1] != logs[index]:
+                levels += 1
+            count += copies[index]
+            level[levels - 1], tail[levels - 1], excess[levels - 1] = logs[index], count, total
+
+    alpha, start, least = np.nan, 0, np.inf
+    worst = 0
+    # Coarse candidates first: once a good one is known, most others fail at their first look,
+    # which goes to the value at which their neighbour failed.
+    for stride in (64, 8, 1):
+        for low in range(0, levels, stride):
+            # On two distinct values the distance says nothing of the law's shape.
+            if low < 2 or tail[low] < LEAST_TAIL or excess[low] < LEAST_SPREAD * tail[low]:
+                continue
+            rate, distance = tail[low] / excess[low], 0.0
+            at = min(worst, low)
+            for _ in range(low + 1):
+                gap = abs(tail[at] / tail[low] - np.exp(rate * (level[low] - level[at])))
+                if gap > distance:
+                    distance, worst = gap, at
+                    if distance >= least:
+                        break
+                at = at + 1 if at < low else 0
+            if distance < least:
+                alpha, start, least = 1 + rate, count - int(tail[low]), distance
+    return alpha, start

@@ -1,0 +1,69 @@
+from dataclasses import astuple
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+from epiweave.network import measure_topology
+
+
+def edges_of(graph, seed=0):
+    edges = nx.to_pandas_edgelist(graph).astype(str)
+    return edges.assign(weight=np.random.default_rng(seed).uniform(1, 2, len(edges)))
+
+
+@pytest.mark.parametrize("density", [0.012, 0.03, 0.3])
+@pytest.mark.parametrize("nodes", [64, 150])
+def test_clustering_and_paths_are_networkxs(nodes, density):
+    directed = nx.gnp_random_graph(nodes, density, seed=nodes, directed=True)
+    graph = directed.to_undirected()
+    hops = [hop for _, row in nx.shortest_path_length(graph) for hop in row.values() if hop]
+    topology = measure_topology(edges_of(directed), nodes)
+    assert topology.clustering == pytest.approx(nx.transitivity(graph))
+    assert topology.path_length == pytest.approx(np.mean(hops))
+    assert topology.connected_share == pytest.approx(len(hops) / (nodes * (nodes - 1)))
+
+
+@pytest.mark.parametrize("between", [0, 0.01])
+def test_planted_communities_are_found_and_scored_as_networkx_does(between):
+    planted = nx.planted_partition_graph(4, 20, 0.5, between, seed=1, directed=True)
+    edges = edges_of(planted)
+    both_ways = nx.from_pandas_edgelist(edges, edge_attr=True, create_using=nx.MultiGraph)
+    blocks = [{str(node) for node in block} for block in planted.graph["partition"]]
+    topology = measure_topology(edges, 90)
+    assert topology.communities == 4
+    assert topology.modularity == pytest.approx(nx.community.modularity(both_ways, blocks))
+
+
+def test_communities_follow_the_weights():
+    edges = edges_of(nx.complete_graph(12))
+    inside = edges.source.astype(int) % 3 == edges.target.astype(int) % 3
+    topology = measure_topology(edges.assign(weight=np.where(inside, 1, 1e-9)), 12)
+    assert (topology.communities, topology.modularity) == pytest.approx((3, 2 / 3))
+
+
+def test_triangle_with_a_pendant_as_in_najem_figure_6():
+    topology = measure_topology(edges_of(nx.Graph(["ab", "bc", "ca", "cd"])), 4)
+    assert (topology.path_length, topology.clustering) == pytest.approx((8 / 6, 3 / 5))
+
+
+def test_row_order_and_unit_change_nothing():
+    edges = edges_of(nx.gnp_random_graph(80, 0.03, seed=2, directed=True))
+    other = edges.assign(weight=edges.weight * 1e300).sample(frac=1, random_state=0)
+    assert astuple(measure_topology(other, 80)) == pytest.approx(
+        astuple(measure_topology(edges, 80))
+    )
+
+
+def test_weights_far_apart_leave_the_heavy_edges_as_communities():
+    edges = edges_of(nx.path_graph(7)).assign(weight=[1e300, 1e-300, 1, 1e300, 1e-23, 1e-300])
+    assert measure_topology(edges, 7).modularity == pytest.approx(1 / 2)
+
+
+def test_what_is_undefined_is_blank():
+    one_edge = edges_of(nx.path_graph(2))
+    assert all(map(pd.isna, astuple(measure_topology(one_edge[:0], 5))))
+    topology = measure_topology(one_edge, 5)
+    assert np.isnan(topology.clustering)
+    assert (topology.path_length, topology.connected_share) == (1, 1 / 10)
