@@ -81,4 +81,6 @@ def save_figure(figure: Figure, path: Path, *, simulated: bool) -> None:
         )
         metadata["Description"] = SIMULATED
     with replacing(path) as partial:
-        figure.savefig(partial, metadata=metadata if path.suffix == ".png" else None)
+        figure.savefig(
+            partial, dpi=figure.dpi, metadata=metadata if path.suffix == ".png" else None
+        )

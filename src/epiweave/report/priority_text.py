@@ -1,0 +1,63 @@
+"""The sentences of the priority map."""
+
+from datetime import date
+
+from epiweave.control.priority import PRIORITY_LOSS, Priorities
+
+
+def spell(day: date) -> str:
+    return f"{day.day} {day:%B %Y}"
+
+
+def percent(share: float) -> str:
+    """Whole percents, rounded down so that no share seems to reach a threshold that it misses."""
+    return "<1%" if 0 < share < 0.01 else f"{int(100 * share + 1e-10)}%"
+
+
+def title(priorities: Priorities) -> str:
+    return "No priority list" if priorities.chosen.empty else "Where to act first"
+
+
+def finding(priorities: Priorities) -> str:
+    table, chosen = priorities.table, priorities.chosen
+    if not priorities.fitted:
+        return f"The map shows only where cases were reported from {_recent_period(priorities)}."
+    if chosen.empty:
+        return "The map shows only which localities are most exposed to cases elsewhere."
+    people = chosen["population"].sum() / table["population"].sum()
+    verb, them = ("has", "it") if len(chosen) == 1 else ("have", "them")
+    return (
+        f"{len(chosen):,} of {len(table):,} localities, home to {percent(people)} of the people, "
+        f"{verb} priority. Without {them}, the estimated transmission network loses "
+        f"{percent(chosen['connectivity_loss'].iloc[-1])} of its connectivity."
+    )
+
+
+def method(priorities: Priorities, min_weight: float) -> str:
+    period = f"{spell(priorities.first_day)} to {spell(priorities.last_day)}"
+    cases = f"“New cases” are those of {_recent_period(priorities)}."
+    if not priorities.fitted:
+        return (
+            f"Priorities come from a model of the counts, which could not be fitted to those of "
+            f"{period}. Localities are listed by recent cases, which is no ranking. {cases}"
+        )
+    model = (
+        f"A model fitted to the counts of {period} estimates how many cases one case in a locality "
+        f"brings about in each other locality. Links of {min_weight:g} or more form the backbone"
+    )
+    strength = "strength, the sum of all links into a locality"
+    if priorities.chosen.empty:
+        return f"{model}, and there are none. Localities are listed by {strength}. {cases}"
+    links = f"{priorities.links:,} link{'s' if priorities.links > 1 else ''}"
+    return (
+        f"{model}: {links} among {priorities.linked:,} localities. The locality on the most "
+        "shortest paths is removed, the paths are found again, and so on (Najem et al., 2022); "
+        f"once none lies on a path, the rest follow by {strength}. Priority goes to the shortest "
+        f"list that parts {PRIORITY_LOSS:.0%} of the connected pairs of localities; “Cut” is the "
+        f"share parted so far. {cases} The list changes with the threshold for links, which is "
+        "our choice, and it does not estimate cases averted."
+    )
+
+
+def _recent_period(priorities: Priorities) -> str:
+    return f"{spell(priorities.recent_since)} to {spell(priorities.last_day)}"
