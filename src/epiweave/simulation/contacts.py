@@ -2,9 +2,9 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial.distance import cdist
 
 from epiweave.arrays import Floats, Ints
+from epiweave.geography import distances_km
 from epiweave.simulation.chance import Chance
 
 DESTINATIONS = 10
@@ -13,15 +13,15 @@ LONG_RANGE_LOCALITIES = 0.1  # The share of localities with a long-range link.
 LONG_RANGE_TRIPS = 0.2  # The share of their trips that take it.
 
 
-def commutes(positions_km: Floats, population: Ints) -> sparse.csr_array:
-    """The share of each row's commuters who go to each column."""
+def commutes(points: Floats, population: Ints) -> sparse.csr_array:
+    """The share of each row's commuters who go to each column, given unit vectors."""
     count = len(population)
     kept = min(DESTINATIONS, count - 1)
     destinations = np.empty((count, kept), dtype=np.int64)
     shares = np.empty((count, kept))
     log_population = np.log(population)
     for home in range(count):
-        appeal = log_population - cdist(positions_km[[home]], positions_km)[0] / COMMUTE_KM
+        appeal = log_population - distances_km(points[[home]], points)[0] / COMMUTE_KM
         appeal[home] = -np.inf
         destinations[home] = np.argpartition(-appeal, kept - 1)[:kept]
         shares[home] = np.exp(appeal[destinations[home]] - appeal.max())
@@ -49,7 +49,7 @@ def contact_shares(
     Columns sum to 1, so the coupling moves infections about without adding any.
     """
     trips = sparse.diags_array(1 - long_range.sum(axis=1)) @ commuting + long_range
-    visits = sparse.diags_array(coupling * population) @ trips
+    visits = sparse.diags_array(coupling * population, dtype=float) @ trips
     meetings = ((visits + visits.T) / 2).tocoo()  # A visit exposes the visitor and the host.
 
     # A locality cannot host more contacts than its people have.

@@ -3,17 +3,17 @@
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.spatial.distance import cdist
 from scipy.special import ndtri
 
 from epiweave.arrays import Floats, Ints
+from epiweave.geography import EARTH_RADIUS_KM, distances_km, unit_vectors
 from epiweave.simulation.chance import Chance
 from epiweave.simulation.names import invent_names
 
-EARTH_RADIUS_KM = 6371.0
 SIZE_SPREAD = 1.5  # The standard deviation of the logarithm of population.
 SITES_PER_LOCALITY = 5
 CITIES = 12
+CITY_CHOICES = 6
 CAPITAL_PULL = 40.0  # How much likelier a site is to be settled there than in open country.
 CITY_REACH = 0.06  # As a share of the side of a square with the country's area.
 
@@ -23,7 +23,7 @@ def invent_localities(
 ) -> pd.DataFrame:
     """`locality, name, population, lon, lat`, from the largest locality to the smallest."""
     sites = _sites(outline, SITES_PER_LOCALITY * count, chance)
-    appeal = np.log(_pull_of_cities(positions_km(*sites.T), outline, chance))
+    appeal = np.log(_pull_of_cities(unit_vectors(*sites.T), outline, chance))
 
     # Adding Gumbel noise and keeping the best samples in proportion to the pull.
     gumbel = -np.log(-np.log(chance.uniform("settling", len(sites))))
@@ -43,13 +43,6 @@ def invent_localities(
     )
 
 
-def positions_km(lon: Floats, lat: Floats) -> Floats:
-    """Points in space, between which straight lines serve as distances within a country."""
-    lon, lat = np.radians(lon), np.radians(lat)
-    directions = [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
-    return EARTH_RADIUS_KM * np.column_stack(directions)
-
-
 def _sites(outline: shapely.Geometry, least: int, chance: Chance) -> Floats:
     """Longitudes and latitudes from a shaken grid, so that no two sites nearly coincide."""
     west, south, east, north = outline.bounds
@@ -63,13 +56,23 @@ def _sites(outline: shapely.Geometry, least: int, chance: Chance) -> Floats:
         step *= 0.95
 
 
-def _pull_of_cities(sites_km: Floats, outline: shapely.Geometry, chance: Chance) -> Floats:
+def _pull_of_cities(sites: Floats, outline: shapely.Geometry, chance: Chance) -> Floats:
     """One, plus a pull from each city that falls with its rank and with the distance."""
     side_km = EARTH_RADIUS_KM * np.radians(np.sqrt(outline.area))
     side_km *= np.sqrt(np.cos(np.radians(outline.centroid.y)))
-    cities = sites_km[np.argsort(chance.uniform("cities", len(sites_km)))[:CITIES]]
+    cities = _cities(sites, chance)
     pull = CAPITAL_PULL / np.arange(1, len(cities) + 1)
-    return 1 + np.exp(-cdist(sites_km, cities) / (CITY_REACH * side_km)) @ pull
+    return 1 + np.exp(-distances_km(sites, cities) / (CITY_REACH * side_km)) @ pull
+
+
+def _cities(sites: Floats, chance: Chance) -> Floats:
+    """Of a few sites each, the capital takes the most central, and the others the loneliest."""
+    drawn = (chance.uniform("cities", CITIES * CITY_CHOICES) * len(sites)).astype(np.int64)
+    first, *later = sites[drawn].reshape(CITIES, CITY_CHOICES, 3)
+    cities = [first[(first @ sites.mean(axis=0)).argmax()]]
+    for choices in later:
+        cities.append(choices[distances_km(choices, np.array(cities)).min(axis=1).argmax()])
+    return np.array(cities)
 
 
 def _populations(count: int, total: int) -> Ints:

@@ -9,9 +9,10 @@ import shapely
 from scipy import sparse
 
 from epiweave.arrays import Ints
+from epiweave.geography import unit_vectors
 from epiweave.simulation.chance import Chance
 from epiweave.simulation.contacts import commutes, contact_shares, long_range_trips
-from epiweave.simulation.country import invent_localities, positions_km
+from epiweave.simulation.country import invent_localities
 from epiweave.simulation.epidemic import Epidemic
 from epiweave.study.simulation import SimulationSettings
 
@@ -47,8 +48,8 @@ def invent_world(
     chance = Chance(seed)
     localities = invent_localities(outline, settings.localities, settings.population, chance)
     population = localities["population"].to_numpy()
-    positions = positions_km(localities["lon"].to_numpy(), localities["lat"].to_numpy())
-    commuting = commutes(positions, population)
+    points = unit_vectors(localities["lon"].to_numpy(), localities["lat"].to_numpy())
+    commuting = commutes(points, population)
     long_range = long_range_trips(population, chance)
     contacts = contact_shares(commuting, long_range, population, settings.coupling)
     return World(
