@@ -17,12 +17,10 @@ rule analyse_network:
     benchmark:
         benchmark_of("analyse_network_{window}")
     resources:
-        mem_mb=1000,
+        mem_mb=memory_mb(per_pair=32),
         runtime=30,
     params:
-        min_weight=study.network.min_weight,
-        seed=study.seed,
-        simulated=study.is_simulated,
+        settings_of("network", "seed"),
     shell:
         step("network", "--window {wildcards.window}")
 
@@ -41,6 +39,5 @@ rule gather_topology:
         runtime=5,
     params:
         windows=len(WINDOWS),
-        simulated=study.is_simulated,
     shell:
         step("topology", "--windows {params.windows}")

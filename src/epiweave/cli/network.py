@@ -1,4 +1,6 @@
+import sys
 from dataclasses import asdict
+from importlib import import_module
 
 import click
 import pandas as pd
@@ -17,7 +19,7 @@ from epiweave.store.windows import read_transmission
 from epiweave.study import Study
 
 
-@click.command()
+@click.command("network")
 @study_argument
 @window_option
 def command(study: Study, window: int) -> None:
@@ -31,6 +33,8 @@ def command(study: Study, window: int) -> None:
     edges, strength = backbone(transmission, study.network.min_weight), strengths(transmission)
     del transmission  # The cascade needs the room.
 
+    if len(edges):
+        _import_igraph_without_plots()
     measures = {
         "window": window,
         **{key: fit[key] for key in ("last_day", "fitted", "converged")},
@@ -41,3 +45,13 @@ def command(study: Study, window: int) -> None:
     for table, path in ((edges, files.edges), (cascade(edges, strength), files.ranking)):
         write_table(table.assign(converged=fit["converged"]), path, simulated=study.is_simulated)
     write_json(measures, files.topology, simulated=study.is_simulated)
+
+
+def _import_igraph_without_plots() -> None:
+    """igraph imports pyplot if it can, which would be a quarter of this job's time."""
+    if "matplotlib" not in sys.modules:
+        sys.modules["matplotlib"] = None  # type: ignore[assignment]
+        try:
+            import_module("igraph")
+        finally:
+            del sys.modules["matplotlib"]

@@ -9,7 +9,7 @@ from epiweave.study import Study
 COUNTS = ("edges", "communities", "tail_size")
 
 
-@click.command()
+@click.command("topology")
 @study_argument
 @click.option(
     "--windows", type=click.IntRange(min=1), required=True, help="How many windows there are."
@@ -18,5 +18,6 @@ def command(study: Study, windows: int) -> None:
     """Gather the network measures of all windows in one table."""
     layout = Layout(study.folder)
     rows = [read_json(layout.window(number).topology) for number in range(1, windows + 1)]
-    table = pd.DataFrame(rows).astype(dict.fromkeys(COUNTS, "Int64"))
+    table = pd.DataFrame(rows).drop(columns="data", errors="ignore")
+    table = table.astype(dict.fromkeys(COUNTS, "Int64"))
     write_table(table, layout.topology, simulated=study.is_simulated)

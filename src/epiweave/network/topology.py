@@ -53,12 +53,12 @@ def measure_topology(edges: pd.DataFrame, localities: int) -> Topology:
 
 
 def _undirected(edges: pd.DataFrame) -> tuple[Ints, Floats]:
-    """The backbone plus its transpose: each pair once, and weights that sum to at most 2 a pair."""
+    """The backbone plus its transpose: each pair once, weighed against the heaviest edge."""
     ends, linked = pd.factorize(pd.concat([edges["source"], edges["target"]]), sort=True)
     low, high = np.sort(ends.reshape(2, -1), axis=0)
     codes, pair = np.unique(low * len(linked) + high, return_inverse=True)
     weight = edges["weight"].to_numpy(dtype=float)
-    summed = np.bincount(pair, np.maximum(weight / weight.max(), LEAST_WEIGHT))
+    summed = np.bincount(pair, np.maximum(weight / weight.max(), LEAST_WEIGHT)).astype(float)
     return np.column_stack(np.divmod(codes, len(linked))), summed
 
 

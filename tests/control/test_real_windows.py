@@ -1,0 +1,42 @@
+import pytest
+import yaml
+from click.testing import CliRunner
+from control.plain_cascade import plain_cascade
+
+from epiweave.cli import main
+from epiweave.store.files import read_table
+from epiweave.store.layout import Layout
+from epiweave.store.windows import read_transmission
+
+
+@pytest.mark.real_data
+@pytest.mark.parametrize("shrinkage", ["auto", "none"])
+@pytest.mark.parametrize("panel", ["italy_provinces", "slovenia_municipalities"])
+def test_order_is_igraphs_on_real_windows(real_data, tmp_path, panel, shrinkage):
+    study = tmp_path / "study.yaml"
+    settings = {
+        "name": panel,
+        "output": str(tmp_path),
+        "cases": {"path": str(real_data / "data" / panel / "cases.csv.gz")},
+        "localities": {"path": str(real_data / "data" / panel / "localities.geojson")},
+        "model": {"shrinkage": shrinkage},
+    }
+    study.write_text(yaml.safe_dump(settings))
+
+    def run(step, *options):
+        result = CliRunner().invoke(main, [step, str(study), *options], catch_exceptions=False)
+        assert result.exit_code == 0, result.output
+
+    run("read")
+    layout = Layout(tmp_path)
+    for window in (3, 12):
+        run("fit", "--window", str(window))
+        run("network", "--window", str(window))
+        files, strength = layout.window(window), read_transmission(layout, window).sum(axis=1)
+        localities, betweenness = zip(
+            *plain_cascade(read_table(files.edges), strength), strict=True
+        )
+        ranking = read_table(files.ranking)
+        assert betweenness[0] > 0
+        assert tuple(ranking.locality) == localities
+        assert tuple(ranking.betweenness) == pytest.approx(betweenness)
