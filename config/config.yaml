@@ -6,3 +6,5 @@ end: 2022-01-20
 simulation:
   outline: ../data/lebanon_outline.geojson
   schedule: ../data/lebanon_schedule.csv
+national:
+  preset: lebanon # the papers' dates, breakpoints and arrivals; see docs/national.md

@@ -1,9 +1,10 @@
 """`epiweave national`: run the national models on a study, or on any country's series."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib import import_module
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
 
@@ -11,11 +12,13 @@ import click
 import yaml
 
 from epiweave.errors import InputError
+from epiweave.national.settings import check_settings
 from epiweave.study.national import Model, NationalSettings
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from epiweave.national.result import Result
     from epiweave.national.series import Series
 
 USES_TRAVEL = ("steir", "agents")
@@ -24,9 +27,10 @@ USES_TRAVEL = ("steir", "agents")
 @dataclass(frozen=True)
 class Job:
     series: "Series"
-    settings: dict[str, Any]
+    settings: NationalSettings
     folder: Path
     simulated: bool
+    seed: int = 0
     travel: Sequence["pd.DataFrame"] = ()
 
 
@@ -54,6 +58,12 @@ class Job:
     type=click.Path(file_okay=False, path_type=Path),
     help="The folder for the results; the study's own, or 'national'.",
 )
+@click.option("--compare", is_flag=True, help="Only compare the forecasts already written.")
+@click.option(
+    "--paper-countries",
+    is_flag=True,
+    help="Only fit SEIR to the 19 countries of Al-Raeei (2021). SOURCE is JHU's folder.",
+)
 def command(
     source: Path,
     models: tuple[str, ...],
@@ -62,6 +72,8 @@ def command(
     preset: str | None,
     changes: tuple[str, ...],
     output: Path | None,
+    compare: bool,
+    paper_countries: bool,
 ) -> None:
     """Run the national models.
 
@@ -74,13 +86,22 @@ def command(
             given[key] = value
 
     is_study = source.suffix in (".yaml", ".yml")
-    if is_study and (given or country):
-        raise InputError(f"{source} is a study: put its settings under 'national' in that file.")
-    job = _study_job(source, models, output) if is_study else _job(source, country, given, output)
-    chosen = models or NationalSettings.model_validate(job.settings).models
-    suited = [_run(model, job) for model in chosen]
-    if not is_study and not any(suited):
+    if is_study:
+        if given or country or paper_countries:
+            raise InputError(f"{source} is a study: its settings go under 'national' in that file.")
+        job = _study_job(source, () if compare else models or get_args(Model), output)
+    else:
+        settings, folder = check_settings(given), output or Path("national")
+        if paper_countries:
+            return _fit_paper_countries(source, settings, folder)
+        job = _series_job(source, country, settings, folder)
+
+    chosen = models or job.settings.models
+    suited = [] if compare else [_run(model, job) for model in chosen]
+    if suited and not any(suited) and not is_study:
         raise InputError(f"No chosen model suits {source}.")
+    if compare or len(chosen) > 1:
+        _compare(chosen, job)
 
 
 def _parse_changes(changes: Sequence[str]) -> dict[str, Any]:
@@ -108,45 +129,73 @@ def _study_job(path: Path, models: Sequence[str], output: Path | None) -> Job:
     study = load_study(path)
     layout = Layout(study.folder)
     series = read_study_series(layout, study.name)
-    wanted = study.national.arrivals is None and set(models or USES_TRAVEL) & set(USES_TRAVEL)
+    wanted = study.national.arrivals is None and set(models) & set(USES_TRAVEL)
     travel = read_travel(layout, math.ceil(len(series) / study.windows.days)) if wanted else ()
-    settings = study.national.model_dump()
-    return Job(series, settings, output or layout.national, study.is_simulated, travel)
+    folder = output or layout.national
+    return Job(series, study.national, folder, study.is_simulated, study.seed, travel)
 
 
-def _job(path: Path, country: str | None, given: dict[str, Any], output: Path | None) -> Job:
-    from pydantic import ValidationError
-
+def _series_job(path: Path, country: str | None, settings: NationalSettings, folder: Path) -> Job:
     from epiweave.store.national_series import is_simulated, read_series
-    from epiweave.study.loading import describe_faults
 
-    try:
-        NationalSettings.model_validate(given)
-    except ValidationError as error:
-        raise InputError("\n".join(describe_faults(error, "The options"))) from None
-    return Job(read_series(path, country), given, output or Path("national"), is_simulated(path))
+    return Job(read_series(path, country), settings, folder, is_simulated(path))
 
 
 def _run(model: str, job: Job) -> bool:
-    """Write a model's three files, and say whether it suited the series."""
-    from epiweave import national
+    from epiweave.national import run
+
+    settings = job.settings.model_dump()
+    return _write(
+        model, job, lambda: run(model, job.series, travel=job.travel, seed=job.seed, **settings)
+    )
+
+
+def _compare(models: Sequence[str], job: Job) -> None:
+    from epiweave.national.forecasts import FORECASTING, compare
+    from epiweave.store.national import read_held_out
+
+    saved = [read_held_out(job.folder, model) for model in models if model in FORECASTING]
+    if saved:
+        checks, doubts = zip(*saved, strict=True)
+        _write("forecasts", job, lambda: compare(job.series, checks, list(chain(*doubts))))
+
+
+def _write(name: str, job: Job, compute: Callable[[], "Result"]) -> bool:
+    """Write a table, a summary and a figure, or why there are none. False if there are none."""
     from epiweave.national.series import Unsuited
     from epiweave.report.national.page import draw_unsuited
     from epiweave.report.style import save_figure
     from epiweave.store.national import write_result, write_unsuited
 
-    path = job.folder / f"{model}.png"
+    path = job.folder / f"{name}.png"
     try:
-        result = national.run(model, job.series, travel=job.travel, **job.settings)
-    except Unsuited as reason:
-        write_unsuited(str(reason), job.folder, model, simulated=job.simulated)
-        save_figure(
-            draw_unsuited(model, job.series.name, str(reason)), path, simulated=job.simulated
-        )
-        click.echo(f"{model}: not run. {reason}")
+        result = compute()
+    except Unsuited as error:
+        reason = str(error)
+        write_unsuited(reason, job.folder, name, simulated=job.simulated)
+        save_figure(draw_unsuited(name, job.series.name, reason), path, simulated=job.simulated)
+        click.echo(f"{name}: not run. {reason}")
         return False
-    write_result(result, job.folder, model, simulated=job.simulated)
-    figure = import_module(f"epiweave.report.national.{model}").draw(result, job.series)
+    write_result(result, job.folder, name, simulated=job.simulated)
+    figure = import_module(f"epiweave.report.national.{name}").draw(result, job.series)
     save_figure(figure, path, simulated=job.simulated)
-    click.echo("\n  ".join([f"{model}: wrote {path}, .csv and .json", *result.notes]))
+    _announce(path, result)
     return True
+
+
+def _fit_paper_countries(source: Path, settings: NationalSettings, folder: Path) -> None:
+    from epiweave.national.printed import SEIR_R0
+    from epiweave.national.seir_analysis import analyse_countries
+    from epiweave.report.national.seir import draw_countries
+    from epiweave.report.style import save_figure
+    from epiweave.store.national import write_result
+    from epiweave.store.national_series import read_series
+
+    result = analyse_countries([read_series(source, name) for name in SEIR_R0], settings.seir)
+    write_result(result, folder, "seir_countries", simulated=False)
+    save_figure(draw_countries(result), folder / "seir_countries.png", simulated=False)
+    _announce(folder / "seir_countries.png", result)
+
+
+def _announce(figure: Path, result: "Result") -> None:
+    click.echo("\n  ".join([f"{figure.stem}: wrote {figure}, .csv and .json", *result.notes]))

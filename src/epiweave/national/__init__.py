@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -12,12 +12,14 @@ if TYPE_CHECKING:
 
 __all__ = ["run", "warm_up"]
 
-# Imported on first use: a job runs one model, and should not pay for the others.
-_ANALYSES = {"steir": "steir_analysis"}
-
 
 def run(
-    model: str, series: "Series", *, travel: Sequence["pd.DataFrame"] = (), **settings: Any
+    model: str,
+    series: "Series",
+    *,
+    travel: Sequence["pd.DataFrame"] = (),
+    seed: int = 0,
+    **settings: Any,
 ) -> "Result":
     """Run one model on a series, with the keys of a study's `national` section as `settings`.
 
@@ -26,28 +28,31 @@ def run(
     """
     from dataclasses import replace
 
-    from pydantic import ValidationError
-
     from epiweave.errors import InputError, did_you_mean
-    from epiweave.study.loading import describe_faults
-    from epiweave.study.national import NationalSettings
+    from epiweave.national.settings import check_settings
+    from epiweave.study.national import Model
 
-    if model not in _ANALYSES:
-        hint = did_you_mean(model, _ANALYSES)
-        raise InputError(f"There is no model '{model}'.{hint} Choose from {', '.join(_ANALYSES)}.")
-    try:
-        checked = NationalSettings.model_validate(settings)
-    except ValidationError as error:
-        raise InputError("\n".join(describe_faults(error, "national settings"))) from None
+    models = get_args(Model)
+    if model not in models:
+        hint = did_you_mean(model, models)
+        raise InputError(f"There is no model '{model}'.{hint} Choose from {', '.join(models)}.")
+    if seed < 0:
+        raise InputError(f"The seed must be zero or more, not {seed}.")
+    checked = check_settings(settings)
     series = replace(series, population=checked.population or series.population)
-    return import_module(f"{__name__}.{_ANALYSES[model]}").analyse(series, checked, travel)
+    extras = {"steir": (travel,), "agents": (travel, seed)}.get(model, ())
+    # Imported here: a job runs one model, and should not pay for the others.
+    return import_module(f"{__name__}.{model}_analysis").analyse(series, checked, *extras)
 
 
 def warm_up() -> None:
     """Compile and cache the numba kernels."""
     import numpy as np
 
-    from epiweave.national import steir, steir_fit
+    from epiweave.national import agents, steir, steir_fit
+    from epiweave.study.national_agents import MechanismSettings
 
     cases = steir.PUBLISHED.cases(30)
     steir_fit.fit_rates(steir.PUBLISHED, np.round(cases), ())
+    mechanisms = MechanismSettings()
+    agents.Agents(mechanisms, population=100).run(agents.new_calendar(30, mechanisms), seed=0)

@@ -23,6 +23,8 @@ class Result:
     summary: dict[str, Any]
     notes: list[str]
     held_out: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=HELD_OUT_COLUMNS))
+    caveats: list[str] = field(default_factory=list)
+    """What a reader of `held_out` must be told, or why it is empty."""
 
 
 def last_fitted_day(series: Series, settings: NationalSettings) -> date:
@@ -73,6 +75,10 @@ def describe_errors(error: dict[str, Any]) -> str:
         f"Check on unseen days, {error['first_day']} to {error['last_day']}: "
         f"{error['forecast']:,.0f} new cases forecast, {error['observed']:,.0f} reported{off}."
     )
+
+
+def warnings_in(notes: list[str]) -> list[str]:
+    return [note for note in notes if note.startswith("WARNING")]
 
 
 def iso_days(first: date, count: int) -> list[str]:

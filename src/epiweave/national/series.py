@@ -28,6 +28,8 @@ class Series:
     step: int = 1
 
     def __post_init__(self) -> None:
+        if self.step not in (1, 7):
+            raise InputError(f"{self.name}: rows must be 1 or 7 days apart, not {self.step}.")
         for key in ("cumulative", "recovered", "deaths"):
             if getattr(self, key) is None:
                 continue
@@ -70,9 +72,10 @@ class Series:
             raise Unsuited("The series is all zeros: there is no epidemic to model.")
         return self._rows(int(np.argmax(self.cumulative > 0)), len(self))
 
-    def observed(self, days: int) -> Floats:
-        """The running totals of the first `days` days, NaN where the series has ended."""
-        return pad(self.cumulative, days)
+    def weeks(self, first: int, last: int) -> tuple[int, Floats]:
+        """Whole weeks between two rows, counted back: the row before them, and their cases."""
+        edges = np.arange(last, first - 1, -(7 // self.step))[::-1]
+        return int(edges[0]), np.diff(self.cumulative[edges]).clip(0)
 
     def need_daily_rows(self) -> None:
         if self.step != 1:

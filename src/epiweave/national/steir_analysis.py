@@ -17,6 +17,7 @@ from epiweave.national.result import (
     held_out,
     iso_days,
     last_fitted_day,
+    warnings_in,
 )
 from epiweave.national.series import Series, Unsuited
 from epiweave.national.steir import Steir
@@ -61,15 +62,18 @@ def analyse(series: Series, settings: NationalSettings, travel: Sequence[pd.Data
 
     origin = check_origin(series, settings)
     try:
-        past = fit if origin == seen.end else _fit(series.until(origin), settings, travel)[0]
-    except Unsuited:
-        return Result(table, summary, [*notes, "The series is too short to check a forecast on."])
+        known = series.until(origin)
+        past, inflow = (fit, arrivals) if origin == seen.end else _fit(known, settings, travel)
+    except Unsuited as reason:
+        caveat = f"No forecast could be checked. {reason}"
+        return Result(table, summary, [*notes, caveat], caveats=[caveat])
     row = series.row_of(origin)
     forecast = np.diff(past.model.cases(row + settings.held_out_days))[row:]
     check = held_out("STEIR", NEW_CASES, origin, forecast, series.cases[row + 1 :])
     error = errors(check) | {"converged": past.converged}
     notes.append(describe_errors(error) + ("" if past.converged else " That fit did not converge."))
-    return Result(table, summary | {"check": error}, notes, check)
+    caveats = warnings_in([*_describe(past, known, settings.steir), *inflow.notes])
+    return Result(table, summary | {"check": error}, notes, check, caveats)
 
 
 def _fit(
@@ -144,7 +148,7 @@ def _describe(fit: SteirFit, seen: Series, settings: SteirSettings) -> list[str]
     target = "the square roots of 7-day sums" if settings.fit_to == "weekly" else "the total"
     notes = [
         f"Phases: {phases} ({rule}). Least squares on {target} to {seen.end}; the total's RMSE is "
-        f"{fit.rmse:,.1f} cases. R assumes {settings.incubation_days:g} days of incubation, "
+        f"{fit.rmse:,.0f} cases. R assumes {settings.incubation_days:g} days of incubation, "
         f"{settings.infectious_days:g} infectious days, and that every infection is reported."
     ]
     if not fit.converged:

@@ -26,6 +26,7 @@ def read_travel(layout: Layout, windows: int) -> list[pd.DataFrame]:
 def write_result(result: Result, folder: Path, model: str, *, simulated: bool) -> None:
     record = {"model": model, "suited": True, "reason": None, "notes": result.notes}
     record |= {**result.summary, "held_out": result.held_out.to_dict("records")}
+    record["caveats"] = result.caveats
     write_table(result.table, folder / f"{model}.csv", simulated=simulated)
     write_json(record, folder / f"{model}.json", simulated=simulated)
 
@@ -41,7 +42,6 @@ def read_held_out(folder: Path, model: str) -> tuple[pd.DataFrame, list[str]]:
     """A model's forecast beside what happened, and what a reader of it must be told."""
     record = read_json(folder / f"{model}.json")
     table = pd.DataFrame(record["held_out"], columns=HELD_OUT_COLUMNS)
-    doubts = [note for note in record["notes"] if "WARNING" in note or "not converge" in note]
-    if table.empty:
-        doubts = [record["reason"] or "The series is too short to check a forecast on."]
-    return table.astype({"forecast": float, "observed": float}), doubts
+    doubts = record["caveats"] if record["suited"] else [record["reason"]]
+    table = table.astype({"forecast": float, "observed": float})
+    return table, [f"{model}: {doubt}" for doubt in doubts]

@@ -1,13 +1,14 @@
 """The `national` section of the study file."""
 
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, NonNegativeFloat, field_validator, model_validator
 
+from epiweave.study.national_agents import AgentsSettings
 from epiweave.study.section import Day, Section
 
-Model = Literal["steir"]
+Model = Literal["steir", "iterations", "seirs", "seir", "agents"]
 
 
 def _in_order(days: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -16,6 +17,7 @@ def _in_order(days: tuple[Any, ...]) -> tuple[Any, ...]:
     return days
 
 
+Period = Annotated[float, Field(ge=1, le=100)]
 Days = Annotated[tuple[Day, ...], AfterValidator(_in_order)]
 
 
@@ -37,9 +39,9 @@ class SteirSettings(Section):
     """The days on which a new phase begins; fitted if not given."""
     exposed_per_case: float | None = Field(default=None, ge=0, le=1000)
     """People exposed on the first day, for each case reported on it; fitted if not given."""
-    incubation_days: float = Field(default=5.2, ge=1, le=100)
+    incubation_days: Period = 5.2
     """The mean time from exposure to being infectious and reported."""
-    infectious_days: float = Field(default=20, ge=1, le=100)
+    infectious_days: Period = 20.0
     """The mean time from then to recovery or death."""
     solver: Literal["rk4", "euler"] = "rk4"
     """The solver, with a step of one day."""
@@ -57,20 +59,78 @@ class SteirSettings(Section):
         return self
 
 
+class IterationsSettings(Section):
+    window_days: int = Field(default=14, ge=1, le=365)
+    """The days over which growth is averaged (m)."""
+    fatality: float = Field(default=0.04, ge=0, le=1)
+    """The share of cases who die (p)."""
+    recovery_days: int = Field(default=20, ge=1, le=365)
+    """The days from report to recovery (h)."""
+    death_days: int = Field(default=24, ge=1, le=365)
+    """The days from report to death (d)."""
+    horizon_days: int = Field(default=14, ge=1, le=90)
+    """How far the forecast runs."""
+
+
+class SeirsSettings(Section):
+    immunity_years: tuple[Annotated[float, Field(ge=0.02, le=20)], ...] = Field(
+        default=(1.0, 2.4, 3.0), min_length=1
+    )
+    """The periods of immunity to try."""
+    years: int = Field(default=15, ge=1, le=100)
+    """How far each runs."""
+    growth_rate: float | None = Field(default=None, gt=0, le=1)
+    """The early growth of cases, per day; fitted to the series if not given."""
+    incubation_days: Period = 5.2
+    """The mean time from exposure to being infectious."""
+    infectious_days: Period = 24.7
+    """The mean time from then to recovery."""
+    fatality: float = Field(default=0.0138, ge=0, le=1)
+    """Deaths from the disease, for each recovery."""
+    birth_rate: float = Field(default=4.6e-5, ge=0, le=1e-3)
+    """Births a day, per head."""
+    death_rate: float = Field(default=3.8e-5, ge=0, le=1e-3)
+    """Deaths a day from other causes, per head."""
+
+
+class SeirSettings(Section):
+    stage_ends: Annotated[Days, Field(min_length=2, max_length=2)] | None = None
+    """The last days of the two stages; 14 weeks each from the first case if not given."""
+    incubation_days: Period = 5.2
+    """The mean time from exposure to being infectious and reported."""
+    infectious_days: Period = 10.0
+    """The mean time from then to recovery."""
+    other_periods: tuple[tuple[Period, Period], ...] = ((2.0, 3.0), (5.2, 20.0), (14.0, 30.0))
+    """Other pairs of those two periods, to show how R0 moves with them."""
+    death_rate: float = Field(default=3.8e-5, ge=0, le=1e-3)
+    """Births a day, and deaths, per head."""
+
+
 # The calendar and values of the papers on Lebanon in 2020.
 LEBANON: dict[str, Any] = {
     "fit_until": "2020-06-30",
+    "held_out_days": 19,
     "arrivals": {"per_day": 174.6, "infected_share": 0.0377, "start": "2020-04-08"},
     "steir": {
         "fit_to": "cumulative",
         "breakpoints": ["2020-03-24", "2020-05-26"],
         "exposed_per_case": 12,
     },
+    "seir": {"stage_ends": ["2020-05-29", "2020-09-07"]},
+    "agents": {
+        "calibration_days": 131,
+        "contact_changes": ["2020-03-15", "2020-05-25"],
+        "relaxation": {"start": "2020-07-01"},
+        "measures_from": "2020-08-01",
+        "borders_close": "2020-08-18",
+        "horizon_days": 61,
+        "mechanisms": {"household_size": 4},
+    },
 }
 
 
 class NationalSettings(Section):
-    models: tuple[Model, ...] = ("steir",)
+    models: tuple[Model, ...] = get_args(Model)
     """The national models to run; `[]` for none."""
     preset: Literal["lebanon"] | None = None
     """`lebanon` fills in the dates and values of the papers on Lebanon; keys given still win."""
@@ -83,6 +143,10 @@ class NationalSettings(Section):
     arrivals: ArrivalsSettings | None = None
     """Travellers from abroad; taken from the locality model's travel term if not given."""
     steir: SteirSettings = SteirSettings()
+    iterations: IterationsSettings = IterationsSettings()
+    seirs: SeirsSettings = SeirsSettings()
+    seir: SeirSettings = SeirSettings()
+    agents: AgentsSettings = AgentsSettings()
 
     @model_validator(mode="before")
     @classmethod

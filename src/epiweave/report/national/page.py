@@ -28,10 +28,12 @@ TITLES = {
 }
 
 
-def new_page(model: str, name: str, notes: Sequence[str], plot_height: float) -> Figure:
+def new_page(
+    model: str, name: str, notes: Sequence[str], plot_height: float, legend_height: float = 0
+) -> Figure:
     """A figure with room for `plot_height` inches of axes between its title and its notes."""
     lines = [(line, note) for note in notes for line in textwrap.wrap(note, 172)]
-    top, bottom = 0.72, 0.2 + LINE * len(lines)
+    top, bottom = 0.72 + legend_height, 0.2 + LINE * len(lines)
     height = top + plot_height + bottom
     figure = new_figure(WIDTH, height)
     figure.set_layout_engine(
@@ -73,6 +75,14 @@ def mark_day(axes: Axes, day: date | str, label: str) -> None:
 def add_legend(axes: Axes, **options: Any) -> None:
     """A legend that hides the grid and the marks behind it."""
     axes.legend(fontsize=8, frameon=True, edgecolor="none", framealpha=0.9, **options)
+
+
+def use_log_scale(axes: Axes, lowest: float) -> None:
+    """Call before `finish`. The labels stay plain numbers."""
+    axes.set_yscale("log")
+    axes.set_ylim(bottom=lowest)
+    axes.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 3)))
+    axes.yaxis.set_minor_locator(ticker.NullLocator())
 
 
 def finish(axes: Axes, title: str, *, from_zero: bool = True, dated: bool = True) -> None:

@@ -1,0 +1,145 @@
+"""Repeated iterations on a series: every scenario in every form, and a check on unseen days."""
+
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epiweave.arrays import Floats
+from epiweave.national.iterations import FORMS, SCENARIOS, Iterations
+from epiweave.national.result import (
+    NEW_CASES,
+    Result,
+    check_origin,
+    errors,
+    held_out,
+    iso_days,
+    last_fitted_day,
+)
+from epiweave.national.series import Series, Unsuited, pad
+from epiweave.study.national import NationalSettings
+
+
+def analyse(series: Series, settings: NationalSettings) -> Result:
+    series.need_daily_rows()
+    series = series.from_first_case()
+    own = settings.iterations
+    model = Iterations(own.window_days, own.fatality, own.recovery_days, own.death_days)
+    today = last_fitted_day(series, settings)
+    table, note = _forecasts(model, series, today, own.horizon_days)
+
+    ahead = table[table["form"] != "observed"]
+    notes = [
+        note,
+        f"Growth is taken over the {model.m} days to {today}. The rolling and frozen forms remove "
+        "recoveries and deaths from counts that are already net of them; the other two do not.",
+    ]
+    if (ahead["active"] == 0).any():
+        notes.append("Some forecasts reach zero, where the recursion ends; they are held there.")
+    if series.population and ahead["active"].max() > series.population:
+        notes.append("WARNING: some forecasts exceed the population, which this model ignores.")
+    last = ahead[ahead["date"] == ahead["date"].max()]
+    summary = {
+        "last_fitted_day": today.isoformat(),
+        "active_cases": table["active_is"].iloc[0],
+        "final_active": {
+            form: dict(zip(rows["scenario"], rows["active"], strict=True))
+            for form, rows in last.groupby("form", sort=False)
+        },
+    }
+
+    origin = check_origin(series, settings)
+    days = min(own.horizon_days, settings.held_out_days)
+    try:
+        checks = _checks(model, series, origin, days)
+    except Unsuited as reason:
+        caveat = f"No forecast could be checked. {reason}"
+        return Result(table, summary, [*notes, caveat], caveats=[caveat])
+    summary["check"] = {
+        f"{check['model'].iloc[0]}: {check['quantity'].iloc[0]}": errors(check) for check in checks
+    }
+    if "active" in checks[0]["quantity"].iloc[0]:
+        error = errors(checks[0])
+        notes.append(
+            f"Check on unseen days, from {error['first_day']}: the rolling geometric forecast for "
+            f"{error['last_day']} was {error['forecast']:,.0f} active cases, "
+            f"against {error['observed']:,.0f}."
+        )
+    return Result(table, summary, notes, pd.concat(checks, ignore_index=True))
+
+
+def _active_cases(model: Iterations, series: Series, row: int) -> tuple[Floats, str, str]:
+    """Active cases as they could be known on a row, their label, and a sentence about them."""
+    if series.recovered is None or not series.recovered[: row + 1].any():
+        why = "no recoveries are reported"
+    elif series.deaths is None:
+        why = "no deaths are reported"
+    else:
+        active = series.cumulative - series.recovered - series.deaths
+        # A total that is reset to zero or left standing has stopped being reported.
+        record = np.maximum.accumulate(series.recovered)
+        standing = record == np.pad(record, (model.m, 0))[: -model.m]
+        stopped = (series.recovered < record / 2) | standing
+        if stopped[row]:
+            why = f"reports of recoveries stop on {series.date_of(int(record[: row + 1].argmax()))}"
+        elif active[row + 1 - model.days_needed : row + 1].min() <= 0:
+            why = "reported recoveries and deaths leave no active case"
+        else:
+            active[row:][np.maximum.accumulate(stopped[row:])] = np.nan
+            return active, "reported", "Active cases are reported cases less recoveries and deaths."
+    note = (
+        f"Active cases are DERIVED, because {why}: {model.p:.1%} of cases are taken to die after "
+        f"{model.d} days, and the rest to recover after {model.h}."
+    )
+    return model.active(series.cumulative), "derived", note
+
+
+def _forecasts(
+    model: Iterations, series: Series, today: date, days: int
+) -> tuple[pd.DataFrame, str]:
+    seen = series.until(today)
+    seen.need_days(model.days_needed)
+    active, label, note = _active_cases(model, series, len(seen) - 1)
+    known = active[: len(seen)]
+    if min(known[-2 * model.m :].min(), seen.cumulative[-2 * model.m :].min()) <= 0:
+        raise Unsuited(
+            f"Growth rates need active cases on each of the {2 * model.m} days to {today}, "
+            "and some day has none."
+        )
+    first = len(seen) - model.days_needed
+    observed = active[first : len(seen) + days]
+    dates = iso_days(series.date_of(first), len(observed))
+    parts: list[dict[str, Any]] = [
+        {"form": "observed", "scenario": "observed", "date": dates, "active": observed}
+    ]
+    for form in (*FORMS, "perc"):
+        for scenario in SCENARIOS:
+            if form == "perc":
+                rate = max(model.rate(seen.cumulative, scenario), 0)
+                forecast = model.perc(seen.cumulative, scenario, days)[1]
+            else:
+                rate = model.rate(known, scenario)
+                forecast = model.forecast(known, scenario, form, days)
+            dates = iso_days(today + timedelta(1), days)
+            parts.append(
+                {"form": form, "scenario": scenario, "date": dates, "active": forecast}
+                | {"first_rate": rate, "observed_active": pad(active[len(seen) :], days)}
+            )
+    return pd.concat(map(pd.DataFrame, parts), ignore_index=True).assign(active_is=label), note
+
+
+def _checks(model: Iterations, series: Series, origin: date, days: int) -> list[pd.DataFrame]:
+    """The geometric scenario of each form beside what followed, and Perc's new cases too."""
+    table = _forecasts(model, series, origin, days)[0]
+    quantity = f"active cases ({table['active_is'].iloc[0]})"
+    checks = [
+        held_out(
+            f"iterations, {form}", quantity, origin, *rows[["active", "observed_active"]].values.T
+        )
+        for form, rows in table[table["scenario"] == "geometric"].groupby("form", sort=False)
+    ]
+    known = series.until(origin).cumulative
+    new = np.diff(model.perc(known, "geometric", days)[0], prepend=known[-1])
+    checks.append(held_out("iterations, perc", NEW_CASES, origin, new, series.cases[len(known) :]))
+    return [check for check in checks if len(check)]

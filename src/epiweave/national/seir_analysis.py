@@ -1,0 +1,131 @@
+"""The two-stage SEIR fit: on a series, under several periods, and on the paper's countries."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epiweave.national.printed import SEIR_R0, SEIR_STAGE_ENDS
+from epiweave.national.result import Result
+from epiweave.national.seir import FEWEST_WEEKS, R0_RANGE, Seir, fit_stage
+from epiweave.national.series import Series, Unsuited
+from epiweave.study.national import NationalSettings, SeirSettings
+
+STAGE_WEEKS = 14
+# A stage gets a warning if its fitted weeks are typically off by more than a factor of two.
+POOR_FIT = np.log(2)
+METHOD = (
+    "R0 is a stage's average: a stage with a decline can give less than 1. The 95% intervals "
+    "cover the scatter of weekly cases, not the assumed periods."
+)
+
+
+def analyse(series: Series, settings: NationalSettings) -> Result:
+    own = settings.seir
+    series = series.from_first_case()
+    pairs = dict.fromkeys([(own.incubation_days, own.infectious_days), *own.other_periods])
+    rows: list[dict[str, Any]] = []
+    weeks, notes = [], [_assumptions(own)]
+    for stage, (first, last) in enumerate(_stages(series, own), start=1):
+        try:
+            fits = [_fit(series, first, last, *pair, own.death_rate) for pair in pairs]
+        except Unsuited as reason:
+            if stage == 2 and not rows:
+                raise
+            notes.append(f"Stage {stage} is not fitted. {reason}")
+            continue
+        rows += [{"stage": stage} | row | {"adopted": row is fits[0][0]} for row, _ in fits]
+        weeks += fits[0][1].assign(stage=stage).to_dict("records")
+        notes += _doubts(f"Stage {stage}", fits[0][0])
+    table = pd.DataFrame(rows)
+    stages = table[table["adopted"]].drop(columns="adopted").to_dict("records")
+    return Result(table, {"population": series.population, "stages": stages, "weeks": weeks}, notes)
+
+
+def analyse_countries(countries: Iterable[Series], settings: SeirSettings) -> Result:
+    """The same fit on the paper's countries and stages, beside the R0 that it prints."""
+    rows, doubts = [], []
+    for country in countries:
+        series = country.from_first_case()
+        stages = _between(series, SEIR_STAGE_ENDS[series.name])
+        for stage, (first, last) in enumerate(stages, start=1):
+            periods = settings.incubation_days, settings.infectious_days
+            row = _fit(series, first, last, *periods, settings.death_rate)[0]
+            printed = SEIR_R0[series.name][stage - 1]
+            rows.append({"country": series.name, "stage": stage} | row | {"printed_r0": printed})
+            doubts += [] if row["converged"] else _doubts(f"{series.name}, stage {stage}", row)
+    table = pd.DataFrame(rows)
+    close = int((abs(table["r0"] / table["printed_r0"] - 1) <= 0.1).sum())
+    notes = [
+        _assumptions(settings),
+        f"{close} of the {table['printed_r0'].count()} values printed by Al-Raeei (2021) lie "
+        "within 10% of this fit, which is not the paper's. Data: JHU CSSE COVID-19 Data.",
+    ]
+    poor = int((table["residual"] > POOR_FIT).sum())
+    notes.append(f"In {poor} of the {len(table)} stages one rate fits poorly: off by over twofold.")
+    return Result(table, {"within_10_percent": close}, notes + doubts)
+
+
+def _stages(series: Series, settings: SeirSettings) -> list[tuple[int, int]]:
+    series.need_population()
+    if settings.stage_ends:
+        return _between(series, settings.stage_ends)
+    series.need_days(2 * 7 * FEWEST_WEEKS + series.step)
+    week = 7 // series.step
+    length = week * min(STAGE_WEEKS, (len(series) - 1) // week // 2)
+    return [(0, length), (length, 2 * length)]
+
+
+def _between(series: Series, ends: Iterable[date]) -> list[tuple[int, int]]:
+    middle, last = (int(np.clip(series.row_of(end), 0, len(series) - 1)) for end in ends)
+    return [(0, middle), (middle, last)]
+
+
+def _fit(
+    series: Series, first: int, last: int, incubation: float, infectious: float, deaths: float
+) -> tuple[dict[str, Any], pd.DataFrame]:
+    """A stage's row of the table, and its reported and fitted weeks."""
+    start, weekly = series.weeks(first, last)
+    if len(weekly) < FEWEST_WEEKS:
+        raise Unsuited(
+            f"The series is too short: a stage needs {FEWEST_WEEKS} whole weeks, and the one "
+            f"from {series.date_of(first)} to {series.date_of(last)} has {len(weekly)}."
+        )
+    if np.count_nonzero(weekly) < 2:
+        raise Unsuited(f"The stage to {series.date_of(last)} has cases in fewer than two weeks.")
+    assumed = Seir(deaths, 0, 1 / incubation, 1 / infectious)
+    fit = fit_stage(assumed, weekly, series.cumulative[start], series.need_population())
+    row = {
+        "start": series.date_of(start).isoformat(),
+        "end": series.date_of(last).isoformat(),
+        "incubation_days": incubation,
+        "infectious_days": infectious,
+        "r0": fit.r0,
+        "r0_low": fit.low,
+        "r0_high": fit.high,
+        "transmission_rate": assumed.with_r0(fit.r0).a2,
+        "residual": fit.residual,
+        "converged": fit.converged,
+    }
+    ends = pd.date_range(end=series.date_of(last), periods=len(weekly), freq="7D")
+    weeks = {"date": ends.strftime("%Y-%m-%d"), "observed": weekly, "fitted": fit.weekly}
+    return row, pd.DataFrame(weeks)
+
+
+def _assumptions(settings: SeirSettings) -> str:
+    return (
+        f"Assumed: {settings.incubation_days:g} days of incubation and "
+        f"{settings.infectious_days:g} infectious days, which cases cannot identify. {METHOD}"
+    )
+
+
+def _doubts(subject: str, row: dict[str, Any]) -> list[str]:
+    if not row["converged"]:
+        low, high = R0_RANGE
+        return [f"WARNING: {subject} did not converge to an R0 between {low:g} and {high:g}."]
+    if row["residual"] > POOR_FIT:
+        factor = np.exp(row["residual"])
+        return [f"WARNING: {subject} fits poorly: its weeks are off by a factor of {factor:.1f}."]
+    return []

@@ -1,0 +1,66 @@
+"""The agent-based model's figure: the calibration and its check, then the four scenarios."""
+
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from epiweave.national.result import Result
+from epiweave.national.series import Series
+from epiweave.report.national.page import (
+    add_legend,
+    days_of,
+    finish,
+    mark_day,
+    new_page,
+    plot_reported,
+    use_log_scale,
+)
+from epiweave.report.style import INK, PALETTE, RULE
+
+COLOURS = {"I": "blue", "II": "vermilion", "III": "sky", "IV": "orange"}
+
+
+def draw(result: Result, series: Series) -> Figure:
+    figure = new_page("agents", series.name, result.notes, 7.0)
+    panels = figure.subplot_mosaic([["fit", "fit"], ["cases", "cumulative"]], height_ratios=(4, 5))
+    summary, table = result.summary, result.table
+
+    axes = panels["fit"]
+    last = summary["check"]["last_day"]
+    fit = table[(table["scenario"] == "II") & (table["date"] <= last)]
+    span: Any = pd.to_datetime([summary["last_fitted_day"], last])
+    axes.axvspan(*span, color=RULE, alpha=0.4, lw=0, label="unseen days")
+    plot_reported(axes, series, fit["date"].iloc[0], last)
+    _plot_band(axes, fit, "cases", "green", "simulated, mean and SD")
+    finish(axes, "New cases a day: calibration, then the check")
+    add_legend(axes)
+
+    ahead = table[table["date"] >= summary["last_fitted_day"]]
+    plot_reported(panels["cases"], series, ahead["date"].min(), ahead["date"].max())
+    for name, rows in ahead.groupby("scenario", sort=False):
+        final = rows.iloc[-1]
+        label = f"{name}: {final['measures']}, borders {final['borders']}"
+        _plot_band(panels["cases"], rows, "cases", COLOURS[name], label)
+        label = f"{name}: {final['cumulative_mean']:,.0f} ± {final['cumulative_sd']:,.0f}"
+        _plot_band(panels["cumulative"], rows, "cumulative", COLOURS[name], label)
+    reported = rows["observed_cumulative"]
+    panels["cumulative"].plot(days_of(rows), reported, ".", color=INK, ms=3, label="reported")
+    titles = {"cases": "New cases a day", "cumulative": f"Total cases, to {final['date']}"}
+    for key, title in titles.items():
+        axes, means = panels[key], ahead[f"{key}_mean"].clip(lower=1)
+        mark_day(axes, summary["measures_from"], "measures begin")
+        # One runaway scenario would flatten the others.
+        if wide := bool(means.max() > 30 * means.min()):
+            use_log_scale(axes, means.min() / 2)
+        finish(axes, title + " (log scale)" * wide, from_zero=key == "cases" and not wide)
+        add_legend(axes, loc="upper center", bbox_to_anchor=(0.47, -0.1), ncols=2)
+    return figure
+
+
+def _plot_band(axes: Axes, rows: pd.DataFrame, quantity: str, colour: str, label: str) -> None:
+    days, mean, sd = days_of(rows), rows[f"{quantity}_mean"], rows[f"{quantity}_sd"]
+    line = "--" if rows["borders"].iloc[0] == "closed" else "-"
+    axes.fill_between(days, (mean - sd).clip(0), mean + sd, color=PALETTE[colour], alpha=0.15, lw=0)
+    axes.plot(days, mean, line, color=PALETTE[colour], lw=1.6, label=label)

@@ -1,0 +1,48 @@
+"""The figure of the repeated iterations: a panel a form, a line a scenario."""
+
+from matplotlib.figure import Figure
+
+from epiweave.national.result import Result
+from epiweave.national.series import Series
+from epiweave.report.national.page import days_of, finish, mark_day, new_page
+from epiweave.report.style import INK, PALETTE
+
+FORMS = {
+    "rolling": "Rolling: growth taken anew each day",
+    "frozen": "Frozen: growth taken once",
+    "trend": "Trend: frozen, without removals",
+    "perc": "Perc et al.: growth of the total",
+}
+COLOURS = ("green", "blue", "sky", "orange", "vermilion")
+
+
+def draw(result: Result, series: Series) -> Figure:
+    figure = new_page("iterations", series.name, result.notes, 6.0, legend_height=0.25)
+    table = result.table
+    observed = table[table["form"] == "observed"]
+    label = f"active cases, {result.summary['active_cases']}"
+    for axes, (form, title) in zip(
+        figure.subplots(2, 2, sharey=True).flat, FORMS.items(), strict=True
+    ):
+        axes.plot(days_of(observed), observed["active"], ".", color=INK, ms=4, label=label)
+        scenarios = table[table["form"] == form].groupby("scenario", sort=False)
+        for colour, (name, rows) in zip(COLOURS, scenarios, strict=True):
+            axes.plot(
+                days_of(rows),
+                rows["active"],
+                "--" if name == "arithmetic" else "-",  # It often lies on the geometric line.
+                color=PALETTE[colour],
+                lw=1.4,
+                label=name,
+            )
+        mark_day(axes, result.summary["last_fitted_day"], "last day seen")
+        finish(axes, title, from_zero=False)
+    axes.set_ylim(bottom=0)
+    figure.legend(
+        *axes.get_legend_handles_labels(),
+        loc="upper center",
+        bbox_to_anchor=(0.5, 1 - 0.6 / figure.get_figheight()),
+        ncols=7,
+        fontsize=8,
+    )
+    return figure

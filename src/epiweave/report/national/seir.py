@@ -1,0 +1,68 @@
+"""The SEIR figures: a series' two stages, and the paper's countries."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from epiweave.national.result import Result
+from epiweave.national.series import Series
+from epiweave.report.national.page import add_legend, days_of, finish, new_page
+from epiweave.report.style import INK, MUTED, PALETTE
+
+COLOURS = {1: PALETTE["blue"], 2: PALETTE["vermilion"]}
+
+
+def draw(result: Result, series: Series) -> Figure:
+    figure = new_page("seir", series.name, result.notes, 3.9)
+    cases, periods = figure.subplots(1, 2, width_ratios=(3, 2))
+    weeks = pd.DataFrame(result.summary["weeks"])
+    cases.plot(days_of(weeks), weeks["observed"], "o", color=INK, ms=3, label="reported")
+    for stage in result.summary["stages"]:
+        number = stage["stage"]
+        own = weeks[weeks["stage"] == number]
+        label = f"stage {number}: R0 = {stage['r0']:.2f} "
+        label += f"({stage['r0_low']:.2f} to {stage['r0_high']:.2f})"
+        cases.plot(days_of(own), own["fitted"], color=COLOURS[number], lw=1.8, label=label)
+        rows = _by_periods(result.table[result.table["stage"] == number])
+        _plot_intervals(periods, rows, 0.2 * number - 0.3, COLOURS[number], f"stage {number}")
+    finish(cases, "New cases a week")
+    add_legend(cases)
+    labels = [
+        f"{row.incubation_days:g} / {row.infectious_days:g}" + "\n(adopted)" * row.adopted
+        for row in rows.itertuples()
+    ]
+    _finish_intervals(periods, labels, "R0 by assumed periods")
+    periods.set_ylabel("days of incubation / infectious days")
+    return figure
+
+
+def draw_countries(result: Result) -> Figure:
+    figure = new_page("countries", "JHU CSSE series, 2020", result.notes, 5.6)
+    titles = {1: "Stage 1: to 29 May", 2: "Stage 2: to September"}
+    for axes, (stage, title) in zip(figure.subplots(1, 2), titles.items(), strict=True):
+        rows = result.table[result.table["stage"] == stage]
+        _plot_intervals(axes, rows, 0, COLOURS[stage], "fitted")
+        axes.plot(rows["printed_r0"], range(len(rows)), "x", color=INK, ms=5, label="printed")
+        _finish_intervals(axes, list(rows["country"]), title)
+        add_legend(axes, loc="upper right")
+    return figure
+
+
+def _by_periods(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.sort_values(["infectious_days", "incubation_days"])
+
+
+def _plot_intervals(axes: Axes, rows: pd.DataFrame, shift: float, colour: str, label: str) -> None:
+    heights = np.arange(len(rows)) + shift
+    axes.hlines(heights, rows["r0_low"], rows["r0_high"], color=colour, lw=1.2)
+    axes.plot(rows["r0"], heights, "o", color=colour, ms=5, label=label)
+
+
+def _finish_intervals(axes: Axes, labels: list[str], title: str) -> None:
+    axes.axvline(1, color=MUTED, lw=0.7, ls="--")
+    axes.set_yticks(range(len(labels)), labels)
+    axes.set(title=title, xlabel="R0, with its 95% interval", ylim=(len(labels) - 0.5, -0.5))
+    axes.set_xlim(0, min(axes.dataLim.x1 * 1.05 + 0.1, 12))
+    axes.grid(axis="x")
+    axes.set_axisbelow(True)

@@ -1,0 +1,47 @@
+"""The delayed SEIRS figure: the waves, and their troughs against half a person."""
+
+from itertools import cycle
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullLocator
+
+from epiweave.national.result import Result
+from epiweave.national.seirs import YEAR
+from epiweave.national.series import Series
+from epiweave.report.national.page import add_legend, finish, new_page
+from epiweave.report.style import INK, PALETTE
+
+FLOOR = 1e-9
+
+
+def draw(result: Result, series: Series) -> Figure:
+    figure = new_page("seirs", series.name, result.notes, 5.8)
+    shares, people = figure.subplots(2, 1, sharex=True, height_ratios=(2, 3))
+    population = result.summary["population"]
+    curves = result.table.groupby("immunity_years", sort=False)
+    for (years, rows), trough, colour in zip(
+        curves, result.summary["troughs"], cycle(PALETTE.values()), strict=False
+    ):
+        time, infectious = rows["day"] / YEAR, rows["infectious"]
+        # The equations go on from a fraction of a person; an epidemic would not.
+        gone = (population * infectious < 0.5) & (rows.index > infectious[:YEAR].idxmax())
+        real = trough["second_epidemic"] | ~gone.cummax()
+        verdict = "returns" if trough["second_epidemic"] else "dies out"
+        label = f"immunity of {years:g} year{'s' * (years != 1)}: {verdict}"
+        for axes, values in (shares, 100 * infectious), (people, population * infectious):
+            axes.plot(time, values.where(real), color=colour, lw=1.5, label=label)
+            axes.plot(time, values.where(~real), ":", color=colour, lw=1)
+    finish(shares, "Infectious, % of the population (dotted: after it has died out)", dated=False)
+
+    people.set_yscale("log")
+    people.axhline(0.5, color=INK, lw=0.8, ls="--", label="half a person")
+    finish(people, "Infectious people, on a logarithmic scale", from_zero=False, dated=False)
+    lowest = np.clip(population * result.table["infectious"].min() / 10, FLOOR, 0.01)
+    people.set(ylim=(lowest, population), xlim=(0, time.max()), xlabel="years from the first case")
+    people.yaxis.set_minor_locator(NullLocator())
+    people.yaxis.set_major_formatter(
+        FuncFormatter(lambda y, _: f"{y:,.0f}" if y >= 1 else f"{y:g}")
+    )
+    add_legend(people, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=4)
+    return figure
