@@ -19,6 +19,7 @@ COMMANDS = (
     "topology",
     "priority",
     "national",
+    "reproduce",
 )
 
 
