@@ -1,7 +1,7 @@
 """The study file's keys, with their defaults."""
 
 from pathlib import Path
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -22,6 +22,12 @@ class CasesSettings(Section):
     """The column of counts; detected if not given."""
     cumulative: bool | None = None
     """Whether the counts are running totals. Needed only if they look so."""
+    step: Literal["day", "week"] | None = None
+    """The time step; a week if all dates lie whole weeks apart, else a day."""
+    missing: tuple[str, ...] = ()
+    """How the file writes a count that is unknown, such as `["", NA]`. These are not zeros."""
+    absent: Literal["zero", "missing"] = "zero"
+    """What it means that a date and locality have no row."""
 
 
 class LocalitiesSettings(Section):
@@ -32,6 +38,14 @@ class LocalitiesSettings(Section):
 class WindowsSettings(Section):
     days: int = Field(default=20, ge=2)
     """Window n holds the first n times this many days; the last one ends on `end`."""
+    steps: int | None = Field(default=None, ge=2)
+    """The same in time steps, for weekly data; it overrides `days`."""
+    sliding: int | None = Field(default=None, ge=2)
+    """Fit each window on its last this many time steps, not on all since `start`."""
+
+    def interval(self, step_days: int) -> int:
+        """The time steps from one window's end to the next."""
+        return self.steps or max(2, round(self.days / step_days))
 
 
 class NetworkSettings(Section):
@@ -68,6 +82,10 @@ class Study(Section):
     @property
     def is_simulated(self) -> bool:
         return self.simulated or self.simulation is not None
+
+    @property
+    def input_files(self) -> list[Path]:
+        return [source.path for source in (self.cases, self.localities) if source]
 
     @field_validator("name")
     @classmethod

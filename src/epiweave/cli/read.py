@@ -1,0 +1,32 @@
+import click
+
+from epiweave.cli import study_argument
+from epiweave.inputs.reading import Inputs, read_inputs
+from epiweave.store.files import SIMULATED, replacing, require, write_table
+from epiweave.store.layout import Layout
+from epiweave.store.panel import write_panel
+from epiweave.study import Study
+from epiweave.study.schema import CasesSettings
+
+
+def inputs_of(study: Study) -> Inputs:
+    """Read the study's own files, or those that its simulation wrote."""
+    if study.cases and study.localities:
+        return read_inputs(study, study.cases, study.localities.path)
+    layout = Layout(study.folder)
+    cases = CasesSettings(path=require(layout.simulated_cases), cumulative=False, step="day")
+    return read_inputs(study, cases, layout.simulated_localities)
+
+
+@click.command("read")
+@study_argument
+def command(study: Study) -> None:
+    """Read and check the cases and localities, and write inputs/."""
+    layout, inputs = Layout(study.folder), inputs_of(study)
+    write_panel(inputs.panel, layout, simulated=study.is_simulated)
+    write_table(inputs.quality, layout.quality, simulated=study.is_simulated)
+    shapes = inputs.shapes.assign(data=SIMULATED) if study.is_simulated else inputs.shapes
+    with replacing(layout.shapes) as partial:
+        partial.write_text(shapes.to_json(drop_id=True), encoding="utf-8")
+    steps, localities = inputs.panel.counts.shape
+    click.echo(f"{localities} localities, {steps} dates, {len(inputs.quality)} quality notes")

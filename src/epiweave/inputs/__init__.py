@@ -1,0 +1,1 @@
+"""Files -> Panel: counts, localities and quality notes."""

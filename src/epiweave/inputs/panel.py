@@ -1,0 +1,58 @@
+"""The counts as the model sees them, and the windows that they are cut into."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from epiweave.arrays import Floats
+from epiweave.errors import InputError
+from epiweave.study.schema import WindowsSettings
+
+
+@dataclass(frozen=True)
+class Panel:
+    dates: pd.DatetimeIndex
+    """Evenly spaced, a day or a week apart."""
+    counts: Floats
+    """A row for each date and a column for each locality. NaN is a missing count."""
+    localities: pd.DataFrame
+    """The columns locality, name, population, lon and lat, in the order of `counts`."""
+    covariates: dict[str, Floats] = field(default_factory=dict)
+    """Each shaped like `counts`, or with one row or one column where it is the same for all."""
+    links: pd.DataFrame | None = None
+    """Mobility or adjacency: the columns source, target and weight."""
+
+    @property
+    def step_days(self) -> int:
+        return (self.dates[1] - self.dates[0]).days if len(self.dates) > 1 else 1
+
+    @property
+    def ids(self) -> pd.Index:
+        return pd.Index(self.localities["locality"])
+
+    def during(self, steps: slice) -> "Panel":
+        covariates = {
+            name: values[steps] if len(values) > 1 else values
+            for name, values in self.covariates.items()
+        }
+        return replace(
+            self, dates=self.dates[steps], counts=self.counts[steps], covariates=covariates
+        )
+
+    def windows(self, settings: WindowsSettings) -> list[slice]:
+        """The time steps of each window. The last may be partial."""
+        interval, length = settings.interval(self.step_days), len(self.dates)
+        stops = [*range(interval, length, interval), length]
+        return [slice(max(0, stop - (settings.sliding or stop)), stop) for stop in stops]
+
+    def window(self, number: int, settings: WindowsSettings) -> "Panel":
+        windows = self.windows(settings)
+        if number > len(windows):
+            raise InputError(f"There is no window {number}: the study has {len(windows)}.")
+        return self.during(windows[number - 1])
+
+    def national(self) -> pd.DataFrame:
+        """The sum of the known counts at each date."""
+        cases = np.nansum(self.counts, axis=1).astype(np.int64)
+        return pd.DataFrame({"date": self.dates, "cases": cases, "cumulative": cases.cumsum()})
