@@ -1,14 +1,69 @@
 """The `model` section of the study file."""
 
-from typing import Literal
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import BeforeValidator, Field, NonNegativeFloat, field_validator
 
 from epiweave.study.section import Section
+
+Component = Literal["within", "between", "travel"]
+COMPONENTS: tuple[Component, ...] = get_args(Component)
+
+
+def _all_or_none(given: Any) -> Any:
+    return (COMPONENTS if given else ()) if isinstance(given, bool) else given
+
+
+Components = Annotated[tuple[Component, ...], BeforeValidator(_all_or_none)]
+
+
+class SeasonalitySettings(Section):
+    harmonics: int = Field(default=1, ge=1, le=12)
+    """The number of sine and cosine pairs."""
+    period: float = Field(default=365.25, gt=2)
+    """The length of a cycle, in days."""
+    components: Components = ("travel",)
+    """The components that follow the cycle."""
 
 
 class ModelSettings(Section):
     family: Literal["negbin", "poisson"] = "negbin"
     """The distribution of the counts."""
-    slopes: Literal["locality", "common"] = "locality"
-    """Whether each locality has its own time trends."""
+    slopes: Literal["locality", "common", "none"] = "locality"
+    """Whether each locality has its own time trends, all share them, or there are none."""
+    intercepts: Literal["common", "locality"] = "common"
+    """Whether each locality has its own levels."""
     shrinkage: Literal["auto", "none"] = "auto"
     """`auto` pulls the localities' terms towards common ones; `none` is maximum likelihood."""
+    weekday: Components = ()
+    """The components with an effect for each day of the week; `true` for all three."""
+    seasonality: SeasonalitySettings | None = None
+    covariates: dict[str, Components] = Field(default={})
+    """The components in which each covariate acts, as in `{lockdown: [within, between]}`."""
+    gravity: bool = False
+    """Whether a locality attracts cases as an estimated power of its population."""
+    coupling: Literal["distance", "links", "hops"] = "distance"
+    """Cases spread by a power of distance, by the links' weights, or by a power of link hops."""
+    lag: int = Field(default=1, ge=1, le=100)
+    """The time steps from a case to those that it causes."""
+    lag_weights: tuple[NonNegativeFloat, ...] = Field(default=(1.0,), max_length=100)
+    """Spreads the lag: the weights of `lag`, `lag` + 1 and so on. They are scaled to sum to 1."""
+    gaps: Literal["carry", "omit"] = "carry"
+    """A missing count, as a cause, is its locality's last known one; or is left out, as in hhh4."""
+
+    @property
+    def memory(self) -> int:
+        """The longest lag: the likelihood is conditioned on so many first time steps."""
+        return self.lag + len(self.lag_weights) - 1
+
+    @field_validator("lag_weights")
+    @classmethod
+    def _some_lag_counts(cls, weights: tuple[float, ...]) -> tuple[float, ...]:
+        if not any(weights):
+            raise ValueError("give at least one weight above 0")
+        return weights
+
+    @field_validator("seasonality", mode="before")
+    @classmethod
+    def _switch(cls, given: Any) -> Any:
+        return ({} if given else None) if isinstance(given, bool) else given

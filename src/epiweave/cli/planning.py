@@ -1,0 +1,66 @@
+"""What the Snakefile must know before any job runs: the checked study, and its windows."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from epiweave.errors import InputError
+from epiweave.store.files import replacing
+from epiweave.store.layout import Layout
+from epiweave.study import Study
+from epiweave.study.loading import dump_study, read_settings, validate_study
+
+
+@dataclass(frozen=True)
+class Plan:
+    study: Study
+    windows: int
+    localities: int
+    steps: int
+
+    def save_study(self) -> None:
+        """Write the merged study, which every job then reads."""
+        with replacing(Layout(self.study.folder).study) as partial:
+            partial.write_text(dump_study(self.study), encoding="utf-8")
+
+
+def make_plan(config: Mapping[str, Any], configfiles: Sequence[Path], default: Path) -> Plan:
+    """Check the study and read its files, so that bad input stops the run before it starts.
+
+    The default study is used only if no other is named, so none of its settings can leak.
+    """
+    if configfiles or "cases" in config:
+        source = Path(configfiles[0] if configfiles else "--config")
+        study = validate_study(config, source)
+    else:
+        study = validate_study(_merge(read_settings(default), config), default)
+    _refuse_overwriting_inputs(study)
+
+    if study.simulation and study.start and study.end:
+        steps = (study.end - study.start).days + 1
+        windows = len(range(0, steps, study.windows.interval(1)))
+        return Plan(study, windows, study.simulation.localities, steps)
+    from epiweave.cli.read import inputs_of
+
+    panel = inputs_of(study).panel
+    return Plan(study, len(panel.windows(study.windows)), len(panel.ids), len(panel.dates))
+
+
+def _merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in changes.items():
+        both_sections = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
+        merged[key] = _merge(base[key], value) if both_sections else value
+    return merged
+
+
+def _refuse_overwriting_inputs(study: Study) -> None:
+    layout = Layout(study.folder.resolve())
+    if any(folder.is_file() for folder in (layout.root, *layout.root.parents)):
+        raise InputError(
+            f"{study.folder} cannot be a folder: a file is in the way. Change `output`."
+        )
+    for path in study.input_files:
+        if path in vars(layout).values():
+            raise InputError(f"{path} would be overwritten by a result. Change `output`.")

@@ -1,0 +1,121 @@
+"""A fitted window, and what follows from it."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from epiweave.arrays import Floats
+from epiweave.errors import InputError
+from epiweave.inputs.panel import Panel
+from epiweave.model.design import DECAY, LOG_PSI, Design
+from epiweave.model.inference import Inference
+from epiweave.model.newton import Solution
+from epiweave.model.solver import solve
+from epiweave.model.terms import rates_of
+from epiweave.study.model import COMPONENTS, ModelSettings
+
+MIN_CASES = 30
+RATES = ("lambda", "phi", "nu")
+
+
+class TooLittleData(InputError):
+    """The window cannot be fitted. In the pipeline this stops nothing."""
+
+
+def fit_panel(panel: Panel, settings: ModelSettings) -> "Fit":
+    cases = int(np.nansum(panel.counts))
+    if cases < MIN_CASES:
+        raise TooLittleData(f"The window has {cases} cases; a fit needs at least {MIN_CASES}.")
+    if len(panel.dates) <= settings.memory:
+        raise TooLittleData(
+            f"The window has {len(panel.dates)} dates; with a lag of {settings.memory} "
+            "a fit needs more."
+        )
+    design = Design(panel, settings)
+    if not design.counts.any():
+        raise TooLittleData("No case in the window has known earlier counts to be explained by.")
+    return Fit(design, solve(design))
+
+
+class Fit:
+    def __init__(self, design: Design, solution: Solution) -> None:
+        self.design, self.solution = design, solution
+        self.inference = Inference(design, solution)
+
+    @property
+    def ran_off(self) -> int:
+        """How many parameters have no finite, determined estimate."""
+        return int(self.inference.common_ran_off.sum() + self.inference.own_ran_off.sum())
+
+    @property
+    def converged(self) -> bool:
+        return self.solution.is_maximum and not self.ran_off
+
+    @property
+    def loglik(self) -> float:
+        """Without the prior's penalty."""
+        return float(self.solution.derivatives.loglik)
+
+    @property
+    def aic(self) -> float:
+        return 2 * (self.inference.effective_parameters - self.loglik)
+
+    @property
+    def decay(self) -> float:
+        """NaN where the coupling has none."""
+        return float(self.solution.common[DECAY]) if self.design.used[DECAY] else np.nan
+
+    @property
+    def overdispersion(self) -> float:
+        return float(np.exp(self.solution.common[LOG_PSI])) if self.design.used[LOG_PSI] else 0.0
+
+    @cached_property
+    def parts(self) -> Floats:
+        """The mean's three components, by locality and time step; NaN where a cause is unknown."""
+        design = self.design
+        rates = rates_of(design.terms, self.inference.by_locality())
+        drivers = design.drivers(self.solution.pressure)
+        parts = np.stack(np.broadcast_arrays(*map(np.multiply, rates, drivers)))
+        return np.where(design.explained, parts, np.nan)
+
+    @property
+    def shares(self) -> dict[str, float]:
+        """Each component's share of the fitted cases."""
+        totals = np.sum(self.parts, axis=(1, 2), where=self.design.observed)
+        return dict(zip(COMPONENTS, map(float, totals / totals.sum()), strict=True))
+
+    def national_components(self) -> pd.DataFrame:
+        """The observed and fitted cases at each date, summed over the cells that were fitted."""
+        totals = np.sum(self.parts, axis=1, where=self.design.observed)
+        observed = self.design.counts.sum(axis=0).astype(np.int64)
+        fitted = dict(zip(COMPONENTS, totals, strict=True))
+        return pd.DataFrame({"date": self.design.dates, "observed": observed, **fitted})
+
+    def last_rates(self) -> pd.DataFrame:
+        """lambda, phi and nu on the window's last day."""
+        ids = self.design.panel.ids
+        terms = [term.at(slice(-1, None)) for term in self.design.terms]
+        rates = [rate[:, 0] for rate in rates_of(terms, self.inference.by_locality())]
+        return pd.DataFrame({"locality": ids, **dict(zip(RATES, rates, strict=True))})
+
+    def dominant_eigenvalue(self) -> float:
+        """Of diag(lambda) + A on the last day. Above 1, cases grow even without travel."""
+        rates = self.last_rates()
+        matrix = self.design.coupling.shares(self.decay)
+        matrix *= rates["phi"].to_numpy()[:, None]
+        np.fill_diagonal(matrix, rates["lambda"])
+        return _spectral_radius(matrix)
+
+
+def _spectral_radius(matrix: Floats) -> float:
+    if len(matrix) <= 250:
+        return float(np.abs(np.linalg.eigvals(matrix)).max())
+    from scipy.sparse.linalg import ArpackError, eigs
+
+    # No entry is negative, so the largest eigenvalue is also the one farthest to the right.
+    try:
+        values, _ = eigs(matrix, k=1, which="LR", v0=np.ones(len(matrix)), tol=1e-10, maxiter=200)
+    except ArpackError:
+        return np.nan
+    return float(values[0].real)

@@ -1,0 +1,180 @@
+"""Newton's method on the block arrow.
+
+Each iteration takes a Newton step in the common parameters, and then lets every locality climb
+to its own maximum, so that the line search sees the profile likelihood.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from epiweave.arrays import Floats
+from epiweave.model.arrow import Arrow
+from epiweave.model.design import DECAY, Design
+from epiweave.model.likelihood import Derivatives, Likelihood
+from epiweave.model.prior import Prior
+
+GAIN_TOLERANCE = 1e-6
+CURVATURE_TOLERANCE = 1e-7
+VARIANCE_TOLERANCE = 0.01
+ROUGH_GAIN = 0.05
+WORTHWHILE_GAIN = 0.01  # for each locality
+MAX_ITERATIONS = 200
+LOCAL_ITERATIONS = 40
+MAX_RETRIES = 6
+MAX_STEP, MAX_DECAY_STEP = 3.0, 0.7
+# How far the decay may lie from the anchor: while climbing, and at the end, where the
+# expansion's error, of the order of this cubed, is rounding.
+ANCHOR_REACH, ANCHOR_EXACT = 0.5, 1e-4
+
+
+@dataclass(frozen=True)
+class Solution:
+    common: Floats
+    departures: Floats
+    prior: Prior
+    derivatives: Derivatives
+    pressure: Floats
+    """w @ cases, at the fitted decay."""
+    remaining_gain: float
+    """g' H^-1 g / 2: what a full Newton step would add to the penalised log-likelihood."""
+    least_curvature: float
+    iterations: int
+
+    @property
+    def is_maximum(self) -> bool:
+        return self.remaining_gain < GAIN_TOLERANCE and self.least_curvature > CURVATURE_TOLERANCE
+
+
+class Search:
+    """The optimiser's current point."""
+
+    def __init__(self, design: Design, common: Floats, prior: Prior) -> None:
+        self.design, self.common, self.prior = design, common, prior
+        self.likelihood = Likelihood(design, common[DECAY])
+        self.iterations = 0
+        self.conditional = self.likelihood.given(self.common)
+        self._settle(np.zeros((len(design.counts), len(design.varying))))
+
+    def retry_localities(self, *, adapt: bool) -> None:
+        """Look for higher maxima of single localities, and let the rest follow, while it pays."""
+        for _ in range(MAX_RETRIES):
+            gained = self._restart_localities()
+            self.ascend(ROUGH_GAIN, adapt=adapt)
+            if gained < WORTHWHILE_GAIN * len(self.departures):
+                break
+
+    def ascend(self, tolerance: float, *, adapt: bool) -> None:
+        """Take Newton steps; if `adapt`, re-estimate the departures' variances between them."""
+        for _ in range(MAX_ITERATIONS):
+            self._anchor_within(ANCHOR_REACH)
+            settled = self._adapt_prior() if adapt else True
+            common_step, own_step, gain, _ = self._newton()
+            if gain < tolerance and settled:
+                return
+            self.iterations += 1
+            if not self._advance(common_step, own_step):
+                return
+
+    def objective(self) -> float:
+        penalty = self.prior.penalty(self.common) + np.sum(self.prior.own * self.departures**2) / 2
+        return float(self.derivatives.loglik - penalty)
+
+    def evidence(self) -> float:
+        """The objective with the departures integrated out, by Laplace's approximation.
+
+        Unlike the objective, it can be compared between points with different prior variances.
+        """
+        varying = self.design.varying
+        relative = self.derivatives.expected[:, varying][:, :, varying] / self.prior.own
+        return self.objective() - np.linalg.slogdet(np.eye(len(varying)) + relative)[1].sum() / 2
+
+    def converge(self) -> Solution:
+        for _ in range(MAX_RETRIES):
+            self.ascend(GAIN_TOLERANCE / 10, adapt=False)
+            if not self._anchor_within(ANCHOR_EXACT):
+                break
+        *_, gain, curvature = self._newton()
+        return Solution(
+            common=self.common,
+            departures=self.departures,
+            prior=self.prior,
+            derivatives=self.derivatives,
+            pressure=self.conditional.pressure.value,
+            remaining_gain=gain,
+            least_curvature=curvature,
+            iterations=self.iterations,
+        )
+
+    def _newton(self) -> tuple[Floats, Floats, float, float]:
+        gradient, varying, prior = self.derivatives.gradient, self.design.varying, self.prior
+        common_gradient = (gradient.sum(axis=0) - prior.common * self.common)[prior.free]
+        own_gradient = gradient[:, varying] - prior.own * self.departures
+        arrow = Arrow(self.derivatives.observed, varying, prior)
+        common_step = np.zeros(len(self.common))
+        common_step[prior.free], own_step = arrow.solve(common_gradient, own_gradient)
+        gain = common_gradient @ common_step[prior.free] + np.sum(own_gradient * own_step)
+        return common_step, own_step, gain / 2, arrow.least_curvature
+
+    def _advance(self, common_step: Floats, own_step: Floats) -> bool:
+        """Move along a step as far as improves the objective; false if no length does."""
+        prior = self.prior
+        current = self.objective()
+        rounding = 1e-14 * (abs(current) + self.likelihood.count_terms.log_factorials)
+        length = 1 / max(
+            1, np.abs(common_step).max() / MAX_STEP, abs(common_step[DECAY]) / MAX_DECAY_STEP
+        )
+        reach = MAX_STEP + np.abs(self.departures) / 2
+        for _ in range(12):
+            common = self.common + length * common_step
+            conditional = self.likelihood.given(common)
+            starts = self.departures + np.clip(length * own_step, -reach, reach)
+            departures, values = conditional.climb(starts, prior.own, LOCAL_ITERATIONS)
+            reached = values.sum() + conditional.count_terms[0] - prior.penalty(common)
+            if reached >= current - rounding:
+                self.common, self.conditional, self.departures = common, conditional, departures
+                self.derivatives = conditional.differentiate(departures)
+                return True
+            length /= 3
+        return False
+
+    def _settle(self, starts: Floats) -> None:
+        self.departures, _ = self.conditional.climb(starts, self.prior.own, LOCAL_ITERATIONS)
+        self.derivatives = self.conditional.differentiate(self.departures)
+
+    def _anchor_within(self, reach: float) -> bool:
+        """Recompute the products with w if the decay has left `reach`; true if it had."""
+        if abs(self.common[DECAY] - self.likelihood.anchor.decay) <= reach:
+            return False
+        self.likelihood.move_anchor(self.common[DECAY])
+        self.conditional = self.likelihood.given(self.common)
+        self._settle(self.departures)
+        return True
+
+    def _adapt_prior(self) -> bool:
+        """Re-estimate the departures' variances, unless they have settled; true if they have."""
+        arrow = Arrow(self.derivatives.expected, self.design.varying, self.prior)
+        updated = self.prior.reestimate(self.departures, arrow.own_variances())
+        if np.all(np.abs(np.log(updated.own / self.prior.own)) < VARIANCE_TOLERANCE):
+            return True
+        self.prior = updated
+        return False
+
+    def _restart_localities(self) -> float:
+        """Climb again from starts that favour each component in turn. Gives the gain."""
+        if not len(self.design.varying):
+            return 0.0
+        best, values = self.conditional.climb(self.departures, self.prior.own, LOCAL_ITERATIONS)
+        before = values.sum()
+        component = self.likelihood.own.component
+        for favoured in range(3):
+            for lean in (
+                np.where(component == favoured, 1.0, -3.0),
+                -5.0 * (component == favoured),
+            ):
+                starts = np.broadcast_to(lean, best.shape)
+                found, reached = self.conditional.climb(starts, self.prior.own, LOCAL_ITERATIONS)
+                better = reached > values + 1e-6
+                best[better], values[better] = found[better], reached[better]
+        self._settle(best)
+        return float(values.sum() - before)

@@ -1,0 +1,51 @@
+"""What a reader must know about a fit, in plain sentences."""
+
+import numpy as np
+
+from epiweave.model.design import DECAY, LOG_PSI
+from epiweave.model.fit import Fit
+
+# Below this decay, ten times the distance does not even halve a link.
+FLAT_DECAY = 0.3
+NEGLIGIBLE_OVERDISPERSION = 0.01
+
+
+def warnings_of(fit: Fit) -> list[str]:
+    """Reasons to distrust the fit's network. They are shown wherever it is used."""
+    warnings = []
+    if fit.ran_off:
+        warnings.append(
+            f"The fit did not converge: {fit.ran_off} parameters ran off or are left open by "
+            "the data. `model.shrinkage: auto` keeps them finite."
+        )
+    elif not fit.converged:
+        warnings.append("The fit did not converge: it stopped short of a maximum.")
+    if fit.design.used[DECAY] and fit.decay < max(FLAT_DECAY, 2 * fit.inference.decay_se):
+        warnings.append(
+            f"The network shows no geography: the distance decay is {fit.decay:.2f} (standard "
+            f"error {fit.inference.decay_se:.2f}), so near localities are not clearly more linked."
+        )
+    return warnings
+
+
+def notes_on(fit: Fit) -> list[str]:
+    """Features of the data that the fit coped with."""
+    design, notes = fit.design, []
+    if silent := int(np.sum(~(design.panel.counts > 0).any(axis=0))):
+        notes.append(f"Localities without a case: {silent}. The counts only bound their rates.")
+    if islands := design.coupling.islands:
+        notes.append(f"Islands, which no link reaches: {islands}. Their phi has no effect.")
+    if coincident := design.coupling.coincident:
+        notes.append(f"Localities on coincident points: {coincident}. They were set apart.")
+    if unobserved := int(np.sum(~design.observed)):
+        notes.append(f"Counts left out, as they or their causes are missing: {unobserved}.")
+    if design.used[LOG_PSI] and not _is_overdispersed(fit):
+        notes.append("The counts show no overdispersion: `model.family: poisson` would do as well.")
+    return notes
+
+
+def _is_overdispersed(fit: Fit) -> bool:
+    """Whether psi is two standard errors above 0, and adds 1% to some cell's variance."""
+    relative_se = np.sqrt(fit.inference.covariance[LOG_PSI, LOG_PSI])
+    excess = fit.overdispersion * fit.design.counts.max()
+    return bool(relative_se < 0.5 and excess > NEGLIGIBLE_OVERDISPERSION)

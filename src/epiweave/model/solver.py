@@ -1,0 +1,56 @@
+"""The search for the best of the likelihood's maxima.
+
+The three components can explain the same cases, so there are many. Several accounts of the
+epidemic are each climbed on a sample of the localities, and the best goes on with all of them.
+"""
+
+import numpy as np
+
+from epiweave.arrays import Floats
+from epiweave.model.design import Design
+from epiweave.model.newton import ROUGH_GAIN, Search, Solution
+from epiweave.model.prior import flat_prior, shrinking_prior
+
+FIRST_DECAY = 1.5
+SAMPLE_LOCALITIES, SAMPLE_CELLS = 100, 40_000
+# Each shifts the even account, in which every component brings a third of the cases throughout.
+# A trend here is the change in the log rate across the window.
+ACCOUNTS: tuple[dict[str, float], ...] = (
+    {},
+    {"travel.intercept": -8, "travel.trend": 10},
+    {"travel.intercept": -2, "travel.trend": 4, "between.trend": -5},
+    {"travel.intercept": -4},
+)
+
+
+def solve(design: Design) -> Solution:
+    # A trial step may overflow; it then scores NaN or -inf, and is refused.
+    with np.errstate(all="ignore"):
+        sample = design.sample(max(SAMPLE_LOCALITIES, SAMPLE_CELLS // len(design.dates)))
+        accounts = ACCOUNTS if design.settings.slopes != "none" else ACCOUNTS[:1]
+        search = max((_explore(sample, _start(design, a)) for a in accounts), key=Search.evidence)
+        if sample is not design:
+            search = Search(design, search.common, search.prior)
+            search.ascend(ROUGH_GAIN, adapt=True)
+        search.retry_localities(adapt=True)
+        if design.settings.shrinkage == "none":
+            search.prior = flat_prior(design)
+            search.ascend(ROUGH_GAIN, adapt=False)
+            search.retry_localities(adapt=False)
+        return search.converge()
+
+
+def _explore(design: Design, start: Floats) -> Search:
+    search = Search(design, start, shrinking_prior(design))
+    search.ascend(ROUGH_GAIN, adapt=True)
+    return search
+
+
+def _start(design: Design, account: dict[str, float]) -> Floats:
+    even = {
+        "within.intercept": np.log(1 / 3),
+        "between.intercept": np.log(1 / 3),
+        "travel.intercept": np.log(design.counts.sum(axis=0).mean() / 3),
+        "decay": FIRST_DECAY,
+    }
+    return np.array([even.get(label, 0.0) + account.get(label, 0.0) for label in design.labels])

@@ -1,0 +1,85 @@
+"""A window's fit under `windows/NN/`."""
+
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from epiweave.model.coupling import couple
+from epiweave.store.files import read_json, read_table, write_json, write_table
+from epiweave.store.layout import Layout, WindowLayout
+from epiweave.study.model import COMPONENTS
+
+if TYPE_CHECKING:
+    from epiweave.model.fit import Fit
+
+COEFFICIENT_COLUMNS = ["locality", "term", "estimate", "se", "lower", "upper", "ran_off"]
+
+
+def write_fit(fit: "Fit", about: dict[str, Any], files: WindowLayout, *, simulated: bool) -> None:
+    """`about` says which window this is."""
+    from epiweave.model.remarks import notes_on, warnings_of
+
+    design, solution, inference = fit.design, fit.solution, fit.inference
+    coefficients = pd.concat([inference.common_table(), inference.locality_table()])
+    for table, path in (
+        (fit.last_rates(), files.rates),
+        (fit.national_components(), files.components),
+        (coefficients[COEFFICIENT_COLUMNS], files.coefficients),
+    ):
+        write_table(table.assign(converged=fit.converged), path, simulated=simulated)
+    record = {
+        "fitted": True,
+        "reason": None,
+        "converged": fit.converged,
+        "loglik": fit.loglik,
+        "aic": fit.aic,
+        "decay": fit.decay,
+        "overdispersion": fit.overdispersion,
+        "shares": fit.shares,
+        "warnings": warnings_of(fit),
+        "notes": notes_on(fit),
+        "effective_parameters": inference.effective_parameters,
+        "dominant_eigenvalue": fit.dominant_eigenvalue(),
+        "locality_sd": inference.departure_sds(),
+        "remaining_gain": solution.remaining_gain,
+        "least_curvature": solution.least_curvature,
+        "ran_off": fit.ran_off,
+        "model": design.settings.model_dump(mode="json"),
+    }
+    write_json(about | record, files.fit, simulated=simulated)
+
+
+def write_no_fit(
+    reason: str, about: dict[str, Any], files: WindowLayout, *, simulated: bool
+) -> None:
+    for columns, path in (
+        (["locality", "lambda", "phi", "nu"], files.rates),
+        (["date", "observed", *COMPONENTS], files.components),
+        (COEFFICIENT_COLUMNS, files.coefficients),
+    ):
+        write_table(pd.DataFrame(columns=[*columns, "converged"]), path, simulated=simulated)
+    record = {
+        "fitted": False,
+        "reason": reason,
+        "converged": False,
+        **dict.fromkeys(["loglik", "aic", "decay", "overdispersion"]),
+        "shares": dict.fromkeys(COMPONENTS),
+        "warnings": [],
+        "notes": [],
+    }
+    write_json(about | record, files.fit, simulated=simulated)
+
+
+def read_transmission(layout: Layout, number: int) -> pd.DataFrame | None:
+    """The window's dense A, with a row a target and a column a source; None if not fitted."""
+    files = layout.window(number)
+    record = read_json(files.fit)
+    if not record["fitted"]:
+        return None
+    kind = record["model"]["coupling"]
+    links = None if kind == "distance" else read_table(layout.links)
+    rates = read_table(files.rates)
+    matrix = couple(kind, read_table(layout.localities), links).shares(record["decay"])
+    matrix *= rates["phi"].to_numpy()[:, None]
+    ids = pd.Index(rates["locality"])
+    return pd.DataFrame(matrix, index=ids, columns=ids, copy=False)
