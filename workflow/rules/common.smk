@@ -1,15 +1,37 @@
-# Helpers for every rule: how a step is called, and where its log and benchmark go.
+# What all stages share: how a step is called, its log and benchmark, and the compiled kernels.
 
 import shlex
 import sys
 
+KERNELS = files.root / "logs" / "kernels.compiled"
 
-def step(*arguments):
-    """The shell command of a rule. Its log starts with the command, to repeat it by hand."""
-    name, *options = arguments
-    call = shlex.join([sys.executable, "-m", "epiweave", name, str(files.study.resolve())])
-    call = " ".join([call.replace("{", "{{").replace("}", "}}"), *options])
-    return f"(set -x; {call}) > {{log:q}} 2>&1 || (cat {{log:q}} >&2; exit 1)"
+
+def call(*words):
+    """A rule's shell command. Its log starts with the command, to repeat it by hand."""
+    program = quoted(sys.executable)
+    command = " ".join([program, "-m epiweave", *words])
+    return f"(set -x; {command}) > {{log:q}} 2>&1 || (cat {{log:q}} >&2; exit 1)"
+
+
+def step(name, *options):
+    """Call a subcommand on the study."""
+    return call(name, quoted(files.study.resolve()), *options)
+
+
+def quoted(path):
+    return shlex.quote(str(path)).replace("{", "{{").replace("}", "}}")
+
+
+def settings_of(*keys):
+    """The settings that a rule uses. As its `params`, they rerun it when they change."""
+    # A function, or Snakemake would read the braces as wildcards.
+    return lambda wildcards: study.model_dump_json(include=set(keys))
+
+
+def memory_mb(per_cell=0, per_pair=0):
+    """Start-up, plus so many bytes for each count and for each pair of localities."""
+    size = plan.localities * (per_cell * plan.steps + per_pair * plan.localities)
+    return 400 + size // 2**20
 
 
 def log_of(job):
@@ -18,3 +40,17 @@ def log_of(job):
 
 def benchmark_of(job):
     return files.root / "benchmarks" / f"{job}.tsv"
+
+
+rule compile_kernels:
+    output:
+        touch(KERNELS),
+    log:
+        log_of("compile_kernels"),
+    benchmark:
+        benchmark_of("compile_kernels")
+    resources:
+        mem_mb=600,
+        runtime=10,
+    shell:
+        call("compile")

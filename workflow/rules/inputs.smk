@@ -1,0 +1,25 @@
+# Needs: the study's cases and localities, or the simulation's.
+# Makes: inputs/, which is exactly what the models see, with a note of every repair.
+
+
+rule read_inputs:
+    input:
+        study.input_files,
+        [files.simulated_cases, files.simulated_localities] if study.simulation else [],
+    output:
+        files.counts,
+        files.localities,
+        files.shapes,
+        files.quality,
+        files.national_series,
+    log:
+        log_of("read_inputs"),
+    benchmark:
+        benchmark_of("read_inputs")
+    resources:
+        mem_mb=memory_mb(per_cell=200),
+        runtime=10,
+    params:
+        settings_of("cases", "start", "end", "windows", "simulated"),
+    shell:
+        step("read")
