@@ -86,9 +86,9 @@ def test_an_unfitted_window_lists_recent_cases_without_ranks():
     panel = panel_of(3)
     panel.counts[:, 0] = np.nan
     edges = pd.DataFrame(columns=["source", "target", "weight"])
-    fit = FIT | {"fitted": False, "converged": False, "reason": "only 6 cases"}
+    fit = FIT | {"fitted": False, "converged": False, "reason": "Only 6 cases."}
     table = prioritise(cascade(edges), edges, fit, panel).table
     assert table["recent_cases"].tolist() == [4, 2, pd.NA]
     assert table["rank"].isna().all()
     assert not table["priority"].any()
-    assert table["warnings"].str.contains("not fitted: only 6 cases").all()
+    assert table["warnings"].str.contains("not fitted. Only 6 cases").all()

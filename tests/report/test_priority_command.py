@@ -88,7 +88,7 @@ def test_table_layer_and_map_tell_the_same(run, printed):
     pd.testing.assert_frame_equal(layer[shared], table[shared], check_dtype=False)
     assert layer.geometry[0].equals(shapes[2])
 
-    assert {"1  C", "Priority 1", "No priority", "How the list was made"} <= set(printed)
+    assert {"1  C", "A", "Priority 1", "No priority", "How the list was made"} <= set(printed)
     assert "14 April 2020" in " ".join(printed)
     assert "SIMULATED" not in " ".join(printed) + layout.priority_layer.read_text()
     with Image.open(layout.priority_map) as image:
@@ -107,7 +107,7 @@ def test_simulated_results_say_so_and_repeat_exactly(run, printed):
 
 def test_names_stay_text(run, printed):
     names = ["$x$", r"$\frac{$", "بيروت", "=1+1", "NA", "東京", "Twin", "Twin"]
-    _, layout = run(names, linked=False, fitted=False, reason="too few cases")
+    _, layout = run(names, linked=False, fitted=False, reason="Too few cases.")
     features = json.loads(layout.priority_layer.read_text(encoding="utf-8"))["features"]
     assert [feature["properties"]["name"] for feature in features] == names[::-1]
     assert read_table(layout.priority_table)["name"].tolist() == names[::-1]
@@ -117,7 +117,7 @@ def test_names_stay_text(run, printed):
 @pytest.mark.parametrize(
     ("changes", "sentence"),
     [
-        ({"fitted": False, "reason": "too few cases", "linked": False}, "fitted: too few cases"),
+        ({"fitted": False, "reason": "Too few cases.", "linked": False}, "fitted. Too few cases"),
         ({"linked": False}, "The backbone is empty"),
         ({"converged": False}, "did not converge"),
     ],

@@ -66,8 +66,7 @@ def prioritise(
     if fit["fitted"]:
         warnings = _doubts_about_fit(fit) + _doubts_about_ranks(table, linked)
     else:
-        reason = fit["reason"].rstrip(".")
-        warnings = [f"There is no ranking, as this window was not fitted: {reason}."]
+        warnings = [f"There is no ranking, as this window was not fitted. {fit['reason']}"]
 
     recent_since, last_day = recent.dates[0].date(), date.fromisoformat(fit["last_day"])
     table = table.assign(

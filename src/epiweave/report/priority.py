@@ -18,6 +18,7 @@ from epiweave.store.files import SIMULATED
 from epiweave.study import Study
 
 NAMED = 20
+ALL_NAMED = 12  # A map of so few localities names them all.
 MOST_WARNING_LINES = 12
 # One hue from dark to light, which survives colour blindness and a black-and-white printer.
 PRIORITY_SHADES = ("#8F2D04", "#EE7422", "#FDC692")
@@ -47,10 +48,12 @@ def draw_priority_map(
     """`shapes` are in degrees, in the order of the table's rows."""
     page, tiers = Page(), _tiers(priorities)
     stops = [tier.stop for tier in tiers]
-    named = priorities.table.head(stops[0]).assign(
-        rank=lambda rows: rows["rank"].astype("string").fillna(""),
-        name=lambda rows: _printed_names(page, priorities.table)[: len(rows)],
-    )
+    names = _printed_names(page, priorities.table)
+    named = priorities.table.head(stops[0])
+    named = named.assign(rank=named["rank"].astype("string").fillna(""), name=names[: len(named)])
+    labels = list(zip(named["rank"], named["name"], strict=True))
+    if len(shapes) <= ALL_NAMED:
+        labels += [("", name) for name in names[len(named) :]]
 
     top = _warnings(page, priorities.warnings, _heading(page, priorities, study, window))
     bottom = _method(page, words.method(priorities, study.network.min_weight))
@@ -61,7 +64,7 @@ def draw_priority_map(
         shapes,
         colours=np.array([tier.colour for tier in tiers])[tier_of_row],
         emphasis=np.linspace(1, 0, len(tiers))[tier_of_row],
-        labels=list(zip(named["rank"], named["name"], strict=True)),
+        labels=labels,
         outline=outline,
     )
     frame = shapely.box(page.left, key_line + 16, page.right, top - 8)
@@ -125,12 +128,15 @@ def _heading(page: Page, priorities: Priorities, study: Study, window: int) -> f
 def _warnings(page: Page, warnings: Sequence[str], top: float) -> float:
     if not warnings:
         return top
-    size, indent = 8, 62
-    lines = [line for each in warnings for line in page.wrap(each, page.width - indent - 6, size)]
+    size, indent = 8, 68
+    wrapped = [page.wrap(warning, page.width - indent - 6, size) for warning in warnings]
+    lines = [line for warning in wrapped for line in warning]
+    bullets = ["" if row else "•" for warning in wrapped for row in range(len(warning))]
     if len(lines) > MOST_WARNING_LINES:
         lines[MOST_WARNING_LINES - 1 :] = ["… The rest are in priority.csv."]
     heading = "Warnings" if len(warnings) > 1 else "Warning"
     page.lines(page.left + 9, top - 10, [heading], size, color=ALERT, weight="bold")
+    page.lines(page.left + indent - 8, top - 10, bullets[: len(lines)], size, color=ALERT)
     bottom = page.lines(page.left + indent, top - 10, lines, size) - 3
     page.box(page.left, bottom, page.width, top - 6 - bottom, color="#FCF1EE")
     page.box(page.left, bottom, 2.5, top - 6 - bottom, color=ALERT)

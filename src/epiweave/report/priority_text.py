@@ -24,10 +24,12 @@ def finding(priorities: Priorities) -> str:
         return f"The map shows only where cases were reported from {_recent_period(priorities)}."
     if chosen.empty:
         return "The map shows only which localities are most exposed to cases elsewhere."
-    people = chosen["population"].sum() / table["population"].sum()
+    shares = f"{percent(chosen['population'].sum() / table['population'].sum())} of the people"
+    if all_cases := table["recent_cases"].sum():
+        shares += f" and {percent(chosen['recent_cases'].sum() / all_cases)} of the new cases"
     verb, them = ("has", "it") if len(chosen) == 1 else ("have", "them")
     return (
-        f"{len(chosen):,} of {len(table):,} localities, home to {percent(people)} of the people, "
+        f"{len(chosen):,} of {len(table):,} localities, with {shares}, "
         f"{verb} priority. Without {them}, the estimated transmission network loses "
         f"{percent(chosen['connectivity_loss'].iloc[-1])} of its connectivity."
     )
