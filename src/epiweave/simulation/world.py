@@ -26,8 +26,10 @@ class World:
     epidemic: Epidemic
 
     def cases(self, reported: Ints) -> pd.DataFrame:
-        """A run from the first day as `date, locality, cases`, without rows for zeros."""
-        days, places = np.nonzero(reported)
+        """A run from the first day as `date, locality, cases`. Absent rows are zeros."""
+        listed = reported > 0
+        listed[:, 0] = True  # So that the table spans days without a case too.
+        days, places = np.nonzero(listed)
         dates = pd.date_range(self.epidemic.start, periods=len(reported)).strftime("%Y-%m-%d")
         return pd.DataFrame(
             {
