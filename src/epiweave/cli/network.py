@@ -48,7 +48,7 @@ def command(study: Study, window: int) -> None:
 
 
 def _import_igraph_without_plots() -> None:
-    """igraph imports pyplot if it can, which would be a quarter of this job's time."""
+    """igraph imports pyplot if it can, which would cost every window half a second."""
     if "matplotlib" not in sys.modules:
         sys.modules["matplotlib"] = None  # type: ignore[assignment]
         try:
