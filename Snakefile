@@ -7,7 +7,7 @@ import os
 import sys
 from pathlib import Path
 
-from epiweave.cli.planning import make_plan
+from epiweave.pipeline.planning import make_plan
 from epiweave.errors import InputError
 from epiweave.store.layout import Layout
 

@@ -1,4 +1,7 @@
 import os
+import shutil
+import subprocess
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -10,7 +13,25 @@ def real_data():
     return Path(os.environ["EPIWEAVE_DATA"]).resolve()
 
 
-def pytest_collection_modifyitems(items):
-    for item in items:
-        if item.get_closest_marker("real_data") and not os.environ.get("EPIWEAVE_DATA"):
-            item.add_marker(pytest.mark.skip(reason="EPIWEAVE_DATA is not set"))
+@cache
+def has_r():
+    check = ["Rscript", "-e", "library(surveillance); library(jsonlite)"]
+    return shutil.which("Rscript") and subprocess.run(check, capture_output=True).returncode == 0
+
+
+NEEDS = {
+    "real_data": lambda: os.environ.get("EPIWEAVE_DATA"),
+    "needs_r": has_r,
+    "needs_browser": lambda: shutil.which("chromium"),
+}
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="Fail where a need is not met.")
+
+
+def pytest_runtest_setup(item):
+    for marker, is_met in NEEDS.items():
+        if item.get_closest_marker(marker) and not is_met():
+            give_up = pytest.fail if item.config.getoption("no_skips") else pytest.skip
+            give_up(f"{marker}: not available here")

@@ -1,6 +1,8 @@
 # Needs: the study's cases and localities, or the simulation's.
 # Makes: inputs/, which is exactly what the models see, with a note of every repair.
 
+MODEL_INPUTS = [getattr(files, name) for name in ("links", "covariates") if getattr(study, name)]
+
 
 rule read_inputs:
     input:
@@ -12,6 +14,7 @@ rule read_inputs:
         files.shapes,
         files.quality,
         files.national_series,
+        MODEL_INPUTS,
     log:
         log_of("read_inputs"),
     benchmark:
@@ -20,6 +23,7 @@ rule read_inputs:
         mem_mb=memory_mb(per_cell=200),
         runtime=10,
     params:
-        settings_of("cases", "start", "end", "windows", "simulated"),
+        settings_of("cases", "localities", "start", "end", "windows", "simulated"),
+        covariates=lambda _: list(study.model.covariates),
     shell:
         step("read")

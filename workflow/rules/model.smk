@@ -8,6 +8,7 @@ rule fit_window:
     input:
         files.counts,
         files.localities,
+        MODEL_INPUTS,
         ancient(KERNELS),
     output:
         window_files.fit,

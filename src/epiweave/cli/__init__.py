@@ -2,33 +2,25 @@
 
 from importlib import import_module
 from pathlib import Path
+from pkgutil import iter_modules
 from typing import Any
 
 import click
 
 from epiweave.errors import InputError
 
-# In the pipeline's order. Each is the `command` of the module of that name, imported only when
-# it is called, because start-up decides the run time of a study with many windows.
-COMMANDS = (
-    "simulate",
-    "read",
-    "compile",
-    "fit",
-    "network",
-    "topology",
-    "priority",
-    "national",
-    "reproduce",
-)
+# Each module here has one `command`. It is imported only when it is called, because start-up
+# decides the run time of a study with many windows.
+COMMANDS = [module.name for module in iter_modules(__path__) if not module.name.startswith("_")]
 
 
 class Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(COMMANDS)
+        return [name.replace("_", "-") for name in COMMANDS]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"{__name__}.{cmd_name}").command if cmd_name in COMMANDS else None
+        name = cmd_name.replace("-", "_")
+        return import_module(f"{__name__}.{name}").command if name in COMMANDS else None
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

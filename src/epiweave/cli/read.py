@@ -6,7 +6,7 @@ from epiweave.store.files import SIMULATED, replacing, require, write_table
 from epiweave.store.layout import Layout
 from epiweave.store.panel import write_panel
 from epiweave.study import Study
-from epiweave.study.schema import CasesSettings
+from epiweave.study.inputs import CasesSettings
 
 
 def inputs_of(study: Study) -> Inputs:

@@ -8,7 +8,7 @@ from epiweave.errors import InputError
 from epiweave.inputs.cells import count_parser, locality_parser, parse_day
 from epiweave.inputs.quality import Note
 from epiweave.inputs.text_table import TextTable
-from epiweave.study.schema import CasesSettings
+from epiweave.study.inputs import CasesSettings
 
 MAX_DAYS = 40_000
 MAX_CELLS = 200_000_000
@@ -38,7 +38,7 @@ def grid_of_cases(
     dates = pd.date_range(np.datetime64(int(days.min()), "D"), periods=shape[0], freq=f"{step}D")
     cells = np.ravel_multi_index((rows, places), shape)
     reports = np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
-    grid = np.bincount(cells, counts, reports.size).reshape(shape)
+    grid = np.bincount(cells, counts, reports.size).reshape(shape).astype(float)
     grid[reports == 0] = np.nan
 
     if settings.cumulative is None and _look_cumulative(grid):
@@ -76,7 +76,7 @@ def _step_days(table: TextTable, days: Ints, settings: CasesSettings) -> int:
     if settings.step == "week" and off_the_week.any():
         raise table.fault(
             int(off_the_week.argmax()),
-            "this date is not a whole number of weeks after the first. Correct it, or `cases.step`.",
+            "this date is not whole weeks after the first. Correct it, or `cases.step`.",
         )
     looks_weekly = not off_the_week.any() and len(np.unique(days)) >= 4
     return 7 if settings.step == "week" or (settings.step is None and looks_weekly) else 1

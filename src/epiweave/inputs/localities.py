@@ -100,4 +100,5 @@ def _centroids(shapes: np.ndarray) -> tuple[Floats, Floats]:
     areas = np.maximum(shapely.area(parts), 1e-20) * np.cos(np.radians(lat))
     x, y, z = (np.bincount(owners, areas * axis) for axis in geography.unit_vectors(lon, lat).T)
     # Rounding, to 0.01 mm, returns a point's own coordinates.
-    return np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]).round(10)
+    lon, lat = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]).round(10)
+    return lon, lat

@@ -48,7 +48,7 @@ class TextTable:
         return column
 
     def parse(self, column: str, parser: Callable[[str], Any]) -> np.ndarray:
-        """Parse a column. `parser` sees each distinct cell once, and raises ValueError to refuse."""
+        """Parse a column. `parser` sees each distinct cell once, and refuses by ValueError."""
         codes, distinct = pd.factorize(self.cells[column])
         values = []
         for code, text in enumerate(distinct):

@@ -49,6 +49,9 @@ class Solution:
 class Search:
     """The optimiser's current point."""
 
+    departures: Floats
+    derivatives: Derivatives
+
     def __init__(self, design: Design, common: Floats, prior: Prior) -> None:
         self.design, self.common, self.prior = design, common, prior
         self.likelihood = Likelihood(design, common[DECAY])

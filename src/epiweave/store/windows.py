@@ -58,7 +58,7 @@ def write_no_fit(
         (COEFFICIENT_COLUMNS, files.coefficients),
     ):
         write_table(pd.DataFrame(columns=[*columns, "converged"]), path, simulated=simulated)
-    record = {
+    record: dict[str, Any] = {
         "fitted": False,
         "reason": reason,
         "converged": False,

@@ -1,5 +1,6 @@
 """The `model` section of the study file."""
 
+import re
 from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field, NonNegativeFloat, field_validator
@@ -8,6 +9,10 @@ from epiweave.study.section import Section
 
 Component = Literal["within", "between", "travel"]
 COMPONENTS: tuple[Component, ...] = get_args(Component)
+
+_TAKEN_NAMES = re.compile(
+    r"date|locality|data|intercept|trend|gravity|(sin|cos)\d+|(mon|tues|wednes|thurs|fri|satur|sun)day"
+)
 
 
 def _all_or_none(given: Any) -> Any:
@@ -62,6 +67,13 @@ class ModelSettings(Section):
         if not any(weights):
             raise ValueError("give at least one weight above 0")
         return weights
+
+    @field_validator("covariates")
+    @classmethod
+    def _names_are_free(cls, covariates: dict[str, Components]) -> dict[str, Components]:
+        for name in filter(_TAKEN_NAMES.fullmatch, covariates):
+            raise ValueError(f"the model has its own use for the name '{name}'. Rename the column")
+        return covariates
 
     @field_validator("seasonality", mode="before")
     @classmethod

@@ -1,38 +1,21 @@
 """The study file's keys, with their defaults."""
 
 from pathlib import Path
-from typing import Literal, Self
+from typing import Self
 
 from pydantic import Field, field_validator, model_validator
 
+from epiweave.study.inputs import (
+    CasesSettings,
+    CovariatesSettings,
+    LinksSettings,
+    LocalitiesSettings,
+)
 from epiweave.study.model import ModelSettings
 from epiweave.study.national import NationalSettings
-from epiweave.study.section import Day, InputFile, Section
+from epiweave.study.network import NetworkSettings
+from epiweave.study.section import Day, Section
 from epiweave.study.simulation import SimulationSettings
-
-
-class CasesSettings(Section):
-    path: InputFile
-    """A CSV, plain or gzipped, with a row for each date and locality."""
-    date: str | None = None
-    """The column of dates; detected if not given."""
-    locality: str | None = None
-    """The column of locality ids; detected if not given."""
-    count: str | None = None
-    """The column of counts; detected if not given."""
-    cumulative: bool | None = None
-    """Whether the counts are running totals. Needed only if they look so."""
-    step: Literal["day", "week"] | None = None
-    """The time step; a week if all dates lie whole weeks apart, else a day."""
-    missing: tuple[str, ...] = ()
-    """How the file writes a count that is unknown, such as `["", NA]`. These are not zeros."""
-    absent: Literal["zero", "missing"] = "zero"
-    """What it means that a date and locality have no row."""
-
-
-class LocalitiesSettings(Section):
-    path: InputFile
-    """GeoJSON with `locality`, `name` and `population`, or a CSV that adds `lon` and `lat`."""
 
 
 class WindowsSettings(Section):
@@ -46,11 +29,6 @@ class WindowsSettings(Section):
     def interval(self, step_days: int) -> int:
         """The time steps from one window's end to the next."""
         return self.steps or max(2, round(self.days / step_days))
-
-
-class NetworkSettings(Section):
-    min_weight: float = Field(default=0.025, ge=0)
-    """The weakest edge kept in the backbone, in cases tomorrow per case at the source today."""
 
 
 class Study(Section):
@@ -68,6 +46,8 @@ class Study(Section):
     """Label every output SIMULATED. A study with `simulation` always is."""
     cases: CasesSettings | None = None
     localities: LocalitiesSettings | None = None
+    links: LinksSettings | None = None
+    covariates: CovariatesSettings | None = None
     simulation: SimulationSettings | None = None
     windows: WindowsSettings = WindowsSettings()
     model: ModelSettings = ModelSettings()
@@ -85,7 +65,10 @@ class Study(Section):
 
     @property
     def input_files(self) -> list[Path]:
-        return [source.path for source in (self.cases, self.localities) if source]
+        """Every file that is read into `inputs/`."""
+        sections = (self.cases, self.localities, self.links, self.covariates)
+        values = (value for section in sections if section for _, value in section)
+        return [value for value in values if isinstance(value, Path)]
 
     @field_validator("name")
     @classmethod
@@ -104,6 +87,21 @@ class Study(Section):
             raise ValueError("give either 'simulation', or 'cases' and 'localities', not both")
         elif not (self.start and self.end):
             raise ValueError("a simulation needs 'start' and 'end'")
+        return self
+
+    @model_validator(mode="after")
+    def _model_and_files_match(self) -> Self:
+        if self.model.coupling != "distance" and not self.links:
+            raise ValueError(f"`coupling: {self.model.coupling}` needs `links: {{path: FILE}}`")
+        if self.links and self.model.coupling == "distance":
+            raise ValueError("'links' would go unused. Set `model.coupling` to links or hops")
+        if self.model.covariates and not self.covariates:
+            raise ValueError("`model.covariates` needs `covariates: {path: FILE}`")
+        if self.covariates and not self.model.covariates:
+            raise ValueError(
+                "'covariates' would go unused. Say where each acts, as in "
+                "`model: {covariates: {lockdown: [within, between]}}`"
+            )
         return self
 
     @model_validator(mode="after")

@@ -1,0 +1,107 @@
+"""The model as a process that runs forward from known counts."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from epiweave.arrays import Floats
+from epiweave.model.design import DECAY, LOG_PSI, Design
+from epiweave.model.terms import rates_of
+
+# A fit that grows without bound would otherwise overflow the random number generator.
+MAX_MEAN = 1e12
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """mean[t] = within[t] * x + between[t] * (shares @ x) + travel[t], for the lagged counts x."""
+
+    dates: pd.DatetimeIndex
+    within: Floats
+    """lambda, by date and locality."""
+    between: Floats
+    """phi, by date and locality."""
+    travel: Floats
+    """nu times the population share, by date and locality."""
+    shares: Floats
+    """w: a row for each target and a column for each source."""
+    history: Floats
+    """The counts just before `dates`, oldest first, by step and locality."""
+    lag_weights: Floats
+    """The weight in x of each row of `history`."""
+    overdispersion: float
+
+    def mean(self) -> Floats:
+        """The expected counts, by date and locality. Exact, as the mean is linear in the past."""
+        path = np.concatenate([self.history, np.empty(self.within.shape)])
+        memory = len(self.history)
+        for t in range(len(self.dates)):
+            path[memory + t] = self._step(t, self.lag_weights @ path[t : t + memory])
+        return path[memory:]
+
+    def run(
+        self, draws: int, rng: np.random.Generator, shocks: Floats | None = None
+    ) -> Iterator[Floats]:
+        """Random counts, by draw and locality, for one date after another.
+
+        `shocks`, by date and draw, multiply the means of all localities at once.
+        """
+        past = [np.broadcast_to(counts, (draws, len(counts))) for counts in self.history]
+        for t in range(len(self.dates)):
+            lagged = np.sum([w * c for w, c in zip(self.lag_weights, past, strict=True) if w], 0)
+            mean = self._step(t, lagged) * (1 if shocks is None else shocks[t, :, None])
+            past = [*past[1:], draw_counts(mean, self.overdispersion, rng)]
+            yield past[-1]
+
+    def _step(self, t: int, lagged: Floats) -> Floats:
+        mean = self.within[t] * lagged + self.between[t] * (lagged @ self.shares.T) + self.travel[t]
+        return np.minimum(mean, MAX_MEAN)
+
+
+def draw_counts(mean: Floats, overdispersion: float, rng: np.random.Generator) -> Floats:
+    if overdispersion > 0:
+        mean = mean * rng.gamma(1 / overdispersion, overdispersion, mean.shape)
+    return rng.poisson(mean).astype(float)
+
+
+def dynamics_after(design: Design, parameters: Floats, steps: int) -> Dynamics:
+    """The steps that follow the window. Covariates keep their last values.
+
+    `parameters` are `Inference.by_locality()`, or one `Inference.draw()`.
+    """
+    panel = design.panel
+    step = pd.Timedelta(days=panel.step_days)
+    dates = pd.date_range(panel.dates[-1] + step, periods=steps, freq=step)
+    covariates = {name: values[-1:] for name, values in panel.covariates.items()}
+    return _dynamics(design, parameters, dates, covariates, slice(-design.settings.memory, None))
+
+
+def dynamics_within(design: Design, parameters: Floats) -> Dynamics:
+    """The window itself, from its first counts."""
+    memory = design.settings.memory
+    covariates = design.panel.during(slice(memory, None)).covariates
+    return _dynamics(design, parameters, design.dates, covariates, slice(memory))
+
+
+def _dynamics(
+    design: Design,
+    parameters: Floats,
+    dates: pd.DatetimeIndex,
+    covariates: dict[str, Floats],
+    known: slice,
+) -> Dynamics:
+    rates = rates_of(design.terms_at(dates, covariates), parameters)
+    within, between, travel = (np.broadcast_to(r.T, (len(dates), len(parameters))) for r in rates)
+    history = pd.DataFrame(design.panel.counts).ffill().fillna(0).to_numpy()[known]
+    return Dynamics(
+        dates=dates,
+        within=within,
+        between=between,
+        travel=travel * design.population_share,
+        shares=design.coupling.shares(parameters[0, DECAY]),
+        history=history,
+        lag_weights=design.lagged(np.eye(design.settings.memory))[:, 0],
+        overdispersion=float(np.exp(parameters[0, LOG_PSI])) if design.used[LOG_PSI] else 0.0,
+    )
