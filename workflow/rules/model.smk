@@ -15,6 +15,7 @@ rule fit_window:
         window_files.rates,
         window_files.components,
         window_files.coefficients,
+        window_files.state,
     log:
         log_of("fit_window_{window}"),
     benchmark:

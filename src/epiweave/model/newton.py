@@ -4,7 +4,9 @@ Each iteration takes a Newton step in the common parameters, and then lets every
 to its own maximum, so that the line search sees the profile likelihood.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +28,7 @@ MAX_STEP, MAX_DECAY_STEP = 3.0, 0.7
 # How far the decay may lie from the anchor: while climbing, and at the end, where the
 # expansion's error, of the order of this cubed, is rounding.
 ANCHOR_REACH, ANCHOR_EXACT = 0.5, 1e-4
+_SEARCH_KEYS = ("remaining_gain", "least_curvature", "iterations")
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,27 @@ class Solution:
     @property
     def is_maximum(self) -> bool:
         return self.remaining_gain < GAIN_TOLERANCE and self.least_curvature > CURVATURE_TOLERANCE
+
+    def state(self) -> dict[str, Any]:
+        """What `restore` needs, in the optimiser's scale."""
+        return {
+            "common": self.common,
+            "departures": self.departures.T,
+            "prior": asdict(self.prior),
+            "search": {key: getattr(self, key) for key in _SEARCH_KEYS},
+        }
+
+    @classmethod
+    def restore(cls, design: Design, state: Mapping[str, Any]) -> "Solution":
+        """The solution at a known maximum, for one pass over the counts."""
+        common = np.array(state["common"], dtype=float)
+        departures = np.reshape(state["departures"], (-1, len(design.counts))).T.copy()
+        prior = Prior(**{key: np.array(values) for key, values in state["prior"].items()})
+        with np.errstate(all="ignore"):
+            conditional = Likelihood(design, common[DECAY]).given(common)
+            derivatives = conditional.differentiate(departures)
+        search = {key: np.nan if at is None else at for key, at in state["search"].items()}
+        return cls(common, departures, prior, derivatives, conditional.pressure.value, **search)
 
 
 class Search:

@@ -9,6 +9,7 @@ class WindowLayout:
         self.rates = root / "rates.csv"
         self.components = root / "components.csv"
         self.coefficients = root / "coefficients.csv"
+        self.state = root / "state.json"
         self.edges = root / "edges.csv"
         self.ranking = root / "ranking.csv"
         self.topology = root / "topology.json"
@@ -33,6 +34,14 @@ class Layout:
         self.priority_layer = root / "priority.geojson"
         self.priority_map = root / "priority.png"
         self.national = root / "national"
+        self.components = root / "diagnostics" / "components.csv.gz"
+        self.scores = root / "diagnostics" / "scores.csv"
+        self.pit = root / "diagnostics" / "pit.csv"
+        self.families = root / "diagnostics" / "families.csv"
+        self.forecast = root / "forecast" / "forecast.json"
+        self.national_forecast = root / "forecast" / "national.csv"
+        self.locality_forecast = root / "forecast" / "localities.csv"
+        self.backtest = root / "forecast" / "backtest.csv"
 
     def window(self, number: int | str) -> WindowLayout:
         """The files of a window. A string stands as it is, for Snakemake's wildcards."""

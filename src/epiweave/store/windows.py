@@ -7,7 +7,9 @@ import pandas as pd
 from epiweave.model.coupling import couple
 from epiweave.store.files import read_json, read_table, write_json, write_table
 from epiweave.store.layout import Layout, WindowLayout
-from epiweave.study.model import COMPONENTS
+from epiweave.store.panel import read_panel
+from epiweave.study import Study
+from epiweave.study.model import COMPONENTS, ModelSettings
 
 if TYPE_CHECKING:
     from epiweave.model.fit import Fit
@@ -46,6 +48,7 @@ def write_fit(fit: "Fit", about: dict[str, Any], files: WindowLayout, *, simulat
         "ran_off": fit.ran_off,
         "model": design.settings.model_dump(mode="json"),
     }
+    write_json(solution.state(), files.state, simulated=simulated)
     write_json(about | record, files.fit, simulated=simulated)
 
 
@@ -67,7 +70,23 @@ def write_no_fit(
         "warnings": [],
         "notes": [],
     }
+    write_json({}, files.state, simulated=simulated)
     write_json(about | record, files.fit, simulated=simulated)
+
+
+def read_fit(layout: Layout, study: Study, number: int) -> "Fit | None":
+    """A window's fit, restored from its files without a search; None if it was not fitted."""
+    from epiweave.model.design import Design
+    from epiweave.model.fit import Fit
+    from epiweave.model.newton import Solution
+
+    files = layout.window(number)
+    record = read_json(files.fit)
+    if not record["fitted"]:
+        return None
+    panel = read_panel(layout).window(number, study.windows)
+    design = Design(panel, ModelSettings(**record["model"]))
+    return Fit(design, Solution.restore(design, read_json(files.state)))
 
 
 def read_transmission(layout: Layout, number: int) -> pd.DataFrame | None:

@@ -5,6 +5,7 @@ from typing import Self
 
 from pydantic import Field, field_validator, model_validator
 
+from epiweave.study.forecast import ForecastSettings
 from epiweave.study.inputs import (
     CasesSettings,
     CovariatesSettings,
@@ -51,6 +52,7 @@ class Study(Section):
     simulation: SimulationSettings | None = None
     windows: WindowsSettings = WindowsSettings()
     model: ModelSettings = ModelSettings()
+    forecast: ForecastSettings = ForecastSettings()
     network: NetworkSettings = NetworkSettings()
     national: NationalSettings = NationalSettings()
 
