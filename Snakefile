@@ -34,6 +34,7 @@ include: "workflow/rules/model.smk"
 include: "workflow/rules/network.smk"
 include: "workflow/rules/priority.smk"
 include: "workflow/rules/national.smk"
+include: "workflow/rules/report.smk"
 
 
 rule all:

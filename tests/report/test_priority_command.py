@@ -70,7 +70,10 @@ def run(tmp_path):
         write_table(edges, layout.window(3).edges, simulated=simulated)
         write_table(ranking, layout.window(3).ranking, simulated=simulated)
         arguments = ["priority", str(study), "--window", str(window)]
-        return CliRunner().invoke(main, arguments, catch_exceptions=False), layout
+        result = CliRunner().invoke(main, arguments, catch_exceptions=False)
+        if not result.exit_code:
+            CliRunner().invoke(main, ["map", str(study)], catch_exceptions=False)
+        return result, layout
 
     return run
 

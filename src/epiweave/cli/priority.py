@@ -1,18 +1,14 @@
-"""`epiweave priority`: a window's ranking as a table, a map layer and a printable map."""
+"""`epiweave priority`: a window's ranking as a table and a map layer."""
 
 import click
-from shapely.geometry import shape
 
 from epiweave.cli import study_argument, window_option
 from epiweave.control.priority import Priorities, prioritise
 from epiweave.errors import InputError
-from epiweave.report.priority import draw_priority_map
-from epiweave.report.style import save_figure
 from epiweave.store.files import SIMULATED, read_json, read_table, write_table
 from epiweave.store.layout import Layout
 from epiweave.store.panel import read_panel
-from epiweave.store.priority import read_geometries, write_layer
-from epiweave.store.simulation import read_outline
+from epiweave.store.priority import read_geometries, write_layer, write_summary
 from epiweave.study import Study
 
 
@@ -20,20 +16,19 @@ from epiweave.study import Study
 @study_argument
 @window_option
 def command(study: Study, window: int) -> None:
-    """Write a window's priorities as priority.csv, priority.geojson and priority.png."""
+    """Write a window's priorities as priority.csv, priority.geojson and priority.json."""
     layout, simulated = Layout(study.folder), study.is_simulated
     priorities = _read_priorities(study, layout, window)
     geometries = read_geometries(layout)
-    shapes = [shape(geometries[locality]) for locality in priorities.table["locality"]]
-    outline = read_outline(study.simulation.outline) if study.simulation else None
-    figure = draw_priority_map(priorities, shapes, outline, study, window)
 
     write_table(priorities.table, layout.priority_table, simulated=simulated)
     write_layer(priorities.table, geometries, layout.priority_layer, simulated=simulated)
-    save_figure(figure, layout.priority_map, simulated=simulated)
+    write_summary(priorities, window, layout, simulated=simulated)
 
     label = f"{SIMULATED}: " if simulated else ""
-    click.echo(f"{label}{len(priorities.chosen):,} of {len(shapes):,} localities have priority.")
+    click.echo(
+        f"{label}{len(priorities.chosen):,} of {len(geometries):,} localities have priority."
+    )
     for warning in priorities.warnings:
         click.echo(f"Warning: {warning}")
 

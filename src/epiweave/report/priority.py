@@ -9,12 +9,12 @@ import pandas as pd
 import shapely
 from matplotlib.figure import Figure
 
-from epiweave.control.priority import Priorities
 from epiweave.report import priority_text as words
 from epiweave.report.maps import Map, Places
 from epiweave.report.page import LEADING, Page
 from epiweave.report.style import ALERT, INK, MUTED
 from epiweave.store.files import SIMULATED
+from epiweave.store.listing import Listing
 from epiweave.study import Study
 
 NAMED = 20
@@ -39,11 +39,10 @@ class Tier:
 
 
 def draw_priority_map(
-    priorities: Priorities,
+    priorities: Listing,
     shapes: Sequence[shapely.Geometry],
     outline: shapely.Geometry | None,
     study: Study,
-    window: int,
 ) -> Figure:
     """`shapes` are in degrees, in the order of the table's rows."""
     page, tiers = Page(), _tiers(priorities)
@@ -55,7 +54,7 @@ def draw_priority_map(
     if len(shapes) <= ALL_NAMED:
         labels += [("", name) for name in names[len(named) :]]
 
-    top = _warnings(page, priorities.warnings, _heading(page, priorities, study, window))
+    top = _warnings(page, priorities.warnings, _heading(page, priorities, study))
     bottom = _method(page, words.method(priorities, study.network.min_weight))
     key_line = _listing(page, named, priorities, bottom + 12) + 14
 
@@ -78,7 +77,7 @@ def draw_priority_map(
     return page.figure
 
 
-def _tiers(priorities: Priorities) -> list[Tier]:
+def _tiers(priorities: Listing) -> list[Tier]:
     """The first tier is named on the map, and the last is the rest. Any may be empty."""
     count, chosen = len(priorities.table), len(priorities.chosen)
     dark, light = NO_PRIORITY_SHADES
@@ -109,9 +108,9 @@ def _printed_names(page: Page, table: pd.DataFrame) -> pd.Series:
     return names.where(names.map(page.can_print), table["locality"])
 
 
-def _heading(page: Page, priorities: Priorities, study: Study, window: int) -> float:
+def _heading(page: Page, priorities: Listing, study: Study) -> float:
     page.text(page.left, page.top - 17, words.title(priorities), 22, weight="bold")
-    when = f"Counts to {words.spell(priorities.last_day)}  ·  window {window}"
+    when = f"Counts to {words.spell(priorities.last_day)}  ·  window {priorities.window}"
     name = page.shorten(study.name, page.width - page.measure(when, 10) - GUTTER, 10, "bold")
     page.text(page.left, page.top - 38, name, 10, weight="bold")
     page.text(page.right, page.top - 38, when, 10, ha="right")
@@ -155,7 +154,7 @@ def _method(page: Page, text: str) -> float:
     return top + 3 + SMALL
 
 
-def _listing(page: Page, named: pd.DataFrame, priorities: Priorities, bottom: float) -> float:
+def _listing(page: Page, named: pd.DataFrame, priorities: Listing, bottom: float) -> float:
     """Write the named localities in up to two columns above `bottom`, and return their top."""
     if named.empty:
         return bottom

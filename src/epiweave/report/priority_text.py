@@ -2,7 +2,8 @@
 
 from datetime import date
 
-from epiweave.control.priority import PRIORITY_LOSS, Priorities
+from epiweave.control.priority import PRIORITY_LOSS
+from epiweave.store.listing import Listing
 
 
 def spell(day: date) -> str:
@@ -14,11 +15,11 @@ def percent(share: float) -> str:
     return "<1%" if 0 < share < 0.01 else f"{int(100 * share + 1e-10)}%"
 
 
-def title(priorities: Priorities) -> str:
+def title(priorities: Listing) -> str:
     return "No priority list" if priorities.chosen.empty else "Where to act first"
 
 
-def finding(priorities: Priorities) -> str:
+def finding(priorities: Listing) -> str:
     table, chosen = priorities.table, priorities.chosen
     if not priorities.fitted:
         return f"The map shows only where cases were reported from {_recent_period(priorities)}."
@@ -35,7 +36,7 @@ def finding(priorities: Priorities) -> str:
     )
 
 
-def method(priorities: Priorities, min_weight: float) -> str:
+def method(priorities: Listing, min_weight: float) -> str:
     period = f"{spell(priorities.first_day)} to {spell(priorities.last_day)}"
     cases = f"“New cases” are those of {_recent_period(priorities)}."
     if not priorities.fitted:
@@ -61,5 +62,5 @@ def method(priorities: Priorities, min_weight: float) -> str:
     )
 
 
-def _recent_period(priorities: Priorities) -> str:
+def _recent_period(priorities: Listing) -> str:
     return f"{spell(priorities.recent_since)} to {spell(priorities.last_day)}"

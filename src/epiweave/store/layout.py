@@ -32,6 +32,7 @@ class Layout:
         self.topology = root / "topology.csv"
         self.priority_table = root / "priority.csv"
         self.priority_layer = root / "priority.geojson"
+        self.priority_summary = root / "priority.json"
         self.priority_map = root / "priority.png"
         self.national = root / "national"
         self.components = root / "diagnostics" / "components.csv.gz"

@@ -7,7 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from epiweave.store.files import SIMULATED, read_json, replacing
+from epiweave.control.priority import Priorities
+from epiweave.store.files import SIMULATED, read_json, replacing, write_json
 from epiweave.store.layout import Layout
 
 
@@ -31,3 +32,11 @@ def write_layer(
     with replacing(path) as partial:
         text = f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n'
         partial.write_text(text, encoding="utf-8")
+
+
+def write_summary(priorities: Priorities, window: int, layout: Layout, *, simulated: bool) -> None:
+    """Write what the map and the report say about the list as a whole."""
+    days = ("first_day", "recent_since", "last_day")
+    record = {"window": window, **{key: getattr(priorities, key).isoformat() for key in days}}
+    record |= {key: getattr(priorities, key) for key in ("fitted", "links", "linked", "warnings")}
+    write_json(record, layout.priority_summary, simulated=simulated)
