@@ -18,6 +18,6 @@ rule draw_map:
         mem_mb=1000,
         runtime=5,
     params:
-        settings_of("name", "simulated"),
+        settings_of("name", "simulated", "report"),
     shell:
         step("map")

@@ -5,10 +5,8 @@ from itertools import product
 
 import numpy as np
 import shapely
-from pyproj import Proj
 
 from epiweave.arrays import Bools, Floats
-from epiweave.geography import unit_vectors
 
 LEAST_EXTENT_KM = 1.0
 CROWD = 6  # This many labelled points, within CROWD_REACH of one of them, earn an inset.
@@ -32,16 +30,6 @@ class View:
 
     def to_km(self, points: Floats) -> Floats:
         return (points - self.origin) / self.points_per_km
-
-
-def project_km(shapes: np.ndarray) -> np.ndarray:
-    """Lambert's equal-area projection, centred in space so that the 180th meridian is no edge."""
-    corners, owners = shapely.get_coordinates(shapes, return_index=True)
-    one_each = corners[np.unique(owners, return_index=True)[1]]
-    x, y, z = unit_vectors(*one_each.T).mean(axis=0)
-    lon, lat = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
-    projection = Proj(proj="laea", lon_0=lon, lat_0=lat, ellps="WGS84", units="km")
-    return shapely.transform(shapes, lambda degrees: np.column_stack(projection(*degrees.T)))
 
 
 def frame_country(

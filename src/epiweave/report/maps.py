@@ -10,7 +10,8 @@ from matplotlib.patches import Polygon
 from matplotlib.path import Path
 
 from epiweave.arrays import Floats, Ints
-from epiweave.report.framing import View, frame_country, project_km
+from epiweave.report.framing import View, frame_country
+from epiweave.report.ground import lay_flat
 from epiweave.report.labels import place_labels
 from epiweave.report.page import Page
 from epiweave.report.style import INK, MUTED
@@ -41,16 +42,19 @@ class Places:
 class Map:
     def __init__(self, page: Page, frame: shapely.Polygon, places: Places) -> None:
         self.page, self.places = page, places
-        projected = project_km(np.array([*places.shapes, places.outline], dtype=object))
-        self.shapes, self.outline = projected[:-1], projected[-1]
-        self.anchors = shapely.get_coordinates([_anchor(shape) for shape in self.shapes])
+        self.ground = ground = lay_flat(places.shapes, places.outline)
+        self.shapes, self.outline, self.anchors = ground.shapes, ground.outline, ground.anchors
         # An inset has room for numbers, but for few names.
         numbered = [row for row, (number, _) in enumerate(places.labels) if number]
-        self.main, self.inset = frame_country(frame, projected, self.anchors[numbered])
+        self.main, self.inset = frame_country(frame, ground.everything, self.anchors[numbered])
 
     def draw(self, scale_at: tuple[float, float]) -> None:
         rows, free = np.arange(len(self.places.labels)), self.main.frame
         self._paint(self.main)
+        for box in self.ground.boxes:
+            frame = shapely.transform(box.frame, self.main.to_page)
+            self.page.axes.plot(*frame.exterior.xy, color=BORDER, linewidth=0.4)
+            self.page.text(frame.bounds[0] + 3, frame.bounds[1] + 3, box.caption, 5.5, color=MUTED)
         if self.inset:
             source = self._draw_inset(self.inset, self.main)
             rows = rows[~shapely.contains_xy(source, *self.main.to_page(self.anchors[rows]).T)]
@@ -146,13 +150,6 @@ class Map:
         self.page.axes.plot(*ticks, color=INK, linewidth=0.7, zorder=8)
         self.page.text(left - 4, y, caption, LABEL_SIZE, ha="right")
         return shapely.box(start, y - 3, right + 3, y + 9)
-
-
-def _anchor(shape: shapely.Geometry) -> shapely.Point:
-    """A point in the middle of the shape's largest part."""
-    largest = max(getattr(shape, "geoms", [shape]), key=lambda part: part.area)
-    centre = largest.centroid
-    return centre if largest.contains(centre) else largest.representative_point()
 
 
 def _path(shape: shapely.Geometry) -> Path:

@@ -15,14 +15,16 @@ LEADING = 1.4
 
 
 class Page:
-    def __init__(self) -> None:
-        self.figure = new_figure(*A4)
-        self.figure.set_dpi(300)
-        width, height = (side * POINTS_PER_INCH for side in A4)
+    def __init__(
+        self, inches: tuple[float, float] = A4, margin: float = MARGIN, dpi: int = 300
+    ) -> None:
+        self.figure = new_figure(*inches)
+        self.figure.set_dpi(dpi)
+        width, height = (side * POINTS_PER_INCH for side in inches)
         self.axes = self.figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(0, height))
         self.axes.set_axis_off()
-        self.left, self.right = MARGIN, width - MARGIN
-        self.bottom, self.top = MARGIN, height - MARGIN
+        self.left, self.right = margin, width - margin
+        self.bottom, self.top = margin, height - margin
         self.width = self.right - self.left
         self._ruler = RendererAgg(1, 1, self.figure.dpi)
 

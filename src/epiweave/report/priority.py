@@ -20,9 +20,7 @@ from epiweave.study import Study
 NAMED = 20
 ALL_NAMED = 12  # A map of so few localities names them all.
 MOST_WARNING_LINES = 12
-# One hue from dark to light, which survives colour blindness and a black-and-white printer.
-PRIORITY_SHADES = ("#8F2D04", "#EE7422", "#FDC692")
-NO_PRIORITY_SHADES = ("#0B4F8A", "#9CC7E4")
+NO_shades = ("#0B4F8A", "#9CC7E4")
 REST = "#EDEFF1"
 SMALL = 7.5
 ROW_HEIGHT = 11.5
@@ -45,7 +43,7 @@ def draw_priority_map(
     study: Study,
 ) -> Figure:
     """`shapes` are in degrees, in the order of the table's rows."""
-    page, tiers = Page(), _tiers(priorities)
+    page, tiers = Page(), _tiers(priorities, study.report.shades)
     stops = [tier.stop for tier in tiers]
     names = _printed_names(page, priorities.table)
     named = priorities.table.head(stops[0])
@@ -77,7 +75,7 @@ def draw_priority_map(
     return page.figure
 
 
-def _tiers(priorities: Listing) -> list[Tier]:
+def _tiers(priorities: Listing, shades: Sequence[str]) -> list[Tier]:
     """The first tier is named on the map, and the last is the rest. Any may be empty."""
     count, chosen = len(priorities.table), len(priorities.chosen)
     dark, light = NO_PRIORITY_SHADES

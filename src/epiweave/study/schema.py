@@ -15,6 +15,7 @@ from epiweave.study.inputs import (
 from epiweave.study.model import ModelSettings
 from epiweave.study.national import NationalSettings
 from epiweave.study.network import NetworkSettings
+from epiweave.study.report import Event, ReportSettings
 from epiweave.study.section import Day, Section
 from epiweave.study.simulation import SimulationSettings
 
@@ -55,6 +56,9 @@ class Study(Section):
     forecast: ForecastSettings = ForecastSettings()
     network: NetworkSettings = NetworkSettings()
     national: NationalSettings = NationalSettings()
+    events: tuple[Event, ...] = ()
+    """Dated events, such as lockdowns, which are marked on time plots."""
+    report: ReportSettings = ReportSettings()
 
     @property
     def folder(self) -> Path:
