@@ -6,7 +6,6 @@ A study must have been run as far as `inputs/`. With or without one, an invented
 100,000 cases a day is timed too: it keeps the model at its most agents on every day.
 """
 
-import math
 import sys
 import time
 from collections.abc import Sequence
@@ -17,7 +16,9 @@ import numpy as np
 import pandas as pd
 
 from epiweave.national import warm_up
-from epiweave.national.agents_analysis import SCENARIOS, prepare, run_scenarios
+from epiweave.national.agents_experiment import SCENARIOS, design
+from epiweave.national.arrivals import find_arrivals
+from epiweave.national.result import check_origin
 from epiweave.national.series import Series
 from epiweave.store.layout import Layout
 from epiweave.store.national import read_study_series, read_travel
@@ -28,10 +29,13 @@ BUDGET_SECONDS = 60
 
 
 def measure(series: Series, settings: NationalSettings, travel: Sequence[pd.DataFrame]) -> bool:
+    seen = series.from_first_case().until(check_origin(series, settings))
+    experiment = design(seen, find_arrivals(seen, settings.arrivals, travel), settings)
     start = time.process_time()
-    experiment = prepare(series.from_first_case(), settings, travel, seed=0)
+    calibration = experiment.calibrate(seen, seed=0)
     calibrated = time.process_time()
-    run_scenarios(experiment, settings.agents, seed=0)
+    for scenario in SCENARIOS:
+        experiment.run(scenario, calibration, seed=0)
     seconds = time.process_time() - calibrated
     print(
         f"{series.name}: calibration {calibrated - start:.1f} s; "
@@ -48,7 +52,7 @@ def main(studies: Sequence[str]) -> int:
     for study in map(load_study, map(Path, studies)):
         layout = Layout(study.folder)
         series = read_study_series(layout, study.name)
-        travel = read_travel(layout, math.ceil(len(series) / study.windows.days))
+        travel = read_travel(layout, series, study.windows)
         within_budget.append(measure(series, study.national, travel))
     return 0 if all(within_budget) else 1
 

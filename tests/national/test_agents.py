@@ -9,6 +9,7 @@ from scipy.stats import lognorm
 from epiweave import national
 from epiweave.national.agents import Agents, log_normal, new_calendar
 from epiweave.national.agents_calibration import Calibration, calibrate
+from epiweave.national.reproduce import LEBANON_CALIBRATION, LEBANON_POPULATION
 from epiweave.national.series import Series
 from epiweave.study.national_agents import MechanismSettings
 
@@ -172,7 +173,9 @@ def test_held_out_days_do_not_reach_the_calibration(wave, result):
 
 
 def test_relaxation_raises_cases_from_its_day_on(wave, result):
-    relaxed = analyse(wave, relaxation={"start": date(2021, 6, 15)}).table
+    with_relaxation = analyse(wave, relaxation={"start": date(2021, 6, 15)})
+    assert with_relaxation.summary["check_without_relaxation"] == result.summary["check"]
+    relaxed = with_relaxation.table
     rise = relaxed["cumulative_mean"] / result.table["cumulative_mean"]
     assert (rise[relaxed["date"] < "2021-06-15"] == 1).all()
     assert (rise[relaxed["date"] == "2021-07-29"] > 1.2).all()
@@ -186,3 +189,8 @@ def test_lebanon_is_calibrated_to_june_and_checked_on_july(lebanon):
     check = result.summary["check"]
     assert (check["first_day"], check["last_day"]) == ("2020-07-01", "2020-07-19")
     assert check["observed"] == 2859 - 1778
+    # `epiweave reproduce` keeps this calibration, for use without the data.
+    contacts = [phase["contacts"] for phase in result.summary["phases"]]
+    assert contacts == pytest.approx(LEBANON_CALIBRATION.contacts, rel=0.02)
+    assert result.summary["seeded_per_day"] == pytest.approx(LEBANON_CALIBRATION.seeds, rel=0.1)
+    assert lebanon.population == LEBANON_POPULATION

@@ -10,7 +10,10 @@ from epiweave import national
 from epiweave.cli import main
 from epiweave.errors import InputError
 from epiweave.national.series import Unsuited
-from epiweave.store.national_series import read_series
+from epiweave.store.files import write_table
+from epiweave.store.layout import Layout
+from epiweave.store.national import read_travel
+from epiweave.study.schema import WindowsSettings
 
 MODELS = ["steir", "iterations", "seirs", "seir", "agents"]
 
@@ -59,49 +62,6 @@ def test_weekly_rows_suit_the_models_that_fit_weeks(wave):
             national.run(model, weekly)
 
 
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("", "has no rows"),
-        ("day,cases\n2020-01-01,1\n", "line 1: name one column 'date'"),
-        ("date,cases\n2020-01-01,1\n\n2020-01-02,many\n", "line 4: 'many' is not a count"),
-        ("date,cases\n2020-01-01,nan\n", "line 2: 'nan' is not a count"),
-        ("date,cases\n01/02/2020,1\n", "line 2: '01/02/2020' is not a date"),
-        ("date,cases\n2020-01-01,1\n2020-01-01,2\n", "line 3: 2020-01-01 is on line 2 too"),
-        ("date,cases\n2020-01-01,1\n2020-01-04,2\n", "line 3: 2020-01-04 follows 2020-01-01"),
-        ("date,cases\n2020-01-01,1,200\n", "line 2: 3 cells"),
-        ("date,cases\n2020-01-01,1\n2020-01-02,-5\n", "line 3: 'cases' totals less than zero"),
-        ("date,cases,deaths\n2020-01-01,3,2\n2020-01-02,0,2\n", "line 3: recoveries and deaths"),
-    ],
-)
-def test_a_bad_series_file_names_its_line(tmp_path, text, message):
-    (tmp_path / "series.csv").write_text(text)
-    with pytest.raises(InputError, match=message):
-        read_series(tmp_path / "series.csv")
-
-
-def test_new_counts_and_running_totals_read_alike(tmp_path):
-    (tmp_path / "new.csv").write_text("\ufeffDate;Cases;Deaths\n2020-01-02;4;\n2020-01-01;3;1\n")
-    (tmp_path / "all.csv").write_text("date,cumulative,deaths\n2020-01-01,3,1\n2020-01-02,7,\n")
-    for name in ("new.csv", "all.csv"):
-        series = read_series(tmp_path / name)
-        assert (series.cumulative.tolist(), series.deaths.tolist()) == ([3, 7], [1, 1])
-
-
-def test_files_in_jhu_s_layout(tmp_path):
-    (tmp_path / "time_series_covid19_confirmed_global.csv").write_text(
-        "Province/State,Country/Region,Lat,Long,3/1/20,3/2/20\n"
-        'East,"Utopia, North",0,0,1,4\nWest,"Utopia, North",0,0,2,5\n,Erewhon,0,0,9,9\n'
-    )
-    (tmp_path / "UID_ISO_FIPS_LookUp_Table.csv").write_text(
-        'Combined_Key,Population\n"East, Utopia, North",40\n"Utopia, North",100\n'
-    )
-    series = read_series(tmp_path, "utopia, north")
-    assert (series.cumulative.tolist(), series.population) == ([3, 9], 100)
-    with pytest.raises(InputError, match="Did you mean 'Erewhon'"):
-        read_series(tmp_path, "Erehwon")
-
-
 def test_all_models_run_on_a_plain_file(wave, tmp_path):
     source = write_series(wave, tmp_path / "wave.csv", data="SIMULATED")
     quick = ["--set", "agents.runs=4", "--set", "seirs.years=2"]
@@ -119,13 +79,46 @@ def test_all_models_run_on_a_plain_file(wave, tmp_path):
         assert rows["observed"].tolist() == wave.cases[100 : 100 + len(rows)].tolist()
 
 
+def write_study(series, folder, **cases):
+    """A study that has been run as far as `inputs/`."""
+    (folder / "inputs").mkdir()
+    source = write_series(series, folder / "inputs" / "national.csv")
+    (folder / "inputs" / "localities.csv").write_text("locality,population\na,5000000\n")
+    inputs = {"cases": {"path": str(source)} | cases, "localities": {"path": str(source)}}
+    study = folder / "study.yaml"
+    study.write_text(json.dumps({"name": "study", "output": str(folder)} | inputs))
+    return study, source
+
+
+@pytest.mark.parametrize(
+    ("step", "windows", "expected"),
+    [(1, {}, 6), (1, {"steps": 50}, 3), (1, {"days": 7}, 18), (7, {}, 6), (7, {"steps": 2}, 9)],
+)
+def test_travel_is_read_from_the_study_s_windows_alone(wave, tmp_path, step, windows, expected):
+    layout = Layout(tmp_path)
+    for number in range(1, 25):
+        write_table(
+            pd.DataFrame({"n": [number]}), layout.window(number).components, simulated=False
+        )
+    series = replace(wave, cumulative=wave.cumulative[::step], step=step)
+    assert len(read_travel(layout, series, WindowsSettings(**windows))) == expected
+
+
+def test_a_weekly_study_says_which_models_need_days_and_what_is_unknown(wave, tmp_path):
+    weekly = replace(wave, cumulative=wave.cumulative[::7], step=7)
+    study, _ = write_study(weekly, tmp_path, missing=["NA"])
+    (tmp_path / "inputs" / "counts.csv").write_text("date,a,b\n2021-03-01,1,\n2021-03-08,2,3\n")
+    assert epiweave("national", study).exit_code == 0
+    for name in (*MODELS, "forecasts"):
+        record = json.loads((tmp_path / "national" / f"{name}.json").read_text())
+        if name in ("seir", "seirs"):
+            assert "25% of the localities' counts are unknown" in record["notes"][-1]
+        else:
+            assert "needs daily counts" in record["reason"]
+
+
 def test_a_study_goes_on_where_no_model_suits(wave, tmp_path):
-    (tmp_path / "inputs").mkdir()
-    source = write_series(wave.until(wave.date_of(5)), tmp_path / "inputs" / "national.csv")
-    (tmp_path / "inputs" / "localities.csv").write_text("locality,population\na,1000\n")
-    inputs = {key: {"path": str(source)} for key in ("cases", "localities")}
-    study = tmp_path / "study.yaml"
-    study.write_text(json.dumps({"name": "brief", "output": str(tmp_path)} | inputs))
+    study, source = write_study(wave.until(wave.date_of(5)), tmp_path)
     assert epiweave("national", study).exit_code == 0
     for name in (*MODELS, "forecasts"):
         assert "too short" in pd.read_csv(tmp_path / "national" / f"{name}.csv")["reason"][0]
@@ -146,5 +139,6 @@ def test_reproduce_keeps_its_disagreements(tmp_path):
     assert rows("published preset")["agrees"].tolist() == [True] * 5
     assert rows("as described preset")["agrees"].tolist() == [False] * 5
     assert rows("trough")["agrees"].all()
+    assert rows("scenario")["printed"].tolist() == [7893, 37, 8793, 70, 7096, 6, 7808, 20]
     assert rows("threshold")["computed"].item() == pytest.approx(2.3515, abs=3e-4)
     assert rows("equation 23")["agrees"].tolist() == [False] * 14 + [True] * 3

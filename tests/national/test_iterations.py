@@ -69,3 +69,10 @@ def test_active_cases_are_derived_once_recoveries_stop(wave, ending):
 def test_jhu_stopped_reporting_recoveries(jhu, country):
     result = national.run("iterations", read_series(jhu, country), fit_until="2022-01-20")
     assert "DERIVED" in result.notes[0]
+
+
+@pytest.mark.real_data
+def test_perc_s_rates_come_from_the_total(lebanon):
+    model, total = Iterations(14, 0.04, 20, 24), lebanon.cumulative[:131]
+    rates = [model.rate(total, scenario) for scenario in ("arithmetic", "geometric")]
+    assert rates == pytest.approx([0.013558, 0.013533], abs=1e-6)

@@ -1,6 +1,8 @@
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.integrate import solve_ivp
 from scipy.optimize import minimize
@@ -35,7 +37,7 @@ REFERENCE = {
     "Russia": (1.0447, 3.759, 0.955),
     "US": (2.0785, 3.417, 1.056),
 }
-# The series at hand are of March 2023, and do not give these two countries' reference values.
+# JHU's files of March 2023 do not give these two countries' reference values.
 UNMATCHED = ("China", "Cyprus")
 
 
@@ -93,14 +95,26 @@ def test_intervals_cover_a_known_r0():
 def test_the_19_countries(jhu):
     table = analyse_countries([read_series(jhu, name) for name in SEIR_R0], SeirSettings()).table
     assert table["converged"].all()
+    first = table[table["stage"] == 1].set_index("country")
+    assert first.loc[["France", "US"], "residual"].tolist() == pytest.approx([2.8, 2.3], abs=0.05)
+    assert first.loc[["Lebanon", "Yemen"], "start"].tolist() == ["2020-02-21", "2020-04-10"]
+    assert set(table.loc[table["stage"] == 2, "start"]) == {"2020-06-01", "2020-06-03"}
     for country, rows in table[~table["country"].isin(UNMATCHED)].groupby("country"):
         assert rows["r0"].tolist() == pytest.approx(REFERENCE[country][1:], abs=0.01), country
 
 
 @pytest.mark.real_data
-@pytest.mark.parametrize("country", UNMATCHED)
-def test_the_unmatched_countries_agree_with_a_fit_by_scipy_alone(jhu, country):
-    series = read_series(jhu, country)
+def test_china_matches_without_the_cases_of_no_known_province(jhu):
+    rows = pd.read_csv(jhu / "time_series_covid19_confirmed_global.csv")
+    rows = rows[(rows["Country/Region"] == "China") & (rows["Province/State"] != "Unknown")]
+    series = replace(read_series(jhu, "China"), cumulative=rows.iloc[:, 4:].sum().to_numpy())
+    fitted = analyse_countries([series], SeirSettings()).table["r0"]
+    assert fitted.tolist() == pytest.approx(REFERENCE["China"][1:], abs=0.01)
+
+
+@pytest.mark.real_data
+def test_cyprus_agrees_with_a_fit_by_scipy_alone(jhu):
+    series = read_series(jhu, "Cyprus")
     people, (a1, a3, a4) = series.population, (ASSUMED.a1, ASSUMED.a3, ASSUMED.a4)
     for row in analyse_countries([series], SeirSettings()).table.itertuples():
         totals = series.cumulative[series.dates.slice_indexer(row.start, row.end, 7)]

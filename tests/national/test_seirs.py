@@ -89,3 +89,33 @@ def test_a_study_gives_its_population_and_growth(step):
     infectious = result.table["infectious"]
     assert infectious[0] == 1e-9
     assert np.log(infectious[100] / infectious[50]) / 50 == pytest.approx(0.08, abs=1e-3)
+
+
+def test_the_steps_before_the_trough():
+    infectious = PAPER.solve(876, 1351)[1][:, 2]
+    assert infectious[-3:] == pytest.approx([4.11643e-11, 4.11083e-11, 4.10806e-11], 2e-4, 0)
+
+
+def test_859_is_the_first_whole_day_without_a_second_epidemic():
+    assert [PAPER.trough(days).second_epidemic for days in (858, 859)] == [True, False]
+
+
+def test_the_first_peak_of_the_unrounded_rates():
+    days, states = UNROUNDED.solve(1095, 600, step=0.25)
+    assert states[:, 2].max() == pytest.approx(0.214271, rel=2e-4)
+    assert days[states[:, 2].argmax()] == pytest.approx(489, abs=1)
+
+
+@pytest.mark.parametrize(("immunity", "printed"), [(365, 4.2733e-5), (876, 4.0993e-11)])
+def test_half_a_step_in_the_fourth_delayed_value_gives_the_printed_troughs(immunity, printed):
+    y, past = np.array([1 - 1 / 7.71e9, 0, 1 / 7.71e9, 0]), [np.zeros(4)] * immunity
+    for day in range(1400):
+        waning = PAPER.gamma * (1 - PAPER.mu) ** immunity * past[day]
+        k1 = PAPER.slope(y, waning[0])
+        k2 = PAPER.slope(y + k1 / 2, waning[1])
+        k3 = PAPER.slope(y + k2 / 2, waning[2])
+        k4 = PAPER.slope(y + k3, waning[3])
+        past.append(y[2] + np.array([0, k1[2], k2[2], k3[2]]) / 2)
+        y = y + (k1 + 2 * k2 + 2 * k3 + k4) / 6
+    trough = min(stages[0] for stages in past[immunity + 488 : 2 * immunity + 520])
+    assert trough == pytest.approx(printed, rel=2e-5, abs=0)

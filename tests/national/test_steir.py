@@ -8,7 +8,9 @@ from scipy.integrate import solve_ivp
 
 from epiweave import national
 from epiweave.national import steir_fit
+from epiweave.national.arrivals import find_arrivals
 from epiweave.national.series import Series
+from epiweave.national.settings import check_settings
 from epiweave.national.steir import AS_DESCRIBED, PUBLISHED
 
 
@@ -49,6 +51,13 @@ def test_other_readings_of_the_paper(solver, t2, expected):
     assert [*computed, late.with_travel(0, 0).cases(130)[-1]] == pytest.approx(expected, abs=1)
 
 
+def test_travel_from_day_62_fits_the_forecasts_better_and_day_130_worse():
+    model = reading("euler", 62)
+    computed = [model.cases(129)[-1], model.with_travel(0, 0).cases(129)[-1]]
+    computed += [model.with_rate(rate, 130).cases(179)[-1] for rate in (1.1, 1.4, 2)]
+    assert computed == pytest.approx([1792.8, 948.1, 3692.4, 4485.4, 7033.8], abs=0.5)
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_rk4_agrees_with_scipy_and_loses_nobody(seed):
     rt, tau, theta = np.random.default_rng(seed).uniform([1.5, 0, 0], [6, 1e-4, 0.2])
@@ -84,18 +93,27 @@ def test_the_rule_finds_the_true_phases():
 
 @pytest.mark.real_data
 @pytest.mark.parametrize(
-    ("solver", "travel_from", "unfitted", "rates", "rmse"),
+    ("solver", "travel_from", "rates", "rmse"),
     [
-        ("euler", 63, 43.9, (5.573, 0.593, 0.895), 30.8),
-        ("rk4", 47, 257.5, (5.163, 0.438, 1.000), 41.9),
+        ("euler", 63, (5.573, 0.593, 0.895), 30.8),
+        ("rk4", 47, (5.163, 0.438, 1.000), 41.9),
     ],
 )
-def test_rates_fitted_to_lebanon(lebanon, solver, travel_from, unfitted, rates, rmse):
+def test_rates_fitted_to_lebanon(lebanon, solver, travel_from, rates, rmse):
     model, data = reading(solver, travel_from), lebanon.cumulative[:131]
-    assert np.sqrt(np.mean((model.cases(130) - data) ** 2)) == pytest.approx(unfitted, abs=0.2)
     fit = steir_fit.fit_rates(model, data, (32, 95))
     assert fit.model.rates == pytest.approx(rates, abs=0.02)
     assert fit.rmse == pytest.approx(rmse, abs=0.2)
+
+
+@pytest.mark.real_data
+@pytest.mark.parametrize(
+    ("solver", "travel_from", "rmse"),
+    [("euler", 63, 43.9), ("euler", 47, 109.7), ("rk4", 47, 257.5)],
+)
+def test_the_paper_s_rates_on_lebanon(lebanon, solver, travel_from, rmse):
+    errors = reading(solver, travel_from).cases(130) - lebanon.cumulative[:131]
+    assert np.sqrt(np.mean(errors**2)) == pytest.approx(rmse, abs=0.2)
 
 
 @pytest.mark.real_data
@@ -139,3 +157,20 @@ def test_nothing_lebanese_applies_without_the_preset(wave):
         "2020-05-26",
     ]
     assert {"published", "as described"} < set(preset.summary["final_cases"])
+
+
+def test_sliding_windows_each_give_the_travel_of_their_own_days(wave):
+    travel = [travel_term(wave, 120, 3.0)[59:], travel_term(wave, 80, 1.0)]
+    arrivals = find_arrivals(wave, None, travel).per_day
+    assert arrivals.tolist() == [0] + [1] * 59 + [3] * 60
+
+
+def test_a_number_of_phases_replaces_the_preset_s_breakpoints():
+    settings = check_settings({"preset": "lebanon", "steir": {"phases": 4}}).steir
+    assert (settings.phases, settings.breakpoints, settings.fit_to) == (4, None, "cumulative")
+
+
+def test_a_check_that_is_far_off_is_a_warning(wave):
+    halted = replace(wave, cumulative=np.minimum(wave.cumulative, wave.cumulative[101]))
+    assert "WARNING: far off" in national.run("steir", halted).notes[-1]
+    assert "WARNING" not in national.run("steir", wave).notes[-1]

@@ -1,8 +1,7 @@
 """`epiweave national`: run the national models on a study, or on any country's series."""
 
-import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from itertools import chain
 from pathlib import Path
@@ -32,6 +31,8 @@ class Job:
     simulated: bool
     seed: int = 0
     travel: Sequence["pd.DataFrame"] = ()
+    doubts: Sequence[str] = ()
+    """What every result must say about the series."""
 
 
 @click.command()
@@ -58,6 +59,7 @@ class Job:
     type=click.Path(file_okay=False, path_type=Path),
     help="The folder for the results; the study's own, or 'national'.",
 )
+@click.option("--seed", type=click.IntRange(min=0), help="Drives the agents; 0 if not given.")
 @click.option("--compare", is_flag=True, help="Only compare the forecasts already written.")
 @click.option(
     "--paper-countries",
@@ -72,6 +74,7 @@ def command(
     preset: str | None,
     changes: tuple[str, ...],
     output: Path | None,
+    seed: int | None,
     compare: bool,
     paper_countries: bool,
 ) -> None:
@@ -87,14 +90,16 @@ def command(
 
     is_study = source.suffix in (".yaml", ".yml")
     if is_study:
-        if given or country or paper_countries:
-            raise InputError(f"{source} is a study: its settings go under 'national' in that file.")
+        if given or country or paper_countries or seed is not None:
+            raise InputError(
+                f"{source} is a study: give its settings in that file, not as options."
+            )
         job = _study_job(source, () if compare else models or get_args(Model), output)
     else:
         settings, folder = check_settings(given), output or Path("national")
         if paper_countries:
             return _fit_paper_countries(source, settings, folder)
-        job = _series_job(source, country, settings, folder)
+        job = _series_job(source, country, settings, folder, seed or 0)
 
     chosen = models or job.settings.models
     suited = [] if compare else [_run(model, job) for model in chosen]
@@ -123,22 +128,31 @@ def _parse_changes(changes: Sequence[str]) -> dict[str, Any]:
 
 def _study_job(path: Path, models: Sequence[str], output: Path | None) -> Job:
     from epiweave.store.layout import Layout
-    from epiweave.store.national import read_study_series, read_travel
+    from epiweave.store.national import missing_share, read_study_series, read_travel
     from epiweave.study import load_study
 
     study = load_study(path)
     layout = Layout(study.folder)
     series = read_study_series(layout, study.name)
     wanted = study.national.arrivals is None and set(models) & set(USES_TRAVEL)
-    travel = read_travel(layout, math.ceil(len(series) / study.windows.days)) if wanted else ()
+    travel = read_travel(layout, series, study.windows) if wanted else ()
+    doubts = []
+    may_have_gaps = study.cases and (study.cases.missing or study.cases.absent == "missing")
+    if may_have_gaps and (share := missing_share(layout)):
+        doubts.append(
+            f"WARNING: {100 * share:.2g}% of the localities' counts are unknown. The national "
+            "series sums the known ones, so it is too low on their dates."
+        )
     folder = output or layout.national
-    return Job(series, study.national, folder, study.is_simulated, study.seed, travel)
+    return Job(series, study.national, folder, study.is_simulated, study.seed, travel, doubts)
 
 
-def _series_job(path: Path, country: str | None, settings: NationalSettings, folder: Path) -> Job:
+def _series_job(
+    path: Path, country: str | None, settings: NationalSettings, folder: Path, seed: int
+) -> Job:
     from epiweave.store.national_series import is_simulated, read_series
 
-    return Job(read_series(path, country), settings, folder, is_simulated(path))
+    return Job(read_series(path, country), settings, folder, is_simulated(path), seed)
 
 
 def _run(model: str, job: Job) -> bool:
@@ -176,6 +190,7 @@ def _write(name: str, job: Job, compute: Callable[[], "Result"]) -> bool:
         save_figure(draw_unsuited(name, job.series.name, reason), path, simulated=job.simulated)
         click.echo(f"{name}: not run. {reason}")
         return False
+    result = replace(result, notes=[*result.notes, *job.doubts])
     write_result(result, job.folder, name, simulated=job.simulated)
     figure = import_module(f"epiweave.report.national.{name}").draw(result, job.series)
     save_figure(figure, path, simulated=job.simulated)

@@ -30,4 +30,4 @@ def command(output: Path | None, jhu: Path | None) -> None:
         click.echo(table.to_string(index=False, float_format="{:.6g}".format))
     click.echo(f"{table['agrees'].sum()} of {len(table)} printed numbers agree.")
     if not jhu:
-        click.echo("The iterations, the agents and the fits need data: add --jhu FOLDER.")
+        click.echo("The iterations and the fits need data: add --jhu FOLDER.")

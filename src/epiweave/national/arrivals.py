@@ -40,15 +40,18 @@ def find_arrivals(
         note = "No arrivals are given and no locality fit estimates them: travel is left out."
         return Arrivals(np.zeros(len(series)), 0.0, "none", [note])
 
-    window = max(windows, key=_last_day)
-    term = pd.Series(window["travel"].to_numpy(float), pd.to_datetime(window["date"]))
+    # A sliding window covers only its own days, so each day takes the latest window that has it.
+    windows.sort(key=_last_day)
+    days = pd.concat(windows).drop_duplicates("date", keep="last")
+    term = pd.Series(days["travel"].to_numpy(float), pd.to_datetime(days["date"]))
     per_day = term.reindex(series.dates).ffill().fillna(0).to_numpy(copy=True)
     notes = [
         "No arrivals are given, so infected arrivals are estimated by the locality model's travel "
-        f"term, fitted to {_last_day(window)}: {per_day.sum() / series.cumulative.max():.1%} of "
-        "cases. That term holds every case with no source on the day before, not travellers alone."
+        f"term, fitted to {_last_day(windows[-1])}: {per_day.sum() / series.cumulative.max():.1%} "
+        "of cases. That term holds every case that recent cases do not explain, not travellers "
+        "alone."
     ]
-    if not window["converged"].all():
+    if not days["converged"].all():
         notes.append("WARNING: the locality fit behind the travel term did not converge.")
     return Arrivals(per_day, 1.0, "travel term", notes)
 

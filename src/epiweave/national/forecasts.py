@@ -11,6 +11,7 @@ from epiweave.national.series import Series, Unsuited
 
 FORECASTING = ("steir", "iterations", "agents")
 BASELINE = "last week's mean"
+UNRELAXED = "agents, no relaxation"
 
 
 def compare(series: Series, checks: Iterable[pd.DataFrame], doubts: Iterable[str]) -> Result:
@@ -29,9 +30,10 @@ def compare(series: Series, checks: Iterable[pd.DataFrame], doubts: Iterable[str
         for (model, quantity), check in table.groupby(["model", "quantity"], sort=False)
     ]
     method = (
-        f"No model saw a day after {origin}. Each shows its scenario of no new measures; for the "
-        "iterations that is the geometric one. Percentages are errors in the sum of new cases over "
-        "a forecast's own days, or in the active cases of its last day. One date is one trial."
+        f"No model saw a day after {origin}. STEIR shows its last phase continued, the agents "
+        "scenario II, and the iterations the geometric rate. Percentages are errors in the sum of "
+        "new cases over a forecast's own days, or in the active cases of its last day. One date is "
+        "one trial."
     )
     return Result(
         table, {"last_fitted_day": origin.isoformat(), "scores": scores}, [method, *doubts]

@@ -1,6 +1,7 @@
 """The papers' printed numbers, beside what the models compute."""
 
 from collections.abc import Iterator, Mapping
+from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -8,10 +9,22 @@ import numpy as np
 import pandas as pd
 
 from epiweave.national import printed, run, seirs, steir, steir_fit
+from epiweave.national.agents_calibration import Calibration
+from epiweave.national.agents_experiment import design
+from epiweave.national.arrivals import find_arrivals
 from epiweave.national.seir import Seir
 from epiweave.national.seir_analysis import analyse_countries
 from epiweave.national.series import Series
+from epiweave.national.settings import check_settings
 from epiweave.study.national import SeirSettings
+
+# The papers on Lebanon use its first 131 days, to 30 June 2020.
+PAPER_DAYS = 131
+LEBANON_POPULATION = 6_825_442
+# The agents' calibration on those days of JHU's series, which does not ship with the package.
+LEBANON_CALIBRATION = Calibration(
+    seeds=0.67452, contacts=(20.565, 6.516, 10.343), changes=(44, 115)
+)
 
 
 class Row(NamedTuple):
@@ -25,11 +38,11 @@ class Row(NamedTuple):
 def reproduce(countries: Mapping[str, Series] | None = None) -> pd.DataFrame:
     """All rows that need no data; with JHU's series of the SEIR paper's countries, the rest too."""
     rows = [*_steir(), *_seirs(), *_seir()]
-    if countries:
-        lebanon = countries["Lebanon"].from_first_case()
+    lebanon = countries["Lebanon"].from_first_case() if countries else None
+    if countries and lebanon:
+        lebanon.need_days(PAPER_DAYS)
         rows += [*_steir_fit(lebanon), *_iterations(lebanon), *_seir_fit(countries)]
-        rows += _agents(lebanon)
-    return pd.DataFrame(rows)
+    return pd.DataFrame([*rows, *_agents(lebanon)])
 
 
 def _within(share: float, model: str, quantity: str, paper: float, computed: float) -> Row:
@@ -54,7 +67,7 @@ def _steir() -> Iterator[Row]:
 
 def _steir_fit(lebanon: Series) -> Iterator[Row]:
     model = steir.PUBLISHED
-    fit = steir_fit.fit_rates(model, lebanon.cumulative[:131], model.breakpoints)
+    fit = steir_fit.fit_rates(model, lebanon.cumulative[:PAPER_DAYS], model.breakpoints)
     for phase, (paper, rate) in enumerate(zip(model.rates, fit.model.rates, strict=True)):
         yield _within(0.1, "steir", f"R{phase} fitted to JHU, published preset", paper, rate)
 
@@ -110,10 +123,16 @@ def _seir_fit(countries: Mapping[str, Series]) -> Iterator[Row]:
         yield _within(0.1, "seir", quantity, row.printed_r0, row.r0)
 
 
-def _agents(lebanon: Series) -> Iterator[Row]:
-    table = run("agents", lebanon, preset="lebanon").table
-    for row in table[table["date"] == "2020-08-31"].itertuples():
-        total, sd, daily = printed.AGENTS_AUGUST[row.scenario]
-        quantity = f"on 2020-08-31, scenario {row.scenario}"
-        yield _within(sd / total, "agents", f"total {quantity}", total, row.cumulative_mean)
-        yield _within(sd / total, "agents", f"new cases {quantity}", daily, row.cases_mean)
+def _agents(lebanon: Series | None) -> Iterator[Row]:
+    """Calibrated afresh on Lebanon's series; without it, with the values that this gives."""
+    settings = check_settings({"preset": "lebanon"})
+    blank = Series("Lebanon", steir.PAPER_START, np.zeros(PAPER_DAYS), LEBANON_POPULATION)
+    seen = lebanon.until(blank.end) if lebanon else blank
+    experiment = design(seen, find_arrivals(seen, settings.arrivals, ()), settings)
+    calibration = experiment.calibrate(seen, seed=0) if lebanon else LEBANON_CALIBRATION
+    day = date(2020, 8, 31)
+    for scenario, (total, sd, daily) in printed.AGENTS_AUGUST.items():
+        cases = experiment.run(scenario, calibration, seed=0, until=day)[0].mean(axis=0)
+        quantity = f"on {day}, scenario {scenario}"
+        yield _within(sd / total, "agents", f"total {quantity}", total, cases.sum())
+        yield _within(sd / total, "agents", f"new cases {quantity}", daily, cases[-1])

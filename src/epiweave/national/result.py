@@ -13,6 +13,8 @@ from epiweave.study.national import NationalSettings
 
 HELD_OUT_COLUMNS = ["model", "quantity", "date", "forecast", "observed"]
 NEW_CASES = "new cases"
+# A check gets a warning if it is off by more than this factor, on more than a few cases.
+FAR_OFF, FEW_CASES = 1.5, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,11 +72,15 @@ def errors(check: pd.DataFrame) -> dict[str, Any]:
 
 
 def describe_errors(error: dict[str, Any]) -> str:
-    off = f" ({error['relative_error']:+.0%})" if error["observed"] > 0 else ""
-    return (
+    forecast, observed = error["forecast"], error["observed"]
+    off = f" ({error['relative_error']:+.0%})" if observed > 0 else ""
+    sentence = (
         f"Check on unseen days, {error['first_day']} to {error['last_day']}: "
-        f"{error['forecast']:,.0f} new cases forecast, {error['observed']:,.0f} reported{off}."
+        f"{forecast:,.0f} new cases forecast, {observed:,.0f} reported{off}."
     )
+    if max(forecast, observed) <= FAR_OFF * max(min(forecast, observed), FEW_CASES):
+        return sentence
+    return f"WARNING: far off. {sentence} Do not read the scenarios as forecasts."
 
 
 def warnings_in(notes: list[str]) -> list[str]:

@@ -40,6 +40,19 @@ class Series:
                 raise InputError(f"{self.name}: '{key}' must hold numbers of zero or more.")
             object.__setattr__(self, key, totals)
 
+    @classmethod
+    def from_cases(cls, cases: pd.Series, population: float | None = None) -> Self:
+        """From new cases indexed by date, with a row for every day or for every week."""
+        name = str(cases.name or "series")
+        if cases.empty or pd.api.types.is_numeric_dtype(cases.index):
+            raise InputError(f"{name}: give the cases, with their dates as the index.")
+        cases = cases.set_axis(pd.to_datetime(cases.index).date).sort_index()
+        gaps = {gap.days for gap in np.diff(cases.index)} or {1}
+        if gaps not in ({1}, {7}):
+            raise InputError(f"{name}: give one row for every day, or for every week.")
+        totals = cases.to_numpy(float, na_value=np.nan).cumsum()
+        return cls(name, cases.index[0], totals, population, step=gaps.pop())
+
     def __len__(self) -> int:
         return len(self.cumulative)
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 import numpy as np
 from numba import njit
 from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import least_squares
-from scipy.signal import lfilter
 
 from epiweave.arrays import Floats
 from epiweave.national.steir import Steir, integrate
@@ -118,7 +118,8 @@ class _Problem:
         model = self.model
         theta, sigma, gamma, _ = model.constants
         cases = gaussian_filter1d(np.diff(self.cumulative).clip(0), 4, mode="nearest")
-        infectious = lfilter([1], [1, gamma - 1], np.r_[model.infectious, cases])[1:]
+        stock = accumulate(cases, lambda i, new: (1 - gamma) * i + new, initial=model.infectious)
+        infectious = np.fromiter(stock, float)[1:]
         local = (cases - theta * model.inflow(self.days)).clip(0)
         exposures = local + np.gradient(local) / sigma
         pressure = gamma * infectious * (1 - self.cumulative[1:] / model.population)

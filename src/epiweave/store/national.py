@@ -1,5 +1,6 @@
 """The files under `national/`: a table, a summary and a figure for each model."""
 
+import math
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from epiweave.national.series import Series
 from epiweave.store.files import read_json, read_table, require, write_json, write_table
 from epiweave.store.layout import Layout
 from epiweave.store.national_series import read_series
+from epiweave.study.schema import WindowsSettings
 
 
 def read_study_series(layout: Layout, name: str) -> Series:
@@ -17,10 +19,17 @@ def read_study_series(layout: Layout, name: str) -> Series:
     return replace(read_series(require(layout.national_series)), name=name, population=population)
 
 
-def read_travel(layout: Layout, windows: int) -> list[pd.DataFrame]:
-    """The locality model's components, for each of the first windows that has them."""
-    paths = [layout.window(number).components for number in range(1, windows + 1)]
+def read_travel(layout: Layout, series: Series, windows: WindowsSettings) -> list[pd.DataFrame]:
+    """The locality model's components, for each of the series' windows that has them."""
+    # Counted, not listed: a longer run may have left further windows in the folder.
+    count = math.ceil(len(series) / windows.interval(series.step))
+    paths = [layout.window(number).components for number in range(1, count + 1)]
     return [read_table(path) for path in paths if path.is_file()]
+
+
+def missing_share(layout: Layout) -> float:
+    """The share of the localities' counts that are unknown, and so not in the national sum."""
+    return float(pd.read_csv(require(layout.counts), index_col=0).isna().to_numpy().mean())
 
 
 def write_result(result: Result, folder: Path, model: str, *, simulated: bool) -> None:

@@ -152,6 +152,9 @@ class NationalSettings(Section):
     @classmethod
     def _fill_from_preset(cls, given: Any) -> Any:
         if isinstance(given, dict) and given.get("preset") == "lebanon":
+            own = given.get("steir")
+            if isinstance(own, dict) and own.get("phases"):
+                given = given | {"steir": {"breakpoints": None} | own}
             return _overlay(LEBANON, given)
         return given
 

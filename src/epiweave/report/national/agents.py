@@ -23,7 +23,7 @@ COLOURS = {"I": "blue", "II": "vermilion", "III": "sky", "IV": "orange"}
 
 
 def draw(result: Result, series: Series) -> Figure:
-    figure = new_page("agents", series.name, result.notes, 7.0)
+    figure = new_page("agents", series.name, result.notes, 7.3)
     panels = figure.subplot_mosaic([["fit", "fit"], ["cases", "cumulative"]], height_ratios=(4, 5))
     summary, table = result.summary, result.table
 
@@ -35,7 +35,7 @@ def draw(result: Result, series: Series) -> Figure:
     plot_reported(axes, series, fit["date"].iloc[0], last)
     _plot_band(axes, fit, "cases", "green", "simulated, mean and SD")
     finish(axes, "New cases a day: calibration, then the check")
-    add_legend(axes)
+    add_legend(axes, 4)
 
     ahead = table[table["date"] >= summary["last_fitted_day"]]
     plot_reported(panels["cases"], series, ahead["date"].min(), ahead["date"].max())
@@ -55,7 +55,7 @@ def draw(result: Result, series: Series) -> Figure:
         if wide := bool(means.max() > 30 * means.min()):
             use_log_scale(axes, means.min() / 2)
         finish(axes, title + " (log scale)" * wide, from_zero=key == "cases" and not wide)
-        add_legend(axes, loc="upper center", bbox_to_anchor=(0.47, -0.1), ncols=2)
+        add_legend(axes)
     return figure
 
 

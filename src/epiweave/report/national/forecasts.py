@@ -5,7 +5,7 @@ import math
 import pandas as pd
 from matplotlib.figure import Figure
 
-from epiweave.national.forecasts import BASELINE
+from epiweave.national.forecasts import BASELINE, UNRELAXED
 from epiweave.national.result import NEW_CASES, Result
 from epiweave.national.series import Series
 from epiweave.report.national.page import (
@@ -21,6 +21,7 @@ from epiweave.report.style import INK, MUTED, PALETTE
 COLOURS = {
     "STEIR": PALETTE["blue"],
     "agents": PALETTE["green"],
+    UNRELAXED: PALETTE["green"],
     "iterations, rolling": PALETTE["vermilion"],
     "iterations, frozen": PALETTE["purple"],
     "iterations, trend": PALETTE["sky"],
@@ -30,7 +31,7 @@ COLOURS = {
 
 
 def draw(result: Result, series: Series) -> Figure:
-    figure = new_page("forecasts", series.name, result.notes, 4.2)
+    figure = new_page("forecasts", series.name, result.notes, 4.8)
     table, origin = result.table, result.summary["last_fitted_day"]
     quantities = sorted(set(table["quantity"]), key=lambda quantity: quantity != NEW_CASES)
     panels = figure.subplots(1, len(quantities), squeeze=False)[0]
@@ -46,7 +47,7 @@ def draw(result: Result, series: Series) -> Figure:
         for model, rows in own.groupby("model", sort=False):
             error = errors[model, quantity]
             label = model if math.isnan(error) else f"{model}: {error:+.0%}"
-            line = "--" if model == BASELINE else "-"
+            line = {BASELINE: "--", UNRELAXED: ":"}.get(model, "-")
             axes.plot(days_of(rows), rows["forecast"], line, c=COLOURS[model], lw=1.6, label=label)
         finish(axes, "New cases a day" if quantity == NEW_CASES else quantity.capitalize())
         add_legend(axes)

@@ -10,6 +10,7 @@ from matplotlib import dates as mdates
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import ScaledTranslation
 
 from epiweave.national.series import Series
 from epiweave.report.style import ALERT, INK, MUTED, new_figure
@@ -72,9 +73,18 @@ def mark_day(axes: Axes, day: date | str, label: str) -> None:
     axes.axvline(when, color=MUTED, lw=0.7, ls=":", label=label)
 
 
-def add_legend(axes: Axes, **options: Any) -> None:
-    """A legend that hides the grid and the marks behind it."""
-    axes.legend(fontsize=8, frameon=True, edgecolor="none", framealpha=0.9, **options)
+def add_legend(axes: Axes, columns: int = 2, drop: float = 0.36, title: str | None = None) -> None:
+    """A legend `drop` inches under the axes, where it can hide no data."""
+    below = axes.transAxes + ScaledTranslation(0, -drop, axes.figure.dpi_scale_trans)
+    axes.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        bbox_transform=below,
+        ncols=columns,
+        fontsize=8,
+        columnspacing=1.2,
+        title=title,
+    )
 
 
 def use_log_scale(axes: Axes, lowest: float) -> None:
@@ -93,11 +103,17 @@ def finish(axes: Axes, title: str, *, from_zero: bool = True, dated: bool = True
     if from_zero:
         axes.set_ylim(bottom=0)
     if dated:
-        locator = mdates.AutoDateLocator(minticks=3, maxticks=8)
-        axes.xaxis.set_major_locator(locator)
-        formats = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%S"]
-        zeros = ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]
-        offsets = ["", "%Y", "%Y", "%Y", "%Y", "%Y"]
-        axes.xaxis.set_major_formatter(
-            mdates.ConciseDateFormatter(locator, None, formats, offsets, zeros)
-        )
+        axes.xaxis.set_major_locator(mdates.AutoDateLocator(minticks=3, maxticks=8))
+        axes.xaxis.set_major_formatter(_DateLabels())
+
+
+class _DateLabels(ticker.Formatter):
+    """Days or months, with the year under the first label of each year."""
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        days = [mdates.num2date(value) for value in values]
+        pattern = "%b" if all(day.day == 1 for day in days) else "%d %b"
+        return [
+            day.strftime(pattern + "\n%Y" * (not row or day.year != days[row - 1].year))
+            for row, day in enumerate(days)
+        ]

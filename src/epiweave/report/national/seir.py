@@ -14,7 +14,7 @@ COLOURS = {1: PALETTE["blue"], 2: PALETTE["vermilion"]}
 
 
 def draw(result: Result, series: Series) -> Figure:
-    figure = new_page("seir", series.name, result.notes, 3.9)
+    figure = new_page("seir", series.name, result.notes, 4.3)
     cases, periods = figure.subplots(1, 2, width_ratios=(3, 2))
     weeks = pd.DataFrame(result.summary["weeks"])
     cases.plot(days_of(weeks), weeks["observed"], "o", color=INK, ms=3, label="reported")
@@ -27,7 +27,7 @@ def draw(result: Result, series: Series) -> Figure:
         rows = _by_periods(result.table[result.table["stage"] == number])
         _plot_intervals(periods, rows, 0.2 * number - 0.3, COLOURS[number], f"stage {number}")
     finish(cases, "New cases a week")
-    add_legend(cases)
+    add_legend(cases, 3)
     labels = [
         f"{row.incubation_days:g} / {row.infectious_days:g}" + "\n(adopted)" * row.adopted
         for row in rows.itertuples()
@@ -38,14 +38,14 @@ def draw(result: Result, series: Series) -> Figure:
 
 
 def draw_countries(result: Result) -> Figure:
-    figure = new_page("countries", "JHU CSSE series, 2020", result.notes, 5.6)
+    figure = new_page("countries", "JHU CSSE series, 2020", result.notes, 5.9)
     titles = {1: "Stage 1: to 29 May", 2: "Stage 2: to September"}
     for axes, (stage, title) in zip(figure.subplots(1, 2), titles.items(), strict=True):
         rows = result.table[result.table["stage"] == stage]
         _plot_intervals(axes, rows, 0, COLOURS[stage], "fitted")
         axes.plot(rows["printed_r0"], range(len(rows)), "x", color=INK, ms=5, label="printed")
         _finish_intervals(axes, list(rows["country"]), title)
-        add_legend(axes, loc="upper right")
+        add_legend(axes, drop=0.42)
     return figure
 
 

@@ -43,5 +43,5 @@ def draw(result: Result, series: Series) -> Figure:
     people.yaxis.set_major_formatter(
         FuncFormatter(lambda y, _: f"{y:,.0f}" if y >= 1 else f"{y:g}")
     )
-    add_legend(people, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=4)
+    add_legend(people, 4, drop=0.42)
     return figure

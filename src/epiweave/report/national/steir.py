@@ -23,7 +23,7 @@ SCENARIO_COLOURS = ("green", "orange", "vermilion", "purple", "sky")
 
 
 def draw(result: Result, series: Series) -> Figure:
-    figure = new_page("steir", series.name, result.notes, 6.4)
+    figure = new_page("steir", series.name, result.notes, 7.4)
     panels = figure.subplot_mosaic([["fit", "rates"], ["contact", "travel"]])
     curves = dict(list(result.table.groupby("scenario", sort=False)))
     today = result.summary["last_fitted_day"]
@@ -38,7 +38,7 @@ def draw(result: Result, series: Series) -> Figure:
             label = f"paper, {name}"
             axes.plot(days_of(paper), paper["cases"], "--", c=PALETTE[colour], lw=1, label=label)
     finish(axes, "New cases a day")
-    add_legend(axes)
+    add_legend(axes, 3)
 
     axes = panels["rates"]
     axes.step(days_of(fitted), fitted["rt"], where="post", color=PALETTE["blue"], lw=1.8)
@@ -61,11 +61,11 @@ def _plot_scenarios(
     colours = chain(["blue"], cycle(SCENARIO_COLOURS))
     for name, curve in ({"no change": fitted} | scenarios).items():
         shown = curve[curve["date"] >= first]
-        name = "no travel from the start" if name == "no travel" else name
+        name = "never any travel" if name == "no travel" else name
         label = f"{name}: {shown['cumulative'].iloc[-1]:,.0f}"
         style: dict[str, Any] = {"lw": 1.8, "zorder": 3} if curve is fitted else {"lw": 1.2}
         axes.plot(
             days_of(shown), shown["cumulative"], color=PALETTE[next(colours)], label=label, **style
         )
     mark_day(axes, today, "last fitted day")
-    add_legend(axes, loc="upper left", title=None if scenarios else "No scenario to show")
+    add_legend(axes, title=None if scenarios else "No scenario to show")
