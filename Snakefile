@@ -44,6 +44,8 @@ rule all:
         files.priority_table,
         files.priority_layer,
         files.priority_map,
+        files.families,
+        files.forecast,
         NATIONAL_TARGETS,
 
 

@@ -1,5 +1,5 @@
 # Needs: inputs/.
-# Makes: each window's fit.
+# Makes: each window's fit, the latest one's diagnostics/, and forecast/.
 
 window_files = files.window("{window}")
 
@@ -27,3 +27,46 @@ rule fit_window:
         settings_of("model", "windows"),
     shell:
         step("fit", "--window {wildcards.window}")
+
+
+rule diagnose_fit:
+    input:
+        files.counts,
+        files.window(WINDOWS[-1]).fit,
+        files.window(WINDOWS[-1]).state,
+    output:
+        files.components,
+        files.scores,
+        files.pit,
+        files.families,
+    log:
+        log_of("diagnose_fit"),
+    benchmark:
+        benchmark_of("diagnose_fit")
+    resources:
+        mem_mb=memory_mb(per_cell=400, per_pair=16),
+        runtime=60,
+    shell:
+        step("diagnose", f"--window {len(WINDOWS)}")
+
+
+rule forecast_cases:
+    input:
+        files.counts,
+        files.localities,
+        ancient(KERNELS),
+    output:
+        files.forecast,
+        files.national_forecast,
+        files.locality_forecast,
+    log:
+        log_of("forecast_cases"),
+    benchmark:
+        benchmark_of("forecast_cases")
+    resources:
+        mem_mb=memory_mb(per_cell=100, per_pair=24),
+        runtime=30,
+    params:
+        settings_of("forecast", "seed"),
+    shell:
+        step("forecast")

@@ -62,6 +62,11 @@ class Design:
         ]
         return sample
 
+    def in_family(self, family: str) -> "Design":
+        other = copy(self)
+        other.settings = self.settings.model_copy(update={"family": family})
+        return other
+
     def pressure(self, decay: float) -> Pressure:
         return self.coupling.pressure(self.sources, decay, self.targets)
 
@@ -84,7 +89,7 @@ class Design:
     def labels(self) -> list[str]:
         return [term.label for term in self.terms] + ["decay", "overdispersion"]
 
-    @cached_property
+    @property
     def used(self) -> Bools:
         """Which of the common parameters this model has."""
         extras = [self.coupling.has_decay, self.settings.family == "negbin"]

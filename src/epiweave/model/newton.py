@@ -76,12 +76,14 @@ class Search:
     departures: Floats
     derivatives: Derivatives
 
-    def __init__(self, design: Design, common: Floats, prior: Prior) -> None:
+    def __init__(
+        self, design: Design, common: Floats, prior: Prior, departures: Floats | float = 0.0
+    ) -> None:
         self.design, self.common, self.prior = design, common, prior
         self.likelihood = Likelihood(design, common[DECAY])
         self.iterations = 0
         self.conditional = self.likelihood.given(self.common)
-        self._settle(np.zeros((len(design.counts), len(design.varying))))
+        self._settle(departures + np.zeros((len(design.counts), len(design.varying))))
 
     def retry_localities(self, *, adapt: bool) -> None:
         """Look for higher maxima of single localities, and let the rest follow, while it pays."""

@@ -4,10 +4,12 @@ The three components can explain the same cases, so there are many. Several acco
 epidemic are each climbed on a sample of the localities, and the best goes on with all of them.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from epiweave.arrays import Floats
-from epiweave.model.design import Design
+from epiweave.model.design import LOG_PSI, Design
 from epiweave.model.newton import ROUGH_GAIN, Search, Solution
 from epiweave.model.prior import flat_prior, shrinking_prior
 
@@ -32,12 +34,29 @@ def solve(design: Design) -> Solution:
         if sample is not design:
             search = Search(design, search.common, search.prior)
             search.ascend(ROUGH_GAIN, adapt=True)
-        search.retry_localities(adapt=True)
-        if design.settings.shrinkage == "none":
-            search.prior = flat_prior(design)
-            search.ascend(ROUGH_GAIN, adapt=False)
-            search.retry_localities(adapt=False)
-        return search.converge()
+        return _finish(search)
+
+
+def solve_from(design: Design, start: Solution) -> Solution:
+    """The maximum that is reached from that of the same terms in the other family."""
+    common = start.common.copy()
+    common[LOG_PSI] = 0
+    prior = shrinking_prior(design)
+    if design.settings.shrinkage == "auto":
+        prior = replace(prior, own=start.prior.own)
+    with np.errstate(all="ignore"):
+        search = Search(design, common, prior, start.departures)
+        search.ascend(ROUGH_GAIN, adapt=True)
+        return _finish(search)
+
+
+def _finish(search: Search) -> Solution:
+    search.retry_localities(adapt=True)
+    if search.design.settings.shrinkage == "none":
+        search.prior = flat_prior(search.design)
+        search.ascend(ROUGH_GAIN, adapt=False)
+        search.retry_localities(adapt=False)
+    return search.converge()
 
 
 def _explore(design: Design, start: Floats) -> Search:

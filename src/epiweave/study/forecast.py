@@ -1,5 +1,7 @@
 """The `forecast` section of the study file."""
 
+from typing import Literal
+
 from pydantic import Field
 
 from epiweave.study.section import Section
@@ -8,7 +10,9 @@ from epiweave.study.section import Section
 class ForecastSettings(Section):
     days: int = Field(default=20, ge=1, le=100)
     """How far ahead to forecast. The backtests in the docs go to 20 days."""
-    memory: int = Field(default=42, ge=8)
+    memory: int = Field(default=28, ge=8)
     """The forecast model is fitted on the last this many time steps."""
-    draws: int = Field(default=500, ge=20, le=10_000)
+    intercepts: Literal["common", "locality"] = "common"
+    """Whether each locality has its own rates. Common ones did better in the backtests."""
+    draws: int = Field(default=400, ge=20, le=10_000)
     """How many simulated futures the quantiles come from."""

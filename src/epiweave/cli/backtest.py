@@ -1,0 +1,21 @@
+import click
+
+from epiweave.cli import study_argument
+from epiweave.cli.read import inputs_of
+from epiweave.forecast.backtest import backtest, summarise
+from epiweave.store.files import SIMULATED, write_table
+from epiweave.store.layout import Layout
+from epiweave.study import Study
+
+
+@click.command("backtest")
+@study_argument
+def command(study: Study) -> None:
+    """Forecast from each window's end with the past alone, beside last week's mean."""
+    path, panel = Layout(study.folder).backtest, inputs_of(study).panel
+    scores = backtest(panel, study.forecast, study.windows.interval(panel.step_days), study.seed)
+    write_table(scores, path, simulated=study.is_simulated)
+    if study.is_simulated:
+        click.echo(SIMULATED)
+    click.echo(summarise(scores).round(3).to_string())
+    click.echo(f"A relative_wis below 1 beats last week's mean. Every score is in {path}")
