@@ -46,6 +46,8 @@ rule all:
         files.priority_map,
         files.families,
         files.forecast,
+        NETWORK_TARGETS,
+        CONTROL_TARGETS,
         NATIONAL_TARGETS,
 
 

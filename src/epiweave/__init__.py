@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from epiweave.control import cascade
     from epiweave.errors import InputError
+    from epiweave.network import to_networkx
 
-__all__ = ["InputError", "cascade"]
+__all__ = ["InputError", "cascade", "to_networkx"]
 
 # Imported on first use: every job of the pipeline would otherwise pay for all of them.
-_HOMES = {"InputError": "errors", "cascade": "control"}
+_HOMES = {"InputError": "errors", "cascade": "control", "to_networkx": "network"}
 
 
 def __getattr__(name: str) -> Any:

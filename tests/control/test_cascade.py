@@ -10,6 +10,7 @@ import epiweave
 from epiweave import InputError, cascade
 
 COLUMNS = ["rank", "locality", "betweenness", "connectivity_loss", "ranked_by", "strength"]
+COLUMNS += ["first_betweenness", "degree"]
 
 
 def assert_ranks_as(ranking, expected):

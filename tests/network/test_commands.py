@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from dataclasses import fields
 
 import numpy as np
 import pandas as pd
@@ -7,12 +8,16 @@ import pytest
 from click.testing import CliRunner
 
 from epiweave.cli import main
+from epiweave.network.null_model import NullModel
+from epiweave.network.scale_free import TailTests
 from epiweave.store.files import read_json, read_table, write_json, write_table
 from epiweave.store.layout import Layout
 
 IDS = [f"{number:03d}" for number in range(30)]
 MEASURES = ["modularity", "communities", "clustering", "path_length", "connected_share"]
 POWER_LAW = ["alpha", "alpha_se", "xmin", "tail_size"]
+TAIL_TESTS = [field.name for field in fields(TailTests)]
+NULL_MODEL = [field.name for field in fields(NullModel)]
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +48,7 @@ def run(*arguments):
 
 
 def test_a_window_without_a_fit_has_only_headers(layout):
-    for name in ("edges", "ranking"):
+    for name in ("edges", "ranking", "communities"):
         empty, full = (read_table(getattr(layout.window(number), name)) for number in (1, 3))
         assert empty.empty
         assert list(empty.columns) == list(full.columns)
@@ -71,15 +76,17 @@ def test_every_table_says_unconverged_and_simulated(layout):
 def test_topology_is_blank_only_where_it_is_undefined(layout):
     table = pd.read_csv(layout.topology, dtype=str, keep_default_na=False)
     about = ["window", "last_day", "fitted", "converged", "edges"]
-    assert list(table.columns) == [*about, *MEASURES, *POWER_LAW, "data"]
+    measured = [*MEASURES, *POWER_LAW, *TAIL_TESTS, *NULL_MODEL]
+    assert list(table.columns) == [*about, *measured, "steady_since", "data"]
+    assert set(table.pop("steady_since")) == {""}
     assert list(table.edges) == ["", "0", str(len(read_table(layout.window(3).edges)))]
     blank = [list(row.index[row == ""]) for _, row in table.iterrows()]
-    assert blank == [["edges", *MEASURES, *POWER_LAW], MEASURES, []]
+    assert blank == [["edges", *measured], MEASURES + NULL_MODEL, []]
 
 
 def test_a_new_process_writes_the_same_bytes_without_loading_matplotlib(layout):
     files = layout.window(3)
-    paths = (files.edges, files.ranking, files.topology)
+    paths = (files.edges, files.ranking, files.communities, files.topology)
     before = [path.read_bytes() for path in paths]
     command = [sys.executable, "-X", "importtime", "-m", "epiweave", "network", layout.study]
     job = subprocess.run([*command, "--window", "3"], capture_output=True, text=True, check=True)

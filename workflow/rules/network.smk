@@ -1,5 +1,15 @@
 # Needs: each window's fit.json and rates.csv, and inputs/localities.csv.
-# Makes: each window's edges.csv, ranking.csv and topology.json, and topology.csv.
+# Makes: each window's edges.csv, ranking.csv, communities.csv and topology.json;
+#        topology.csv, topology_last_fit.csv, and network/.
+
+latest = files.window(WINDOWS[-1])
+ON_LATEST = f"--window {len(WINDOWS)}"
+# What restores the latest window's fit.
+LATEST_FIT = [files.counts, files.localities, MODEL_INPUTS, latest.fit, latest.state]
+NETWORK_TARGETS = [files.network_summary, files.topology_last_fit, files.graphml]
+
+BACKBONE_KEYS = {"min_weight", "edges_per_locality"}
+STEADY_STATE_KEYS = {"steady_windows", "steady_tolerance"}
 
 
 rule analyse_network:
@@ -11,6 +21,7 @@ rule analyse_network:
     output:
         files.window("{window}").edges,
         files.window("{window}").ranking,
+        files.window("{window}").communities,
         files.window("{window}").topology,
     log:
         log_of("analyse_network_{window}"),
@@ -20,7 +31,8 @@ rule analyse_network:
         mem_mb=memory_mb(per_pair=32),
         runtime=30,
     params:
-        settings_of("network", "seed"),
+        settings_of("seed"),
+        study.network.model_dump(include={*BACKBONE_KEYS, "communities", "rewirings"}),
     shell:
         step("network", "--window {wildcards.window}")
 
@@ -30,6 +42,7 @@ rule gather_topology:
         [files.window(window).topology for window in WINDOWS],
     output:
         files.topology,
+        files.network_summary,
     log:
         log_of("gather_topology"),
     benchmark:
@@ -39,5 +52,47 @@ rule gather_topology:
         runtime=5,
     params:
         windows=len(WINDOWS),
+        steady_state=study.network.model_dump(include=STEADY_STATE_KEYS),
     shell:
         step("topology", "--windows {params.windows}")
+
+
+rule follow_last_fit:
+    input:
+        LATEST_FIT,
+        ancient(KERNELS),
+    output:
+        files.topology_last_fit,
+    log:
+        log_of("follow_last_fit"),
+    benchmark:
+        benchmark_of("follow_last_fit")
+    resources:
+        mem_mb=memory_mb(per_cell=200, per_pair=24),
+        runtime=120,
+    params:
+        settings_of("network", "windows", "seed"),
+    shell:
+        step("last-fit", ON_LATEST)
+
+
+rule export_graph:
+    input:
+        files.localities,
+        latest.fit,
+        latest.edges,
+        latest.ranking,
+        latest.communities,
+    output:
+        files.graphml,
+    log:
+        log_of("export_graph"),
+    benchmark:
+        benchmark_of("export_graph")
+    resources:
+        mem_mb=600,
+        runtime=5,
+    params:
+        settings_of("simulated"),
+    shell:
+        step("graphml", ON_LATEST)

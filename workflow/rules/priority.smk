@@ -1,15 +1,90 @@
-# Needs: the inputs, and the latest window's fit.json, edges.csv and ranking.csv.
-# Makes: priority.csv, priority.geojson and priority.json.
+# Needs: the inputs, topology.csv, each window's ranking, and the latest window's fit.
+# Makes: control/, priority.csv, priority.geojson and priority.json.
+
+LATEST_RANKING = [files.counts, files.localities, latest.fit, latest.ranking]
+CONTROL_TARGETS = [files.strategies, files.budget_summary]
+
+
+rule assess_doubt:
+    input:
+        LATEST_FIT,
+        latest.ranking,
+        ancient(KERNELS),
+    output:
+        files.doubt,
+        files.backbones,
+        files.doubt_summary,
+    log:
+        log_of("assess_doubt"),
+    benchmark:
+        benchmark_of("assess_doubt")
+    resources:
+        mem_mb=memory_mb(per_cell=200, per_pair=24),
+        runtime=120,
+    params:
+        settings_of("windows", "seed"),
+        study.network.model_dump(include=BACKBONE_KEYS),
+        study.doubt.model_dump(include={"draws", "backbones"}),
+    shell:
+        step("doubt", ON_LATEST)
+
+
+rule compare_strategies:
+    input:
+        LATEST_RANKING,
+        MODEL_INPUTS,
+        [files.window(window).ranking for window in WINDOWS],
+        latest.edges,
+        ancient(KERNELS),
+    output:
+        files.impact,
+        files.strategies,
+        files.loss_curves,
+    log:
+        log_of("compare_strategies"),
+    benchmark:
+        benchmark_of("compare_strategies")
+    resources:
+        mem_mb=memory_mb(per_cell=30, per_pair=24),
+        runtime=120,
+    params:
+        settings_of("forecast", "windows", "seed"),
+        study.doubt.impact,
+    shell:
+        step("strategies", ON_LATEST)
+
+
+rule spend_budget:
+    input:
+        LATEST_RANKING,
+        MODEL_INPUTS,
+        ancient(KERNELS),
+    output:
+        files.averted,
+        files.budget_table,
+        files.budget_summary,
+    log:
+        log_of("spend_budget"),
+    benchmark:
+        benchmark_of("spend_budget")
+    resources:
+        mem_mb=memory_mb(per_cell=60, per_pair=24),
+        runtime=120,
+    params:
+        settings_of("budget", "forecast", "windows", "seed"),
+    shell:
+        step("budget", ON_LATEST)
 
 
 rule list_priorities:
     input:
-        files.counts,
-        files.localities,
+        LATEST_RANKING,
         files.shapes,
-        files.window(WINDOWS[-1]).fit,
-        files.window(WINDOWS[-1]).edges,
-        files.window(WINDOWS[-1]).ranking,
+        latest.edges,
+        [files.window(window).ranking for window in WINDOWS[-2:-1]],
+        files.topology,
+        files.doubt,
+        files.impact,
     output:
         files.priority_table,
         files.priority_layer,
@@ -22,7 +97,7 @@ rule list_priorities:
         mem_mb=1000,
         runtime=5,
     params:
-        simulated=study.is_simulated,
-        windows=study.windows.model_dump(),
+        settings_of("simulated", "windows", "seed"),
+        study.network.model_dump(include=STEADY_STATE_KEYS),
     shell:
-        step("priority", f"--window {len(WINDOWS)}")
+        step("priority", ON_LATEST)

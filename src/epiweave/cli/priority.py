@@ -3,9 +3,11 @@
 import click
 
 from epiweave.cli import study_argument, window_option
-from epiweave.control.priority import Priorities, prioritise
-from epiweave.errors import InputError
-from epiweave.store.files import SIMULATED, read_json, read_table, write_table
+from epiweave.control.priority import Context, Priorities, prioritise
+from epiweave.network.steady_state import steady_since
+from epiweave.network.verdicts import steady_state_sentence
+from epiweave.store.control import read_impact, read_ranked_window, read_rows_of
+from epiweave.store.files import SIMULATED, read_table, write_table
 from epiweave.store.layout import Layout
 from epiweave.store.panel import read_panel
 from epiweave.store.priority import read_geometries, write_layer, write_summary
@@ -34,18 +36,28 @@ def command(study: Study, window: int) -> None:
 
 
 def _read_priorities(study: Study, layout: Layout, window: int) -> Priorities:
-    panel = read_panel(layout)
-    windows = panel.windows(study.windows)
-    if window > len(windows):
-        raise InputError(f"There is no window {window}. The latest is {len(windows)}.")
-    stop = windows[window - 1].stop
-    recent = panel.during(slice(max(0, stop - study.windows.interval(panel.step_days)), stop))
+    """A step that has not run for this window leaves its columns blank."""
+    ranked = read_ranked_window(layout, study, read_panel(layout), window)
+    before = layout.window(window - 1).ranking
+    context = Context(
+        previous=read_table(before) if before.is_file() else None,
+        doubt=read_rows_of(layout.doubt, window),
+        ranks=ranked.ranks(study.seed, read_impact(layout, ranked)),
+        warnings=_warnings(study, layout, window),
+    )
+    edges = read_table(layout.window(window).edges)
+    return prioritise(ranked.ranking, edges, ranked.fit, ranked.recent, context)
 
-    files = layout.window(window)
-    fit, ranking = read_json(files.fit), read_table(files.ranking)
-    if fit["fitted"] and set(ranking["locality"]) != set(panel.ids):
-        raise InputError(
-            f"{files.ranking} does not rank the localities of {layout.localities}. "
-            "Run `snakemake`, which brings it up to date."
-        )
-    return prioritise(ranking, read_table(files.edges), fit, recent)
+
+def _warnings(study: Study, layout: Layout, window: int) -> list[str]:
+    warnings = []
+    if read_rows_of(layout.topology, window) is None:
+        warnings.append("The steady state was not tested: `epiweave topology` has not run.")
+    else:
+        topology = read_table(layout.topology)[:window]
+        if not steady_since(topology, study.network):
+            warnings.append(steady_state_sentence(topology, study.network))
+    impact = read_rows_of(layout.impact, window)
+    if impact is not None and not impact["converged"].all():
+        warnings.append("The forecast model did not converge, so the impact ranks may be wrong.")
+    return warnings

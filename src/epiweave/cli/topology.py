@@ -1,12 +1,11 @@
 import click
-import pandas as pd
 
 from epiweave.cli import study_argument
-from epiweave.store.files import read_json, write_table
+from epiweave.network.verdicts import summarise
+from epiweave.store.files import write_json, write_table
 from epiweave.store.layout import Layout
+from epiweave.store.topology import read_measures, tabulate_topology
 from epiweave.study import Study
-
-COUNTS = ("edges", "communities", "tail_size")
 
 
 @click.command("topology")
@@ -15,9 +14,10 @@ COUNTS = ("edges", "communities", "tail_size")
     "--windows", type=click.IntRange(min=1), required=True, help="How many windows there are."
 )
 def command(study: Study, windows: int) -> None:
-    """Gather the network measures of all windows in one table."""
+    """Gather the network measures of all windows in one table, and say what they support."""
     layout = Layout(study.folder)
-    rows = [read_json(layout.window(number).topology) for number in range(1, windows + 1)]
-    table = pd.DataFrame(rows).drop(columns="data", errors="ignore")
-    table = table.astype(dict.fromkeys(COUNTS, "Int64"))
+    table = tabulate_topology(read_measures(layout, windows), study.network)
+    summary = summarise(table, study.network)
     write_table(table, layout.topology, simulated=study.is_simulated)
+    write_json(summary, layout.network_summary, simulated=study.is_simulated)
+    click.echo("\n".join(summary["sentences"]))

@@ -1,7 +1,7 @@
 """From a window's ranking to the priority list, with the doubts that go with it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
@@ -10,10 +10,13 @@ import pandas as pd
 
 from epiweave.arrays import Bools, Floats
 from epiweave.inputs.panel import Panel
+from epiweave.study.control import STRATEGIES
 
 PRIORITY_LOSS = 0.8
 NEARLY_EMPTY = 0.25  # The backbone is nearly empty if it links a smaller share of the localities.
 RANKING_COLUMNS = ["rank", "betweenness", "connectivity_loss", "ranked_by", "strength"]
+DOUBT_COLUMNS = ["draws_share", "backbones_share", "rank_low", "rank_high"]
+RIVAL_COLUMNS = [f"rank_{strategy}" for strategy in STRATEGIES if strategy != "cascade"]
 TABLE_COLUMNS = [
     "rank",
     "locality",
@@ -26,7 +29,27 @@ TABLE_COLUMNS = [
     "date",
     "converged",
     "warnings",
+    *DOUBT_COLUMNS,
+    "previous_rank",
+    "rank_change",
+    "status",
+    *RIVAL_COLUMNS,
 ]
+# The list is fragile if, on average, its members keep their place in a smaller share of reruns.
+FRAGILE = 0.5
+
+
+@dataclass(frozen=True)
+class Context:
+    """What stands beside a window's own ranking. A column is blank if its source is not given."""
+
+    previous: pd.DataFrame | None = None
+    """The ranking of the window before."""
+    doubt: pd.DataFrame | None = None
+    """`locality` and DOUBT_COLUMNS."""
+    ranks: pd.DataFrame | None = None
+    """By locality, a column for each strategy."""
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -50,7 +73,11 @@ class Priorities:
 
 
 def prioritise(
-    ranking: pd.DataFrame, edges: pd.DataFrame, fit: Mapping[str, Any], recent: Panel
+    ranking: pd.DataFrame,
+    edges: pd.DataFrame,
+    fit: Mapping[str, Any],
+    recent: Panel,
+    context: Context | None = None,
 ) -> Priorities:
     """Join a window's ranking, backbone and fit summary to the counts of its last days."""
     table = recent.localities[["locality", "name", "population"]].assign(
@@ -61,10 +88,13 @@ def prioritise(
         ["rank", "recent_cases", "locality"], ascending=[True, False, True], ignore_index=True
     )
     table["priority"] = in_priority_set(table["connectivity_loss"].to_numpy())
+    context = context or Context()
+    table = _with_context(table, context)
 
     linked = len({*edges["source"], *edges["target"]})
     if fit["fitted"]:
-        warnings = _doubts_about_fit(fit) + _doubts_about_ranks(table, linked)
+        warnings = doubts_about_fit(fit) + _doubts_about_ranks(table, linked)
+        warnings += context.warnings + _doubts_from_reruns(table[table["priority"]])
     else:
         warnings = [f"There is no ranking, as this window was not fitted. {fit['reason']}"]
 
@@ -94,7 +124,40 @@ def in_priority_set(loss: Floats) -> Bools:
     return np.arange(len(loss)) < size
 
 
-def _doubts_about_fit(fit: Mapping[str, Any]) -> list[str]:
+def _with_context(table: pd.DataFrame, context: Context) -> pd.DataFrame:
+    if context.doubt is not None:
+        table = table.join(context.doubt.set_index("locality")[DOUBT_COLUMNS], on="locality")
+    if context.ranks is not None:
+        table = table.join(context.ranks.add_prefix("rank_")[RIVAL_COLUMNS], on="locality")
+    if context.previous is not None and len(context.previous) and table["rank"].notna().all():
+        before = context.previous.set_index("locality")
+        before["priority"] = in_priority_set(before["connectivity_loss"].to_numpy(float))
+        before = before.reindex(table["locality"]).reset_index()
+        was, now = before["priority"].eq(True), table["priority"]
+        table = table.assign(
+            previous_rank=before["rank"],
+            rank_change=before["rank"] - table["rank"],
+            status=pd.Series(index=table.index, dtype="str").case_when(
+                [(was & now, "stayed"), (now, "entered"), (was, "left")]
+            ),
+        )
+    whole_numbers = ["rank_low", "rank_high", "previous_rank", "rank_change", *RIVAL_COLUMNS]
+    return table.reindex(columns=TABLE_COLUMNS).astype(dict.fromkeys(whole_numbers, "Int64"))
+
+
+def _doubts_from_reruns(chosen: pd.DataFrame) -> list[str]:
+    causes = {
+        "draws_share": ("The counts leave the list open", "parameter draws"),
+        "backbones_share": ("The list hangs on the backbone", "rules tried"),
+    }
+    return [
+        f"{doubt}: on average a priority locality stays one in {share:.0%} of the {reruns}."
+        for column, (doubt, reruns) in causes.items()
+        if (share := chosen[column].astype(float).mean()) < FRAGILE
+    ]
+
+
+def doubts_about_fit(fit: Mapping[str, Any]) -> list[str]:
     doubts = list(fit["warnings"])
     if not fit["converged"] and not any("converge" in doubt for doubt in doubts):
         doubts.insert(0, "The fit did not converge, so the ranks may be wrong.")

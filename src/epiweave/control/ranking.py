@@ -20,14 +20,15 @@ def cascade(edges: pd.DataFrame, strength: pd.Series | None = None) -> pd.DataFr
 
     Returns every locality in removal order, with `rank`, `locality`, `betweenness` (at its
     removal), `connectivity_loss` (after it; blank if no pair was connected), `ranked_by`
-    ("betweenness", or "strength" once no betweenness is left) and `strength`.
+    ("betweenness", or "strength" once no betweenness is left), `strength`, and its
+    `first_betweenness` and `degree` (edges in and out) before any removal.
     """
     # Here, so that whoever only reads a ranking does not pay for importing numba.
     from epiweave.control.connectivity import connectivity_loss
 
     graph = read_graph(edges, strength)
     precedence = _precedence(graph.strength)
-    central, betweenness = _remove_central(graph, precedence)
+    central, betweenness, first = _remove_central(graph, precedence)
     rest = np.setdiff1d(np.arange(len(graph.localities)), central)
     order = np.concatenate([central, rest[np.argsort(precedence[rest])]])
     return pd.DataFrame(
@@ -38,6 +39,8 @@ def cascade(edges: pd.DataFrame, strength: pd.Series | None = None) -> pd.DataFr
             "connectivity_loss": connectivity_loss(graph.source, graph.target, order),
             "ranked_by": np.repeat(["betweenness", "strength"], [len(central), len(rest)]),
             "strength": graph.strength[order],
+            "first_betweenness": first[order],
+            "degree": np.bincount(np.r_[graph.source, graph.target], minlength=len(order))[order],
         }
     )
 
@@ -47,33 +50,40 @@ def warm_up() -> None:
     cascade(pd.DataFrame({"source": list("aabc"), "target": list("bcdd"), "weight": 1.0}))
 
 
+def levels(values: Floats, tie: float) -> Ints:
+    """0 for the greatest values, 1 for the next, and so on. Those within `tie` share a level."""
+    descending = np.argsort(-values)
+    lower = values[descending][1:] < values[descending][:-1] * (1 - tie)
+    level = np.zeros(len(values), dtype=np.int64)
+    level[descending[1:]] = np.cumsum(lower)
+    return level
+
+
 def _precedence(strength: Floats) -> Ints:
     """Each locality's place in a tie, from 0: the greater strength first, then the lesser id."""
-    descending = np.argsort(-strength)
-    weaker = strength[descending][1:] < strength[descending][:-1] * (1 - STRENGTH_TIE)
-    level = np.zeros(len(strength), dtype=np.int64)
-    level[descending[1:]] = np.cumsum(weaker)
-    return np.argsort(np.argsort(level, kind="stable"))
+    return np.argsort(np.argsort(levels(strength, STRENGTH_TIE), kind="stable"))
 
 
-def _remove_central(graph: Graph, precedence: Ints) -> tuple[Ints, Floats]:
-    """The localities removed while any betweenness is left, and the betweenness of each."""
+def _remove_central(graph: Graph, precedence: Ints) -> tuple[Ints, Floats, Floats]:
+    """Those removed while any betweenness is left, that of each, and everyone's at the start."""
     from epiweave.control.betweenness import Betweenness
 
     removed: list[int] = []
     scores: list[float] = []
+    first = np.zeros(len(graph.localities))
     if len(graph.weight):
         # Memory grows with the square of the nodes, so those without an edge stay out.
         linked, ends = np.unique([graph.source, graph.target], return_inverse=True)
         source, target = ends.reshape(2, -1)
         betweenness = Betweenness(len(linked), source, target, _lengths(graph.weight))
+        first[linked] = betweenness.values()
         while (highest := (values := betweenness.values()).max()) > 0:
             tied = np.flatnonzero(values >= highest * (1 - BETWEENNESS_TIE))
             node = int(tied[precedence[linked[tied]].argmin()])
             removed.append(linked[node])
             scores.append(values[node])
             betweenness.remove(node)
-    return np.array(removed, dtype=np.int64), np.array(scores)
+    return np.array(removed, dtype=np.int64), np.array(scores), first
 
 
 def _lengths(weight: Floats) -> Floats:

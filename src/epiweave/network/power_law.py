@@ -31,10 +31,9 @@ class PowerLaw:
 
 def fit_power_law(values: ArrayLike, seed: int, resamples: int = RESAMPLES) -> PowerLaw:
     """Fit the positive, finite values. Every bootstrap resample chooses its own xmin."""
-    sample = np.asarray(values, dtype=float)
-    sample = np.sort(sample[np.isfinite(sample) & (sample > 0)])
+    sample = usable(values)
     logs = np.log(sample)
-    alpha, start = _best_tail(logs, np.ones(len(logs), dtype=np.int64))
+    alpha, start, _ = best_tail(logs)
     if np.isnan(alpha):
         return PowerLaw()
     random = np.random.default_rng(seed)
@@ -45,14 +44,25 @@ def fit_power_law(values: ArrayLike, seed: int, resamples: int = RESAMPLES) -> P
     return PowerLaw(alpha, error, float(sample[start]), len(sample) - start)
 
 
+def usable(values: ArrayLike) -> Floats:
+    """The positive, finite values, ascending."""
+    sample = np.asarray(values, dtype=float)
+    return np.sort(sample[np.isfinite(sample) & (sample > 0)])
+
+
+def best_tail(logs: Floats) -> tuple[float, int, float]:
+    """Alpha, how many values lie below xmin, and the law's distance, given ascending logs."""
+    return _best_tail(logs, np.ones(len(logs), dtype=np.int64))
+
+
 def warm_up() -> None:
     """Compile the kernels into numba's cache."""
     fit_power_law(np.arange(1.0, 2 * LEAST_TAIL), seed=0, resamples=2)
 
 
 @njit(cache=True)
-def _best_tail(logs: Floats, copies: Ints) -> tuple[float, int]:
-    """Alpha, and how many values lie below xmin, given ascending logs and the copies of each."""
+def _best_tail(logs: Floats, copies: Ints) -> tuple[float, int, float]:
+    """`best_tail` for so many copies of each value."""
     # Distinct values from the top down; for each, how many are as great, and their log excess.
     level, tail, excess = np.empty(len(logs)), np.empty(len(logs)), np.empty(len(logs))
     levels, count, total = 0, 0, 0.0
@@ -85,4 +95,4 @@ def _best_tail(logs: Floats, copies: Ints) -> tuple[float, int]:
                 at = at + 1 if at < low else 0
             if distance < least:
                 alpha, start, least = 1 + rate, count - int(tail[low]), distance
-    return alpha, start
+    return alpha, start, least

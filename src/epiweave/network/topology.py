@@ -4,17 +4,16 @@ from dataclasses import dataclass
 from math import nan
 from typing import TYPE_CHECKING
 
-import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats, Ints
+from epiweave.network.undirected import seeded, undirected
+from epiweave.study.network import Communities
 
 if TYPE_CHECKING:
     import igraph
 
 WALK_STEPS = 4
-# Walktrap divides by the strengths, so no weight may vanish beside the greatest.
-LEAST_WEIGHT = 1e-100
+LEIDEN_PASSES = 10
 
 
 @dataclass(frozen=True)
@@ -31,37 +30,51 @@ class Topology:
     """Of the pairs of all localities, those without an edge included."""
 
 
-def measure_topology(edges: pd.DataFrame, localities: int) -> Topology:
-    """Measure a backbone (source, target, weight) that links some of so many `localities`."""
+def find_communities(
+    edges: pd.DataFrame, method: Communities = "walktrap", seed: int = 0
+) -> pd.Series:
+    """The community of each locality that has an edge, numbered from 1, the largest first."""
+    if edges.empty:
+        return pd.Series(index=pd.Index([], name="locality"), name="community", dtype=int)
+    backbone = undirected(edges)
+    if method == "walktrap":
+        found = backbone.graph.community_walktrap(backbone.weight, WALK_STEPS).as_clustering()
+    else:
+        with seeded(seed):
+            # Left to itself, igraph would optimise the constant Potts model.
+            found = backbone.graph.community_leiden(
+                "modularity", backbone.weight, n_iterations=LEIDEN_PASSES
+            )
+    numbers = pd.Series(found.sizes()).rank(method="first", ascending=False).to_numpy(int)
+    localities = backbone.localities.rename("locality")
+    return pd.Series(numbers[found.membership], localities, name="community")
+
+
+def measure_topology(
+    edges: pd.DataFrame, localities: int, communities: pd.Series | None = None
+) -> Topology:
+    """Measure a backbone (source, target, weight) that links some of so many `localities`.
+
+    The communities are walktrap's, unless others are given.
+    """
     if edges.empty:
         return Topology()
-    import igraph
-
-    pairs, weight = _undirected(edges)
-    graph = igraph.Graph(edges=pairs.tolist())
-    membership = _walktrap(graph, weight)
-    hops = graph.path_length_hist(directed=False)
-    found = [(length, count) for length, _, count in hops.bins()]
-    connected = sum(count for _, count in found)
+    backbone = undirected(edges)
+    if communities is None:
+        communities = find_communities(edges)
+    membership = communities.loc[backbone.localities].tolist()
+    path_length, connected = mean_hops(backbone.graph)
     return Topology(
-        modularity=graph.modularity(membership, weights=weight),
+        modularity=backbone.graph.modularity(membership, weights=backbone.weight),
         communities=len(set(membership)),
-        clustering=graph.transitivity_undirected(),
-        path_length=sum(length * count for length, count in found) / connected,
+        clustering=backbone.graph.transitivity_undirected(),
+        path_length=path_length,
         connected_share=connected / (localities * (localities - 1) / 2),
     )
 
 
-def _undirected(edges: pd.DataFrame) -> tuple[Ints, Floats]:
-    """The backbone plus its transpose: each pair once, weighed against the heaviest edge."""
-    ends, linked = pd.factorize(pd.concat([edges["source"], edges["target"]]), sort=True)
-    low, high = np.sort(ends.reshape(2, -1), axis=0)
-    codes, pair = np.unique(low * len(linked) + high, return_inverse=True)
-    weight = edges["weight"].to_numpy(dtype=float)
-    summed = np.bincount(pair, np.maximum(weight / weight.max(), LEAST_WEIGHT)).astype(float)
-    return np.column_stack(np.divmod(codes, len(linked))), summed
-
-
-def _walktrap(graph: "igraph.Graph", weight: Floats) -> list[int]:
-    """The communities of Pons and Latapy (2005), cut where modularity is greatest."""
-    return graph.community_walktrap(weights=weight, steps=WALK_STEPS).as_clustering().membership
+def mean_hops(graph: "igraph.Graph") -> tuple[float, int]:
+    """The mean hops over the connected pairs, and how many those are."""
+    found = [(hops, count) for hops, _, count in graph.path_length_hist(directed=False).bins()]
+    connected = sum(count for _, count in found)
+    return sum(hops * count for hops, count in found) / connected, connected

@@ -1,10 +1,26 @@
 """The `network` section of the study file."""
 
+from typing import Literal
+
 from pydantic import Field
 
 from epiweave.study.section import Section
+
+Communities = Literal["walktrap", "leiden"]
 
 
 class NetworkSettings(Section):
     min_weight: float = Field(default=0.025, ge=0)
     """The weakest edge kept in the backbone, in cases tomorrow per case at the source today."""
+    edges_per_locality: int | None = Field(default=None, ge=1)
+    """Keep this many of the strongest edges into each locality; it overrides `min_weight`."""
+    communities: Communities = "walktrap"
+    """How communities are found. Both are scored by weighted modularity."""
+    rewirings: int = Field(default=5, ge=0, le=1000)
+    """How many degree-preserving rewirings make the null model; 0 for none."""
+    rewire_last_fit: bool = False
+    """Give the last fit, followed through time, a null model at every window, not just the last."""
+    steady_windows: int = Field(default=5, ge=3)
+    """The fewest windows without drift that count as a steady state."""
+    steady_tolerance: float = Field(default=0.1, gt=0)
+    """The drift that a steady state allows in each measure, as a share of its median."""

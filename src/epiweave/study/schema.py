@@ -5,6 +5,7 @@ from typing import Self
 
 from pydantic import Field, field_validator, model_validator
 
+from epiweave.study.control import BudgetSettings, DoubtSettings
 from epiweave.study.forecast import ForecastSettings
 from epiweave.study.inputs import (
     CasesSettings,
@@ -55,6 +56,8 @@ class Study(Section):
     model: ModelSettings = ModelSettings()
     forecast: ForecastSettings = ForecastSettings()
     network: NetworkSettings = NetworkSettings()
+    doubt: DoubtSettings = DoubtSettings()
+    budget: BudgetSettings = BudgetSettings()
     national: NationalSettings = NationalSettings()
     events: tuple[Event, ...] = ()
     """Dated events, such as lockdowns, which are marked on time plots."""

@@ -1,0 +1,82 @@
+"""Projected cases averted, with an interval."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from epiweave.arrays import Floats, Ints
+from epiweave.control.impact import Measure, expected_cases
+
+if TYPE_CHECKING:
+    from epiweave.forecast import Forecaster
+    from epiweave.model.dynamics import Dynamics
+
+LEVEL = 0.95
+GROWTH_PATHS = 20
+GRID = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5)
+# A draw costs in proportion to the pairs of localities.
+PAIRS_ALLOWED, FEWEST_DRAWS, MOST_DRAWS = 40e6, 4, 100
+OUTCOMES = ["averted", "lower", "upper", "share_averted", "projected"]
+
+
+def default_draws(localities: int) -> int:
+    return int(np.clip(PAIRS_ALLOWED // localities**2, FEWEST_DRAWS, MOST_DRAWS))
+
+
+def project_averted(
+    forecaster: "Forecaster", measure: Measure, treated: Floats, steps: int, draws: int, seed: int
+) -> pd.DataFrame:
+    """For each row of `treated`: the median and interval over parameter draws and growth paths.
+
+    `projected` is the median of the cases without the measure.
+    """
+    rng = np.random.default_rng(seed)
+    samples = [
+        averted_by_growth(
+            forecaster.dynamics(steps, rng),
+            measure,
+            treated,
+            forecaster.shocks(steps, GROWTH_PATHS, rng),
+        )
+        for _ in range(draws)
+    ]
+    averted, usual = (np.concatenate(part) for part in zip(*samples, strict=True))
+    share = averted / np.where(usual > 0, usual, 1)[:, None]
+    quantiles = np.quantile(averted, [0.5, (1 - LEVEL) / 2, (1 + LEVEL) / 2], axis=0)
+    columns = (*quantiles, np.median(share, axis=0), np.median(usual))
+    return pd.DataFrame(dict(zip(OUTCOMES, columns, strict=True)))
+
+
+def averted_by_growth(
+    dynamics: "Dynamics", measure: Measure, treated: Floats, shocks: Floats
+) -> tuple[Floats, Floats]:
+    """Cases averted by growth path and scenario, and the cases of each path without the measure.
+
+    The share that a scenario averts on each day is taken from the path without shocks. It hardly
+    depends on national growth, and so the paths cost nothing for each further scenario.
+    """
+    nobody = np.zeros((shocks.shape[1], treated.shape[1]))
+    usual = expected_cases(dynamics, measure, nobody, shocks).sum(axis=2)
+    daily = expected_cases(dynamics, measure, np.vstack([nobody[:1], treated])).sum(axis=2)
+    share = np.maximum(daily[:, :1] - daily[:, 1:], 0) / np.maximum(daily[:, :1], 1e-300)
+    return usual.T @ share, usual.sum(axis=0)
+
+
+def budget_grid(orders: dict[str, Ints], population: Floats) -> tuple[pd.DataFrame, Floats]:
+    """The first localities of each order, at each share in GRID of the localities.
+
+    Returns `strategy, localities, people`, and for each of its rows the treated localities.
+    """
+    rows, treated = [], []
+    count = len(population)
+    for strategy, order in orders.items():
+        people = population[order].cumsum()
+        sizes = np.maximum(np.rint(np.multiply(GRID, count)), 1).astype(int)
+        # An order that starts with villages reaches many people only late.
+        half_of_people = np.searchsorted(people, GRID[-1] * people[-1]) + 1
+        for size in np.unique([*sizes, half_of_people]):
+            rows.append((strategy, size, round(people[size - 1])))
+            treated.append(np.argsort(order) < size)
+    grid = pd.DataFrame(rows, columns=["strategy", "localities", "people"])
+    return grid, np.array(treated, dtype=float).reshape(-1, count)

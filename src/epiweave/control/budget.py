@@ -1,0 +1,119 @@
+"""Spend a budget of localities, people or doses along a ranking."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from epiweave.arrays import Floats, Ints
+from epiweave.errors import InputError, did_you_mean
+from epiweave.study.control import BudgetSettings
+
+
+@dataclass(frozen=True)
+class Allocation:
+    amount: int
+    chosen: Ints
+    """The localities' rows, in the order of the list."""
+    forced: int
+    """How many at the head of the list were forced in."""
+    spent: Floats
+    """By locality, in the budget's unit."""
+    treated: Floats
+    """By locality: 1 if it is on the list, or less where the doses ran out."""
+    passed_over: Ints
+    """Those ranked above the list's last that had too many people for what was left."""
+
+
+def costs_of(population: Floats, settings: BudgetSettings) -> Floats:
+    """What each whole locality takes from the budget. One without people counts as one person."""
+    people = np.maximum(population, 1)
+    if settings.unit == "doses":
+        return doses_for(people, settings)
+    return people if settings.unit == "people" else np.ones(len(people))
+
+
+def doses_for(people: Floats, settings: BudgetSettings) -> Floats:
+    vaccination = settings.vaccination
+    return np.ceil((people * vaccination.uptake).round(6)) * vaccination.doses_per_person
+
+
+def order_by_return(averted: Floats, population: Floats, settings: BudgetSettings) -> Ints:
+    """The impact strategy for a budget: the most cases averted for each unit spent come first."""
+    return np.lexsort((-population, -averted / costs_of(population, settings)))
+
+
+def allocate(
+    order: Ints, localities: pd.DataFrame, settings: BudgetSettings, default_size: int = 0
+) -> Allocation:
+    """Take those forced in, then the others in order. With no budget, `default_size` of them.
+
+    A locality with more people than are left is passed over; the last doses go to part of one.
+    """
+    forced = find_localities(settings.include, localities, "include")
+    barred = find_localities(settings.exclude, localities, "exclude")
+    for row in set(forced) & set(barred):
+        raise InputError(
+            f"'{localities['locality'].iloc[row]}' is in both budget.include and budget.exclude. "
+            "Keep it in one."
+        )
+    amount = getattr(settings, settings.unit) or max(default_size, len(forced))
+    costs = costs_of(localities["population"].to_numpy(float), settings)
+    queue = np.array([*forced, *order[~np.isin(order, forced + barred)]], dtype=np.int64)
+
+    spent, left = np.zeros(len(costs)), float(amount)
+    for row in queue:
+        if settings.unit == "doses":
+            spent[row] = min(costs[row], left - left % settings.vaccination.doses_per_person)
+        elif costs[row] <= left:
+            spent[row] = costs[row]
+        left -= spent[row]
+    if not spent[forced].all():
+        raise InputError(
+            f"The localities in budget.include take {costs[forced].sum():,.0f} {settings.unit}, "
+            f"and the budget is {amount:,}. Raise it, or include fewer."
+        )
+    taken = spent[queue] > 0
+    considered = np.flatnonzero(taken).max(initial=-1) + 1
+    passed_over = queue[:considered][~taken[:considered]]
+    return Allocation(amount, queue[taken], len(forced), spent, spent / costs, passed_over)
+
+
+def find_localities(wanted: Sequence[str], localities: pd.DataFrame, key: str) -> list[int]:
+    """The row of each id or, failing that, name. One given twice counts once."""
+    ids, names = localities["locality"], localities["name"].fillna("")
+    rows = []
+    for word in wanted:
+        found = np.flatnonzero(ids == word if (ids == word).any() else names == word)
+        if not len(found):
+            raise InputError(
+                f"budget.{key}: no locality has the id or name '{word}'."
+                f"{did_you_mean(word, [*ids, *names])} Put ids in quotes, to keep leading zeros."
+            )
+        if len(found) > 1:
+            raise InputError(
+                f"budget.{key}: {len(found)} localities are named '{word}'. "
+                f"Give the id of one: {', '.join(ids.iloc[found])}."
+            )
+        rows.append(int(found[0]))
+    return list(dict.fromkeys(rows))
+
+
+def list_allocation(
+    allocation: Allocation, order: Ints, localities: pd.DataFrame, settings: BudgetSettings
+) -> pd.DataFrame:
+    """The rows of budget.csv. `rank` is blank where the strategy has none."""
+    chosen = allocation.chosen
+    table = localities.iloc[chosen][["locality", "name", "population"]].reset_index(drop=True)
+    table.insert(0, "order", np.arange(1, len(table) + 1))
+    people, treated = table["population"].to_numpy(float), allocation.treated[chosen]
+    doses = allocation.spent[chosen] if settings.doses else doses_for(people, settings)
+    vaccinates = settings.action is settings.vaccination
+    return table.assign(
+        rank=pd.Series(np.arange(1, len(order) + 1), order, dtype="Int64").reindex(chosen).array,
+        forced=table["order"] <= allocation.forced,
+        share_covered=treated,
+        doses=pd.Series(doses if vaccinates else np.nan, table.index).astype("Int64"),
+        cumulative_people=np.rint((people * treated).cumsum()).astype(np.int64),
+    )

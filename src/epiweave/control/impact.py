@@ -1,0 +1,114 @@
+"""What a measure does to the forecast model's expected cases, and where it does the most.
+
+With u[i] the treated share of locality i, and x the lagged counts, a day's mean is
+
+    s * (k * within * x  +  c * between * (w @ (c * x))  +  travel)
+
+where c = 1 - links_cut * u, k = 1 - local_cut * u and s = 1 - protection * u.
+"""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from epiweave.arrays import Floats
+from epiweave.inputs.panel import Panel
+from epiweave.study import Study
+from epiweave.study.control import RestrictionSettings, VaccinationSettings
+
+if TYPE_CHECKING:
+    from epiweave.forecast import Forecaster
+    from epiweave.model.dynamics import Dynamics
+
+
+@dataclass(frozen=True)
+class Measure:
+    links_cut: float = 0.0
+    local_cut: float = 0.0
+    protection: float = 0.0
+    delay: int = 0
+    """The time steps before it takes effect."""
+
+
+ISOLATION = Measure(links_cut=1.0)
+
+
+def measure_of(action: RestrictionSettings | VaccinationSettings, step_days: int) -> Measure:
+    delay = round(action.delay_days / step_days)
+    if isinstance(action, VaccinationSettings):
+        return Measure(protection=action.uptake * action.efficacy, delay=delay)
+    return Measure(action.links_cut, action.local_cut, delay=delay)
+
+
+def expected_cases(
+    dynamics: "Dynamics", measure: Measure, treated: Floats, shocks: Floats | None = None
+) -> Floats:
+    """The mean by step, scenario and locality. `treated` has a row for each scenario.
+
+    `shocks`, by step and scenario, multiply the means of all localities at once.
+    """
+    from epiweave.model.dynamics import MAX_MEAN
+
+    memory, steps = len(dynamics.history), len(dynamics.dates)
+    path = np.empty((memory + steps, *treated.shape))
+    path[:memory] = dynamics.history[:, None]
+    for t in range(steps):
+        # Until something parts the scenarios, the first stands for all.
+        rows = slice(1) if t < measure.delay and shocks is None else slice(None)
+        share = treated[rows] * (t >= measure.delay)
+        lagged = np.tensordot(dynamics.lag_weights, path[t : t + memory, rows], 1)
+        open_links = 1 - measure.links_cut * share
+        mean = (1 - measure.protection * share) * (
+            (1 - measure.local_cut * share) * dynamics.within[t] * lagged
+            + open_links * dynamics.between[t] * ((open_links * lagged) @ dynamics.shares.T)
+            + dynamics.travel[t]
+        )
+        path[memory + t] = np.minimum(
+            mean if shocks is None else mean * shocks[t, :, None], MAX_MEAN
+        )
+    return path[memory:]
+
+
+def sensitivity(dynamics: "Dynamics", measure: Measure = ISOLATION) -> Floats:
+    """-d(expected cases) / du[i] at u = 0 for every locality, by a pass forward and one back."""
+    memory, steps = len(dynamics.history), len(dynamics.dates)
+    path = np.concatenate([dynamics.history, dynamics.mean()])
+    # What one more case, at a step and locality, adds to the total: itself and all that it causes.
+    worth = np.ones(path.shape)
+    averted = np.zeros(path.shape[1])
+    for t in reversed(range(steps)):
+        lagged, now = dynamics.lag_weights @ path[t : t + memory], worth[memory + t]
+        at_home = now * dynamics.within[t]
+        abroad = (now * dynamics.between[t]) @ dynamics.shares
+        worth[t : t + memory] += np.outer(dynamics.lag_weights, at_home + abroad)
+        if t >= measure.delay:
+            arriving = now * dynamics.between[t] * (dynamics.shares @ lagged)
+            averted += measure.links_cut * (arriving + abroad * lagged)
+            averted += measure.local_cut * at_home * lagged
+            averted += measure.protection * now * path[memory + t]
+    return averted
+
+
+def rank_impact(forecaster: "Forecaster", panel: Panel, study: Study) -> pd.DataFrame:
+    """Each locality's `sensitivity` to the cutting of its links, and that per head: `impact`."""
+    values = sensitivity(forecaster.dynamics(horizon(study, panel)))
+    people = np.maximum(panel.localities["population"].to_numpy(float), 1)
+    return pd.DataFrame({"locality": panel.ids, "sensitivity": values, "impact": values / people})
+
+
+def forecaster_for(panel: Panel, study: Study) -> "Forecaster | None":
+    """The forecast model of the panel's last weeks; None if they have too few cases."""
+    from epiweave.forecast import fit_forecaster
+    from epiweave.model.fit import TooLittleData
+
+    try:
+        return fit_forecaster(panel, study.forecast)
+    except TooLittleData:
+        return None
+
+
+def horizon(study: Study, panel: Panel) -> int:
+    """The time steps over which cases are projected."""
+    return max(1, round(study.forecast.days / panel.step_days))

@@ -1,0 +1,91 @@
+"""What the measures of the latest window support, in plain sentences."""
+
+from typing import Any
+
+import pandas as pd
+
+from epiweave.network import scale_free
+from epiweave.network.steady_state import drifting, steady_since
+from epiweave.study.network import NetworkSettings
+
+STRUCTURES = {
+    "random-like": "is like a random network with the same degrees",
+    "small-world": "is a small world, clustered yet with short paths",
+    "lattice-like": "is like a lattice, clustered and with long paths",
+    "chain-like": "is like a chain, with long paths and little clustering",
+}
+
+
+def summarise(topology: pd.DataFrame, settings: NetworkSettings) -> dict[str, Any]:
+    """The verdicts on the last row of a table like topology.csv."""
+    latest = topology.iloc[-1]
+    sentences = [steady_state_sentence(topology, settings)]
+    if latest["fitted"]:
+        sentences += [_structure_sentence(latest), _scale_free_sentence(latest)]
+    if not latest["converged"]:
+        failure = "fit did not converge" if latest["fitted"] else "window was not fitted"
+        sentences.insert(0, f"The latest {failure}, so nothing here can be relied on.")
+    return {
+        "window": int(latest["window"]),
+        "converged": bool(latest["converged"]),
+        "steady_state": steady_since(topology, settings),
+        **{
+            key: latest[key] if pd.notna(latest[key]) else None
+            for key in ("structure", "scale_free")
+        },
+        "sentences": sentences,
+    }
+
+
+def steady_state_sentence(topology: pd.DataFrame, settings: NetworkSettings) -> str:
+    tolerance, least = settings.steady_tolerance, settings.steady_windows
+    if since := steady_since(topology, settings):
+        return (
+            f"The network has been steady since window {since}: alpha, modularity, clustering and "
+            f"path length have each drifted by {100 * tolerance:g}% at most."
+        )
+    if len(topology) < least:
+        return f"There is no steady state yet: it takes {least} windows to show one."
+    *others, last = (name.replace("_", " ") for name in drifting(topology[-least:], tolerance))
+    names = f"{', '.join(others)} and {last} have" if others else f"{last} has"
+    return f"There is no steady state yet: {names} not settled over the last {least} windows."
+
+
+def _structure_sentence(row: pd.Series) -> str:
+    if pd.isna(row["clustering"]):
+        return "The backbone has too few edges to show a structure."
+    if pd.isna(row["structure"]):
+        return "The backbone was not compared with rewirings, as `network.rewirings` is 0."
+    return (
+        f"The backbone {STRUCTURES[row['structure']]}: its clustering is {row['clustering']:.2f} "
+        f"against {row['clustering_null']:.2f} when rewired, and its path length "
+        f"{row['path_length']:.2f} against {row['path_length_null']:.2f}."
+    )
+
+
+def _scale_free_sentence(row: pd.Series) -> str:
+    if pd.isna(row["scale_free"]):
+        return "The strengths are too few, or too alike, to fit a power law."
+    law = f"a power law with alpha {row['alpha']:.2f}"
+    level = scale_free.SIGNIFICANCE
+    if row["scale_free"] == "supported":
+        return (
+            f"The tests support a scale-free network: {law} fits the {row['tail_size']:,.0f} "
+            f"greatest strengths (p = {row['fit_p']:.2f}), and better than an exponential law. "
+            "They cannot rule out a log-normal law."
+        )
+    if row["scale_free"] == "rejected":
+        if row["fit_p"] < level:
+            reason = f"{law} does not fit the strengths (p = {row['fit_p']:.3f})"
+        else:
+            beaten = row["lognormal_ratio"] < 0 and row["lognormal_p"] < level
+            rival = "a log-normal" if beaten else "an exponential"
+            reason = f"{rival} law fits the strengths better than {law}"
+        return f"The network is not scale-free: {reason}."
+    if row["tail_size"] < scale_free.CONVINCING_TAIL:
+        reason = f"only the {row['tail_size']:,.0f} greatest strengths"
+    elif row["tail_span"] < scale_free.CONVINCING_SPAN:
+        reason = f"only strengths within a factor of {row['tail_span']:.1f}"
+    else:
+        reason = "no better than an exponential law"
+    return f"The tests do not show that the network is scale-free: {law} fits, but {reason}."
