@@ -20,7 +20,7 @@ from epiweave.study import Study
 NAMED = 20
 ALL_NAMED = 12  # A map of so few localities names them all.
 MOST_WARNING_LINES = 12
-NO_shades = ("#0B4F8A", "#9CC7E4")
+NO_PRIORITY_SHADES = ("#0B4F8A", "#9CC7E4")
 REST = "#EDEFF1"
 SMALL = 7.5
 ROW_HEIGHT = 11.5
@@ -93,7 +93,7 @@ def _tiers(priorities: Listing, shades: Sequence[str]) -> list[Tier]:
     halfway = [(named + chosen) // 2] if chosen >= 2 * NAMED else []
     stops = sorted({named, *halfway, chosen})
     tiers = []
-    for start, stop, colour in zip([0, *stops], stops, PRIORITY_SHADES, strict=False):
+    for start, stop, colour in zip([0, *stops], stops, shades, strict=False):
         ranks = f"{start + 1:,}\N{EN DASH}{stop:,}" if stop > start + 1 else f"{stop:,}"
         tiers.append(Tier(stop, colour, f"Priority {ranks}"))
     return [*tiers, Tier(count, REST, "No priority")]
