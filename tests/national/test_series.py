@@ -36,6 +36,11 @@ def test_new_counts_and_running_totals_read_alike(tmp_path):
         assert (series.cumulative.tolist(), series.deaths.tolist()) == ([3, 7], [1, 1])
 
 
+def test_a_blank_column_is_not_a_column_of_zeros(tmp_path):
+    (tmp_path / "series.csv").write_text("date,cases,deaths\n2020-01-01,3,\n2020-01-02,4,\n")
+    assert read_series(tmp_path / "series.csv").deaths is None
+
+
 def test_files_in_jhu_s_layout(tmp_path):
     (tmp_path / "time_series_covid19_confirmed_global.csv").write_text(
         "Province/State,Country/Region,Lat,Long,3/1/20,3/2/20\n"

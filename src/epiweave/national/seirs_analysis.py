@@ -17,7 +17,11 @@ SLOWEST_GROWTH = 0.005
 def analyse(series: Series, settings: NationalSettings) -> Result:
     own = settings.seirs
     series = series.from_first_case()
-    growth, source = (own.growth_rate, "as given") if own.growth_rate else early_growth(series)
+    growth, source = (
+        (own.growth_rate, "as given, not from the data")
+        if own.growth_rate
+        else early_growth(series)
+    )
     if growth < SLOWEST_GROWTH:
         raise Unsuited(
             f"Cases hardly grow at first ({growth:+.3f} a day, {source}), so there is no first "

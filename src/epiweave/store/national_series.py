@@ -46,7 +46,9 @@ def _read_plain(table: TextTable, name: str) -> Series:
     running = count.casefold() == "cumulative"
     cumulative = _totals(table, count, running, blanks=False)
     recovered, deaths = (
-        _totals(table, column, running, blanks=True) if column else None
+        _totals(table, column, running, blanks=True)
+        if column and any(table.cells[column])
+        else None
         for column in (table.find(["recovered"]), table.find(["deaths"]))
     )
     too_many = sum(total for total in (recovered, deaths) if total is not None) > cumulative

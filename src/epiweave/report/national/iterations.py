@@ -13,7 +13,14 @@ FORMS = {
     "trend": "Trend: frozen, without removals",
     "perc": "Perc et al.: growth of the total",
 }
-COLOURS = ("green", "blue", "sky", "orange", "vermilion")
+# The three middle scenarios often coincide: widths and dashes keep each in sight.
+LINES = (
+    ("green", "-", 1.4),
+    ("sky", "-", 3.6),
+    ("blue", "--", 1.4),
+    ("orange", "-", 1.0),
+    ("vermilion", "-", 1.4),
+)
 
 
 def draw(result: Result, series: Series) -> Figure:
@@ -24,17 +31,12 @@ def draw(result: Result, series: Series) -> Figure:
     for axes, (form, title) in zip(
         figure.subplots(2, 2, sharey=True).flat, FORMS.items(), strict=True
     ):
-        axes.plot(days_of(observed), observed["active"], ".", color=INK, ms=4, label=label)
+        axes.plot(
+            days_of(observed), observed["active"], ".", color=INK, ms=4, zorder=3, label=label
+        )
         scenarios = table[table["form"] == form].groupby("scenario", sort=False)
-        for colour, (name, rows) in zip(COLOURS, scenarios, strict=True):
-            axes.plot(
-                days_of(rows),
-                rows["active"],
-                "--" if name == "arithmetic" else "-",  # It often lies on the geometric line.
-                color=PALETTE[colour],
-                lw=1.4,
-                label=name,
-            )
+        for (colour, line, width), (name, rows) in zip(LINES, scenarios, strict=True):
+            axes.plot(days_of(rows), rows["active"], line, c=PALETTE[colour], lw=width, label=name)
         mark_day(axes, result.summary["last_fitted_day"], "last day seen")
         finish(axes, title, from_zero=False)
     axes.set_ylim(bottom=0)

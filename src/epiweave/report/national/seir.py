@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from epiweave.national.result import Result
 from epiweave.national.series import Series
-from epiweave.report.national.page import add_legend, days_of, finish, new_page
+from epiweave.report.national.page import add_legend, days_of, finish, new_page, use_log_scale
 from epiweave.report.style import INK, MUTED, PALETTE
 
 COLOURS = {1: PALETTE["blue"], 2: PALETTE["vermilion"]}
@@ -26,7 +26,11 @@ def draw(result: Result, series: Series) -> Figure:
         cases.plot(days_of(own), own["fitted"], color=COLOURS[number], lw=1.8, label=label)
         rows = _by_periods(result.table[result.table["stage"] == number])
         _plot_intervals(periods, rows, 0.2 * number - 0.3, COLOURS[number], f"stage {number}")
-    finish(cases, "New cases a week")
+    # The fit is to logarithms, and a linear axis would flatten the smaller stage.
+    lowest, highest = weeks["observed"].min(), weeks["observed"].max()
+    if wide := bool(highest > 30 * lowest > 0):
+        use_log_scale(cases, lowest / 2)
+    finish(cases, "New cases a week" + " (log scale)" * wide, from_zero=not wide)
     add_legend(cases, 3)
     labels = [
         f"{row.incubation_days:g} / {row.infectious_days:g}" + "\n(adopted)" * row.adopted

@@ -45,10 +45,11 @@ def draw(result: Result, series: Series) -> Figure:
     axes.axhline(1, color=MUTED, lw=0.7, ls="--")
     finish(axes, f"Reproduction number R; {fitted['rt'].iloc[-1]:.2f} in the last phase")
 
+    last = curves["fitted"]["date"].iloc[-1]
     for key, word, title in ("contact", "R =", "R"), ("travel", "travel", "travel"):
         chosen = {name: curve for name, curve in curves.items() if word in name}
         _plot_scenarios(panels[key], curves["fitted"], chosen, today)
-        finish(panels[key], f"Total cases if {title} changes", from_zero=False)
+        finish(panels[key], f"Total cases to {last}, if {title} changes", from_zero=False)
     return figure
 
 
