@@ -11,6 +11,7 @@ from epiweave import national
 from epiweave.national.printed import SEIR_R0, SEIR_RATES
 from epiweave.national.seir import Seir, fit_stage
 from epiweave.national.seir_analysis import analyse_countries
+from epiweave.report.national.seir import draw
 from epiweave.store.national_series import read_series
 from epiweave.study.national import SeirSettings
 
@@ -136,3 +137,12 @@ def test_r0_moves_with_the_periods_and_the_residual_does_not(lebanon):
     second = table[table["stage"] == 2].sort_values("infectious_days")
     assert second["r0"].tolist() == pytest.approx([1.25, 1.83, 2.41, 3.99], abs=0.01)
     assert second["residual"].tolist() == pytest.approx([0.3105] * 4, abs=0.001)
+
+
+def test_periods_too_long_for_a_decline_are_marked_as_not_converged(wave):
+    falling = replace(wave, cumulative=(3000 * np.exp(-0.04 * np.arange(120))).round().cumsum())
+    result = national.run("seir", falling)
+    assert result.table["converged"].tolist() == [True, True, True, False] * 2
+    assert "WARNING: Stage 1, with 14 / 30 days, did not converge" in result.notes[1]
+    labels = [text.get_text() for text in draw(result, falling).axes[1].texts]
+    assert labels == ["not converged"] * 2

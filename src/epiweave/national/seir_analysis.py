@@ -39,6 +39,13 @@ def analyse(series: Series, settings: NationalSettings) -> Result:
         rows += [{"stage": stage} | row | {"adopted": row is fits[0][0]} for row, _ in fits]
         weeks += fits[0][1].assign(stage=stage).to_dict("records")
         notes += _doubts(f"Stage {stage}", fits[0][0])
+        failed = [
+            f"{row['incubation_days']:g} / {row['infectious_days']:g}"
+            for row, _ in fits[1:]
+            if not row["converged"]
+        ]
+        if failed:
+            notes.append(_not_converged(f"Stage {stage}, with {' or '.join(failed)} days,"))
     table = pd.DataFrame(rows)
     stages = table[table["adopted"]].drop(columns="adopted").to_dict("records")
     return Result(table, {"population": series.population, "stages": stages, "weeks": weeks}, notes)
@@ -121,10 +128,14 @@ def _assumptions(settings: SeirSettings) -> str:
     )
 
 
+def _not_converged(subject: str) -> str:
+    low, high = R0_RANGE
+    return f"WARNING: {subject} did not converge to an R0 between {low:g} and {high:g}."
+
+
 def _doubts(subject: str, row: dict[str, Any]) -> list[str]:
     if not row["converged"]:
-        low, high = R0_RANGE
-        return [f"WARNING: {subject} did not converge to an R0 between {low:g} and {high:g}."]
+        return [_not_converged(subject)]
     if row["residual"] > POOR_FIT:
         factor = np.exp(row["residual"])
         return [f"WARNING: {subject} fits poorly: its weeks are off by a factor of {factor:.1f}."]

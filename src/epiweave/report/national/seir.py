@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from epiweave.national.result import Result
 from epiweave.national.series import Series
 from epiweave.report.national.page import add_legend, days_of, finish, new_page, use_log_scale
-from epiweave.report.style import INK, MUTED, PALETTE
+from epiweave.report.style import ALERT, INK, MUTED, PALETTE
 
 COLOURS = {1: PALETTE["blue"], 2: PALETTE["vermilion"]}
 
@@ -22,7 +22,8 @@ def draw(result: Result, series: Series) -> Figure:
         number = stage["stage"]
         own = weeks[weeks["stage"] == number]
         label = f"stage {number}: R0 = {stage['r0']:.2f} "
-        label += f"({stage['r0_low']:.2f} to {stage['r0_high']:.2f})"
+        interval = f"({stage['r0_low']:.2f} to {stage['r0_high']:.2f})"
+        label += interval if stage["converged"] else "(not converged)"
         cases.plot(days_of(own), own["fitted"], color=COLOURS[number], lw=1.8, label=label)
         rows = _by_periods(result.table[result.table["stage"] == number])
         _plot_intervals(periods, rows, 0.2 * number - 0.3, COLOURS[number], f"stage {number}")
@@ -59,8 +60,14 @@ def _by_periods(rows: pd.DataFrame) -> pd.DataFrame:
 
 def _plot_intervals(axes: Axes, rows: pd.DataFrame, shift: float, colour: str, label: str) -> None:
     heights = np.arange(len(rows)) + shift
-    axes.hlines(heights, rows["r0_low"], rows["r0_high"], color=colour, lw=1.2)
-    axes.plot(rows["r0"], heights, "o", color=colour, ms=5, label=label)
+    found = rows["converged"].to_numpy(bool)
+    axes.hlines(heights[found], rows["r0_low"][found], rows["r0_high"][found], colour, lw=1.2)
+    axes.plot(rows["r0"][found], heights[found], "o", color=colour, ms=5, label=label)
+    for r0, height in zip(rows["r0"][~found], heights[~found], strict=True):
+        axes.plot(r0, height, "o", color=colour, mfc="white", ms=5)
+        axes.annotate(
+            "not converged", (r0, height), (6, -2.5), textcoords="offset points", c=ALERT, size=7.5
+        )
 
 
 def _finish_intervals(axes: Axes, labels: list[str], title: str) -> None:
