@@ -10,10 +10,17 @@ from epiweave.study import Study
 
 @click.command("backtest")
 @study_argument
-def command(study: Study) -> None:
-    """Forecast from each window's end with the past alone, beside last week's mean."""
+@click.option(
+    "--every",
+    type=click.IntRange(min=1),
+    default=10,
+    show_default=True,
+    help="Time steps between origins.",
+)
+def command(study: Study, every: int) -> None:
+    """Forecast from many origins with the past alone, beside last week's mean."""
     path, panel = Layout(study.folder).backtest, inputs_of(study).panel
-    scores = backtest(panel, study.forecast, study.windows.interval(panel.step_days), study.seed)
+    scores = backtest(panel, study.forecast, every, study.seed)
     write_table(scores, path, simulated=study.is_simulated)
     if study.is_simulated:
         click.echo(SIMULATED)

@@ -29,6 +29,6 @@ def _fit_spread(counts: Floats, means: Floats) -> float:
     pairs, frequency = np.unique(counts[usable] + 1j * means[usable], return_counts=True)
 
     def deviance(log_psi: float) -> float:
-        return -frequency @ log_probability(pairs.real, pairs.imag, np.exp(log_psi))
+        return -float(frequency @ log_probability(pairs.real, pairs.imag, np.exp(log_psi)))
 
     return float(np.exp(minimize_scalar(deviance, bounds=(-12, 5), options={"xatol": 0.01}).x))

@@ -17,21 +17,29 @@ from epiweave.model.fit import Fit, fit_panel
 from epiweave.study.forecast import ForecastSettings
 from epiweave.study.model import COMPONENTS, ModelSettings
 
-GROWTH_KEPT_DAILY = 0.95
+GROWTH_KEPT_DAILY = 0.97
+# The fastest waves break soonest, so the log growth is bent to stay within this.
+GROWTH_LIMIT = 0.3
+# How much the last three days' change of pace adds to the week's growth.
+LATEST_DAYS, LATEST_WEIGHT = 3, 0.4
+STEADYING_CASES = 5  # added to a national count, so that a ratio of small ones stays near 1
 # Volatility is the usual change in the log growth from one week to the next.
 VOLATILITY_WEEKS = 12
-LEAST_VOLATILITY, MOST_VOLATILITY = 0.05, 0.25
-PRESENT_DOUBT = 0.5  # about today's growth, in units of volatility
+LEAST_VOLATILITY, MOST_VOLATILITY = 0.05, 0.12
+# In units of volatility: the doubt about today's growth, and its drift over a week.
+PRESENT_DOUBT, WEEKLY_DRIFT = 0.7, 0.7
 
 
 @dataclass(frozen=True)
 class Forecaster:
     fit: Fit
     correction: float
-    """The last week's cases over those that the fit expects."""
+    """The factor that brings the fitted rates to `growth`."""
     growth: float
-    """The last week's cases over their lagged causes."""
+    """Today's cases for each of their lagged causes."""
     volatility: float
+    noise: float
+    """The standard deviation of the log of a single step's national total, around the fit."""
 
     def dynamics(self, steps: int, rng: np.random.Generator | None = None) -> Dynamics:
         """The steps ahead, at the estimates or, given `rng`, at a draw around them."""
@@ -46,11 +54,16 @@ class Forecaster:
     def shocks(self, steps: int, draws: int, rng: np.random.Generator) -> Floats:
         """Multipliers of all means at once, by step and draw: the doubt about national growth."""
         walk = rng.standard_normal((steps, draws)).cumsum(axis=0) * np.sqrt(self._step_days / 7)
-        return np.exp(self.volatility * (PRESENT_DOUBT * rng.standard_normal(draws) + walk))
+        drift = PRESENT_DOUBT * rng.standard_normal(draws) + WEEKLY_DRIFT * walk
+        noise = self.noise * rng.standard_normal((steps, draws)) - self.noise**2 / 2
+        return np.exp(self.volatility * drift + noise)
 
     def futures(self, steps: int, draws: int, rng: np.random.Generator) -> Iterator[Floats]:
         """Random counts, by draw and locality, for one step after another."""
-        return self.dynamics(steps).run(draws, rng, self.shocks(steps, draws, rng))
+        dynamics = self.dynamics(steps)
+        # The fitted overdispersion includes the national noise, which the shocks now bring.
+        own = max((1 + dynamics.overdispersion) / np.exp(self.noise**2) - 1, 0)
+        return replace(dynamics, overdispersion=own).run(draws, rng, self.shocks(steps, draws, rng))
 
     @property
     def _step_days(self) -> int:
@@ -77,11 +90,32 @@ def fit_forecaster(panel: Panel, settings: ForecastSettings) -> Forecaster:
         np.sum(values[..., -week:], where=design.observed[:, -week:]) + 1
         for values in (design.counts, fit.parts, design.sources)
     )
-    return Forecaster(fit, cases / expected, cases / causes, _volatility(panel, week))
+    national = np.nansum(panel.counts, axis=1)
+    pace = np.log(cases / causes) + LATEST_WEIGHT * _change_of_pace(national, week)
+    growth = float(np.exp(GROWTH_LIMIT * np.tanh(pace / GROWTH_LIMIT)))
+    return Forecaster(
+        fit, growth * causes / expected, growth, _volatility(national, week), _noise(fit)
+    )
 
 
-def _volatility(panel: Panel, week: int) -> float:
-    weekly = np.log1p(np.convolve(np.nansum(panel.counts, axis=1), np.ones(week), "valid"))
+def _change_of_pace(national: Floats, week: int) -> float:
+    """The week-on-week log growth of the latest days, less that of the whole week."""
+    if week == 1 or len(national) < 2 * week:
+        return 0.0
+    before, last = national[-2 * week :].reshape(2, week) + STEADYING_CASES
+    latest = slice(-LATEST_DAYS, None)
+    return float(np.log(last[latest].sum() / before[latest].sum() * before.sum() / last.sum()))
+
+
+def _noise(fit: Fit) -> float:
+    national = fit.national_components()
+    expected = national[list(COMPONENTS)].sum(axis=1) + STEADYING_CASES
+    excess = ((national["observed"] + STEADYING_CASES) / expected - 1) ** 2 - 1 / expected
+    return float(np.sqrt(np.log1p(np.clip(excess.mean(), 0, fit.overdispersion))))
+
+
+def _volatility(national: Floats, week: int) -> float:
+    weekly = np.log1p(np.convolve(national, np.ones(week), "valid"))
     mean_lag_weeks = (week + 1) / 2 / week
     growth = (weekly[week:] - weekly[:-week]) * mean_lag_weeks
     changes = (growth[week:] - growth[:-week])[-VOLATILITY_WEEKS * week :]

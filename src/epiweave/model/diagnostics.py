@@ -19,14 +19,13 @@ def components_of(fit: Fit) -> pd.DataFrame:
     """The count and the three parts of its mean, for each locality and date."""
     design = fit.design
     observed = design.panel.counts[design.settings.memory :].T.ravel()
-    return pd.DataFrame(
-        {
-            "date": np.tile(design.dates, len(design.counts)),
-            "locality": design.panel.ids.repeat(len(design.dates)),
-            "observed": pd.array(observed, dtype="Int64"),
-            **{name: part.ravel() for name, part in zip(COMPONENTS, fit.parts, strict=True)},
-        }
-    )
+    columns = [
+        np.tile(design.dates, len(design.counts)),
+        design.panel.ids.repeat(len(design.dates)),
+        pd.array(observed, dtype="Int64"),
+        *fit.parts.reshape(3, -1),
+    ]
+    return pd.DataFrame(dict(zip(COMPONENT_COLUMNS, columns, strict=True)))
 
 
 def scores_of(fit: Fit) -> dict[str, float]:

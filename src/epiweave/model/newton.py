@@ -66,7 +66,9 @@ class Solution:
         with np.errstate(all="ignore"):
             conditional = Likelihood(design, common[DECAY]).given(common)
             derivatives = conditional.differentiate(departures)
-        search = {key: np.nan if at is None else at for key, at in state["search"].items()}
+        search: dict[str, Any] = {
+            key: np.nan if at is None else at for key, at in state["search"].items()
+        }
         return cls(common, departures, prior, derivatives, conditional.pressure.value, **search)
 
 
