@@ -1,12 +1,14 @@
 """Projected cases averted, with an interval."""
 
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from epiweave.arrays import Floats, Ints
 from epiweave.control.impact import Measure, expected_cases
+from epiweave.study.model import COMPONENTS
 
 if TYPE_CHECKING:
     from epiweave.forecast import Forecaster
@@ -17,6 +19,7 @@ GROWTH_PATHS = 20
 GRID = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5)
 # A draw costs in proportion to the pairs of localities.
 PAIRS_ALLOWED, FEWEST_DRAWS, MOST_DRAWS = 40e6, 4, 100
+TINY = 1e-30
 OUTCOMES = ["averted", "lower", "upper", "share_averted", "projected"]
 
 
@@ -32,9 +35,12 @@ def project_averted(
     `projected` is the median of the cases without the measure.
     """
     rng = np.random.default_rng(seed)
+    estimate = forecaster.dynamics(steps)
+    rates = {name: getattr(estimate, name) for name in COMPONENTS}
+    del estimate  # Its matrix of shares is large.
     samples = [
         averted_by_growth(
-            forecaster.dynamics(steps, rng),
+            straighten(forecaster.dynamics(steps, rng), rates),
             measure,
             treated,
             forecaster.shocks(steps, GROWTH_PATHS, rng),
@@ -48,6 +54,19 @@ def project_averted(
     return pd.DataFrame(dict(zip(OUTCOMES, columns, strict=True)))
 
 
+def straighten(draw: "Dynamics", estimates: dict[str, Floats]) -> "Dynamics":
+    """Move a draw's errors from the logarithm of each rate to the rate itself.
+
+    Small errors stay as they are. But a rate near zero has a huge error in its logarithm, which
+    would make it explode in some draws, although the counts bound it tightly from above.
+    """
+    rates: dict[str, Any] = {}
+    for name, estimate in estimates.items():
+        error = np.log(np.maximum(getattr(draw, name), TINY) / np.maximum(estimate, TINY))
+        rates[name] = estimate * np.maximum(1 + error, 0)
+    return replace(draw, **rates)
+
+
 def averted_by_growth(
     dynamics: "Dynamics", measure: Measure, treated: Floats, shocks: Floats
 ) -> tuple[Floats, Floats]:
@@ -59,7 +78,7 @@ def averted_by_growth(
     nobody = np.zeros((shocks.shape[1], treated.shape[1]))
     usual = expected_cases(dynamics, measure, nobody, shocks).sum(axis=2)
     daily = expected_cases(dynamics, measure, np.vstack([nobody[:1], treated])).sum(axis=2)
-    share = np.maximum(daily[:, :1] - daily[:, 1:], 0) / np.maximum(daily[:, :1], 1e-300)
+    share = np.maximum(daily[:, :1] - daily[:, 1:], 0) / np.maximum(daily[:, :1], TINY)
     return usual.T @ share, usual.sum(axis=0)
 
 

@@ -99,12 +99,16 @@ def rank_impact(forecaster: "Forecaster", panel: Panel, study: Study) -> pd.Data
 
 
 def forecaster_for(panel: Panel, study: Study) -> "Forecaster | None":
-    """The forecast model of the panel's last weeks; None if they have too few cases."""
+    """The forecast model of the panel's last weeks; None if they have too few cases.
+
+    Each locality has its own rates. With common ones the links, which a measure acts on, carry
+    almost no cases, and the likelihood is far lower.
+    """
     from epiweave.forecast import fit_forecaster
     from epiweave.model.fit import TooLittleData
 
     try:
-        return fit_forecaster(panel, study.forecast)
+        return fit_forecaster(panel, study.forecast.model_copy(update={"intercepts": "locality"}))
     except TooLittleData:
         return None
 
