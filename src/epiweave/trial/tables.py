@@ -1,0 +1,54 @@
+"""The fair test's scores as Markdown."""
+
+import pandas as pd
+
+
+def write_up(strategies: pd.DataFrame, projections: pd.DataFrame, recovery: pd.DataFrame) -> str:
+    """A table for each measure and coupling, one of the projections, and one of the recovery."""
+    parts = [
+        f"### {measure.capitalize()}, {coupling} coupling\n\n{_strategies(rows)}"
+        for (measure, coupling), rows in strategies.groupby(["measure", "coupling"], sort=False)
+    ]
+    checks = {
+        "Projected / true": _cells(projections, "ratio", digits=2),
+        "Intervals that held the truth, %": _cells(projections, "coverage", 100, digits=0),
+    }
+    scores = [name for name in recovery if f"{name}_lower" in recovery]
+    matches = {f"`{name}`": _cells(recovery, name, digits=2) for name in scores}
+    parts += [
+        f"### Projections\n\n{_markdown(_sideways(projections, 'measure', checks))}",
+        f"### Recovery of the true network\n\n{_markdown(_sideways(recovery, 'network', matches))}",
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+def _strategies(rows: pd.DataFrame) -> str:
+    """Percent of cases averted. An arrow marks a lead or lag whose interval leaves out zero."""
+    ahead = (rows["lead_lower"] > 0).map({True: " ↑", False: ""})
+    behind = (rows["lead_upper"] < 0).map({True: " ↓", False: ""})
+    table = pd.DataFrame(
+        {
+            "strategy": rows["strategy"],
+            "budget": rows["budget"].map(lambda share: f"{100 * share:g}% of ") + rows["unit"],
+            "cell": _cells(rows, "share_averted", 100) + ahead + behind,
+        }
+    )
+    wide = table.pivot(index="strategy", columns="budget", values="cell")
+    return _markdown(wide.loc[table["strategy"].unique(), table["budget"].unique()])
+
+
+def _cells(rows: pd.DataFrame, name: str, scale: float = 1, digits: int = 1) -> pd.Series:
+    mean, lower, upper = (
+        (scale * rows[name + end]).map(lambda value: f"{value:z.{digits}f}")
+        for end in ("", "_lower", "_upper")
+    )
+    return mean + " (" + lower + " to " + upper + ")"
+
+
+def _sideways(rows: pd.DataFrame, key: str, cells: dict[str, pd.Series]) -> pd.DataFrame:
+    return pd.DataFrame(cells).set_index(rows[key] + ", " + rows["coupling"]).T
+
+
+def _markdown(table: pd.DataFrame) -> str:
+    lines = [["", *table.columns], ["---", *["--:"] * table.shape[1]], *table.itertuples()]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
