@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from epiweave.control import cascade
-from epiweave.control.priority import in_priority_set, prioritise
+from epiweave.control.priority import Context, in_priority_set, prioritise
 from epiweave.inputs.panel import Panel
 
 FIT = {
@@ -92,3 +92,13 @@ def test_an_unfitted_window_lists_recent_cases_without_ranks():
     assert table["rank"].isna().all()
     assert not table["priority"].any()
     assert table["warnings"].str.contains("not fitted. Only 6 cases").all()
+
+
+@pytest.mark.parametrize(("share", "warned"), [(0.49, True), (0.5, False), (np.nan, False)])
+def test_a_list_that_most_reruns_overturn_is_warned_of(share, warned):
+    panel = panel_of(3)
+    edges = pd.DataFrame({"source": ["00", "01"], "target": ["01", "02"], "weight": 1.0})
+    doubt = panel.localities.assign(draws_share=share, backbones_share=1, rank_low=1, rank_high=3)
+    warnings = prioritise(cascade(edges), edges, FIT, panel, Context(doubt=doubt)).warnings
+    assert any("stays one in 49% of the parameter draws" in each for each in warnings) == warned
+    assert len(warnings) == warned

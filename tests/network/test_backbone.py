@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -19,3 +20,17 @@ def test_no_threshold_still_drops_weights_of_zero():
 
 def test_strength_sums_the_whole_row():
     assert strengths(TRANSMISSION).to_dict() == pytest.approx({"01": 0.025, "02": 0.52, "03": 3})
+
+
+@pytest.mark.parametrize(("size", "count"), [(3, 1), (3, 9), (300, 4)])
+def test_edges_per_locality_are_the_strongest_into_each(size, count):
+    matrix = pd.DataFrame(np.random.default_rng(size).random((size, size)))
+    kept = backbone(matrix, 0.025, count).groupby("target")["source"].agg(set)
+    for target, row in matrix.iterrows():
+        assert kept[target] == set(row.drop(target).nlargest(count).index)
+
+
+def test_edges_that_tie_for_the_last_place_are_all_kept():
+    matrix = pd.DataFrame([[0, 0.3, 0.1 + 0.2], [2, 0, 1], [0, 0, 0]], IDS, IDS)
+    pairs = backbone(matrix, 0.025, 1)[["source", "target"]].to_numpy().tolist()
+    assert pairs == [["01", "02"], ["02", "01"], ["03", "01"]]

@@ -5,7 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from epiweave.network import measure_topology
+from epiweave.network import find_communities, measure_topology
+from epiweave.network.null_model import NullModel, compare_with_rewirings
 
 
 def edges_of(graph, seed=0):
@@ -25,13 +26,16 @@ def test_clustering_and_paths_are_networkxs(nodes, density):
     assert topology.connected_share == pytest.approx(len(hops) / (nodes * (nodes - 1)))
 
 
+@pytest.mark.parametrize("method", ["walktrap", "leiden"])
 @pytest.mark.parametrize("between", [0, 0.01])
-def test_planted_communities_are_found_and_scored_as_networkx_does(between):
+def test_planted_communities_are_found_and_scored_as_networkx_does(between, method):
     planted = nx.planted_partition_graph(4, 20, 0.5, between, seed=1, directed=True)
     edges = edges_of(planted)
     both_ways = nx.from_pandas_edgelist(edges, edge_attr=True, create_using=nx.MultiGraph)
     blocks = [{str(node) for node in block} for block in planted.graph["partition"]]
-    topology = measure_topology(edges, 90)
+    communities = find_communities(edges, method)
+    topology = measure_topology(edges, 90, communities)
+    assert all(set(found.index) in blocks for _, found in communities.groupby(communities))
     assert topology.communities == 4
     assert topology.modularity == pytest.approx(nx.community.modularity(both_ways, blocks))
 
@@ -67,3 +71,41 @@ def test_what_is_undefined_is_blank():
     topology = measure_topology(one_edge, 5)
     assert np.isnan(topology.clustering)
     assert (topology.path_length, topology.connected_share) == (1, 1 / 10)
+
+
+def test_leiden_repeats_with_its_seed_and_numbers_the_largest_first():
+    edges = edges_of(nx.gnp_random_graph(200, 0.03, seed=3))
+    first, again, other = (find_communities(edges, "leiden", seed) for seed in (1, 1, 2))
+    assert first.equals(again)
+    assert not first.equals(other)
+    assert first.value_counts().sort_index().is_monotonic_decreasing
+
+
+def null_model_of(graph, rewirings=5, seed=0):
+    edges = edges_of(graph)
+    return compare_with_rewirings(edges, measure_topology(edges, len(graph)), rewirings, seed)
+
+
+@pytest.mark.parametrize(
+    ("graph", "structure"),
+    [
+        (nx.watts_strogatz_graph(400, 8, 0), "lattice-like"),
+        (nx.watts_strogatz_graph(400, 8, 0.1, seed=1), "small-world"),
+        (nx.watts_strogatz_graph(400, 8, 1, seed=1), "random-like"),
+        (nx.circular_ladder_graph(200), "chain-like"),
+        (nx.star_graph(20), "random-like"),
+    ],
+)
+def test_rewiring_tells_the_graphs_of_watts_and_strogatz_apart(graph, structure):
+    assert null_model_of(graph).structure == structure
+
+
+def test_the_null_model_of_a_ring_is_networkxs_random_regular_graph():
+    ring = nx.watts_strogatz_graph(200, 8, 0)
+    null = null_model_of(ring, 20)
+    peers = [nx.random_regular_graph(8, 200, seed) for seed in range(8)]
+    path_length = np.mean([nx.average_shortest_path_length(peer) for peer in peers])
+    assert null.path_length_null == pytest.approx(path_length, rel=0.01)
+    assert null.clustering_null == pytest.approx(np.mean([*map(nx.transitivity, peers)]), rel=0.2)
+    assert null == null_model_of(ring, 20)
+    assert null_model_of(ring, 0) == NullModel()

@@ -36,7 +36,7 @@ def project_averted(
     """
     rng = np.random.default_rng(seed)
     estimate = forecaster.dynamics(steps)
-    rates = {name: getattr(estimate, name) for name in COMPONENTS}
+    rates: dict[str, Floats] = {name: getattr(estimate, name) for name in COMPONENTS}
     del estimate  # Its matrix of shares is large.
     samples = [
         averted_by_growth(
@@ -72,8 +72,8 @@ def averted_by_growth(
 ) -> tuple[Floats, Floats]:
     """Cases averted by growth path and scenario, and the cases of each path without the measure.
 
-    The share that a scenario averts on each day is taken from the path without shocks. It hardly
-    depends on national growth, and so the paths cost nothing for each further scenario.
+    The share that a scenario averts on each day is taken from the path without shocks. It depends
+    little on national growth, and so the paths cost nothing for each further scenario.
     """
     nobody = np.zeros((shocks.shape[1], treated.shape[1]))
     usual = expected_cases(dynamics, measure, nobody, shocks).sum(axis=2)

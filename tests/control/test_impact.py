@@ -1,0 +1,95 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from epiweave.control.averted import averted_by_growth, straighten
+from epiweave.control.impact import ISOLATION, Measure, expected_cases, measure_of, sensitivity
+from epiweave.model.dynamics import Dynamics
+from epiweave.study.control import RestrictionSettings, VaccinationSettings
+
+PLACES, STEPS = 12, 20
+MEASURES = [ISOLATION, Measure(0.8, 0.3, delay=5), Measure(protection=0.5, delay=12)]
+
+
+def random_dynamics(seed, memory=7):
+    rng = np.random.default_rng(seed)
+    shares = rng.lognormal(0, 2, (PLACES, PLACES)) * (1 - np.eye(PLACES))
+    within, between, travel = rng.random((3, STEPS, PLACES))
+    history, weights = rng.poisson(30, (memory, PLACES)), rng.dirichlet(np.ones(memory))
+    dates = pd.date_range("2021-01-01", periods=STEPS)
+    return Dynamics(dates, within, between, travel, shares / shares.sum(0), history, weights, 0.1)
+
+
+def acted_on(dynamics, measure, treated):
+    """The measure, from the first step, written into the model's own rates and shares."""
+    open_links, spared = 1 - measure.links_cut * treated, 1 - measure.protection * treated
+    return replace(
+        dynamics,
+        within=dynamics.within * (1 - measure.local_cut * treated) * spared,
+        between=dynamics.between * spared,
+        travel=dynamics.travel * spared,
+        shares=dynamics.shares * np.outer(open_links, open_links),
+    )
+
+
+def total_under(dynamics, measure, treated):
+    """By the model's own `mean`: as usual until the delay is over, and then acted on."""
+    before = dynamics.mean()[: measure.delay]
+    rates = ("dates", "within", "between", "travel")
+    rest = replace(
+        dynamics,
+        history=np.vstack([dynamics.history, before])[-len(dynamics.history) :],
+        **{name: getattr(dynamics, name)[measure.delay :] for name in rates},
+    )
+    return before.sum() + acted_on(rest, measure, treated).mean().sum()
+
+
+@pytest.mark.parametrize("measure", MEASURES)
+@pytest.mark.parametrize(("seed", "memory"), [(0, 1), (1, 7), (2, 3)])
+def test_sensitivities_are_the_finite_differences(measure, seed, memory):
+    dynamics, step = random_dynamics(seed, memory), 1e-5
+    differences = [
+        (total_under(dynamics, measure, -nudge) - total_under(dynamics, measure, nudge)) / step / 2
+        for nudge in step * np.eye(PLACES)
+    ]
+    assert sensitivity(dynamics, measure) == pytest.approx(differences, rel=1e-6)
+
+
+@pytest.mark.parametrize("measure", MEASURES)
+def test_scenarios_side_by_side_are_the_model_with_changed_rates(measure):
+    dynamics, treated = random_dynamics(3), np.random.default_rng(0).random((4, PLACES)).round()
+    totals = expected_cases(dynamics, measure, treated).sum(axis=(0, 2))
+    assert totals == pytest.approx([total_under(dynamics, measure, row) for row in treated])
+
+
+@pytest.mark.parametrize("measure", MEASURES)
+def test_cases_averted_on_a_growth_path_are_near_those_of_a_full_run(measure):
+    dynamics, rng = random_dynamics(4), np.random.default_rng(0)
+    treated = (np.arange(PLACES) < 4).astype(float)
+    shocks = np.exp(0.05 * rng.standard_normal((STEPS, 30)).cumsum(axis=0))
+    usual, acted = (
+        expected_cases(dynamics, measure, np.tile(share, (30, 1)), shocks).sum(axis=(0, 2))
+        for share in (0 * treated, treated)
+    )
+    averted, projected = averted_by_growth(dynamics, measure, treated[None], shocks)
+    assert np.ptp(np.log(usual - acted)) > 1
+    assert projected == pytest.approx(usual)
+    assert averted[:, 0] == pytest.approx(usual - acted, rel=0.1)
+    assert np.median(averted) == pytest.approx(np.median(usual - acted), rel=0.02)
+
+
+def test_straightening_keeps_small_errors_and_tames_large_ones():
+    estimate = random_dynamics(5)
+    rates = {name: getattr(estimate, name) for name in ("within", "between", "travel")}
+    factors = {"within": 1.01, "between": np.exp(9), "travel": np.exp(-9)}
+    draw = straighten(replace(estimate, **{k: rates[k] * factors[k] for k in rates}), rates)
+    assert draw.within == pytest.approx(1.01 * estimate.within, rel=1e-4)
+    assert draw.between == pytest.approx(10 * estimate.between)
+    assert not draw.travel.any()
+
+
+def test_delays_are_in_time_steps():
+    assert measure_of(RestrictionSettings(), 1) == Measure(links_cut=0.8, delay=5)
+    assert measure_of(VaccinationSettings(uptake=0.5), 7) == Measure(protection=0.35, delay=2)
