@@ -49,6 +49,8 @@ rule all:
         NETWORK_TARGETS,
         CONTROL_TARGETS,
         NATIONAL_TARGETS,
+        FIGURE_FILES,
+        REPORT_FILES,
 
 
 onstart:
@@ -57,3 +59,4 @@ onstart:
 
 onsuccess:
     print(f"The priority map is {files.priority_map}")
+    print(f"The report is {files.report}")

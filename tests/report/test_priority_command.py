@@ -34,7 +34,7 @@ def printed(monkeypatch):
 
     def record(page, x, baseline, text, size, **style):
         lines.append(text)
-        write(page, x, baseline, text, size, **style)
+        return write(page, x, baseline, text, size, **style)
 
     monkeypatch.setattr(Page, "text", record)
     return lines

@@ -1,13 +1,30 @@
 # Needs: the result files of all other stages.
-# Makes: priority.png.
+# Makes: priority.png; figures/; and report.html with brief.pdf, priority.xlsx and priority.gpkg.
+
+from epiweave.store.layout import FIGURES
+
+FIGURE_FILES = [path for name in FIGURES for path in files.figure(name)]
+FIGURE_FILES += [files.animation, files.animation_table]
+REPORT_FILES = [files.report, files.brief, files.workbook, files.geopackage]
+
+MAP_INPUTS = [files.shapes, files.priority_table, files.priority_summary]
+MAP_INPUTS += [study.simulation.outline] if study.simulation else []
+CHART_INPUTS = [
+    files.counts,
+    files.localities,
+    *MODEL_INPUTS,
+    *(path for window in WINDOWS for path in vars(files.window(window)).values()),
+    files.topology,
+    files.topology_last_fit,
+    files.network_summary,
+    files.loss_curves,
+    ancient(KERNELS),
+]
 
 
 rule draw_map:
     input:
-        files.shapes,
-        files.priority_table,
-        files.priority_summary,
-        study.simulation.outline if study.simulation else [],
+        MAP_INPUTS,
     output:
         files.priority_map,
     log:
@@ -21,3 +38,52 @@ rule draw_map:
         settings_of("name", "simulated", "report"),
     shell:
         step("map")
+
+
+rule draw_figures:
+    input:
+        MAP_INPUTS,
+        CHART_INPUTS,
+    output:
+        FIGURE_FILES,
+    log:
+        log_of("draw_figures"),
+    benchmark:
+        benchmark_of("draw_figures")
+    resources:
+        mem_mb=400 + memory_mb(per_cell=200, per_pair=16),
+        runtime=20,
+    params:
+        settings_of("name", "simulated", "report", "events"),
+    shell:
+        step("figures")
+
+
+rule write_report:
+    input:
+        MAP_INPUTS,
+        CHART_INPUTS,
+        files.quality,
+        files.pit,
+        files.families,
+        files.forecast,
+        files.national_forecast,
+        files.locality_forecast,
+        files.strategies,
+        files.averted,
+        files.budget_table,
+        files.budget_summary,
+        NATIONAL_TARGETS,
+    output:
+        REPORT_FILES,
+    log:
+        log_of("write_report"),
+    benchmark:
+        benchmark_of("write_report")
+    resources:
+        mem_mb=400 + memory_mb(per_cell=200, per_pair=24),
+        runtime=20,
+    params:
+        settings_of("name", "simulated", "report", "events"),
+    shell:
+        step("report")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from matplotlib.collections import PathCollection
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.patches import Polygon
 from matplotlib.path import Path
 
@@ -15,6 +15,7 @@ from epiweave.report.ground import lay_flat
 from epiweave.report.labels import place_labels
 from epiweave.report.page import Page
 from epiweave.report.style import INK, MUTED
+from epiweave.report.vocabulary import LINK
 
 LABEL_SIZE = 7
 LABEL_HEIGHT = 10
@@ -37,6 +38,8 @@ class Places:
     labels: Sequence[tuple[str, str]]
     """A number, which may be empty, and a name for each of the first shapes."""
     outline: shapely.Geometry | None
+    links: Ints | None = None
+    """Pairs of rows to join by lines."""
 
 
 class Map:
@@ -82,7 +85,7 @@ class Map:
         axes, colours, emphasis = self.page.axes, self.places.colours, self.places.emphasis
         clip = Polygon(view.frame.exterior.coords, transform=axes.transData)
         if self.outline is not None:
-            outline = _path(shapely.transform(self.outline, view.to_page))
+            outline = path_of(shapely.transform(self.outline, view.to_page))
             land = PathCollection([outline], fc="#FAFAF8", ec=MUTED, linewidths=0.6)
             axes.add_collection(land, autolim=False).set_clip_path(clip)
 
@@ -91,12 +94,16 @@ class Map:
         roominess = 1 / np.sqrt(visible.sum())
         is_area = shapely.get_dimensions(shapes) == 2
         areas = PathCollection(
-            [_path(shape) for shape in shapes[visible & is_area]],
+            [path_of(shape) for shape in shapes[visible & is_area]],
             facecolors=list(colours[visible & is_area]),
             edgecolors=BORDER,
             linewidths=np.clip(4 * roominess, 0.1, 0.4),
         )
         axes.add_collection(areas, autolim=False).set_clip_path(clip)
+
+        if (links := self.places.links) is not None:
+            lines = link_lines(view.to_page(self.anchors), links, len(links))
+            axes.add_collection(lines, autolim=False).set_clip_path(clip)
 
         # An area that matters also gets a dot if it is too small to see.
         tiny = (shapely.area(shapes) < 4) & (emphasis > 0)
@@ -152,7 +159,15 @@ class Map:
         return shapely.box(start, y - 3, right + 3, y + 9)
 
 
-def _path(shape: shapely.Geometry) -> Path:
+def link_lines(points: Floats, links: Ints, crowd: int) -> LineCollection:
+    """Lines that are the fainter, the greater the `crowd` of links on the map."""
+    alpha = float(np.clip(18 / np.sqrt(max(crowd, 1)), 0.1, 0.6))
+    return LineCollection(
+        list(points[links]), colors=LINK, alpha=alpha, linewidths=0.35, zorder=2.5
+    )
+
+
+def path_of(shape: shapely.Geometry) -> Path:
     # Holes stay open only if they wind against their shell.
     rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape)))
     return Path.make_compound_path(*(Path(ring.coords, closed=True) for ring in rings))

@@ -1,17 +1,24 @@
 """A printed page on which everything is placed in points, from the bottom left."""
 
+import re
+from collections.abc import Iterable
 from typing import Any
 
 from matplotlib import font_manager
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.font_manager import FontProperties
 from matplotlib.patches import Rectangle
 
-from epiweave.report.style import A4, RULE, new_figure
+from epiweave.report.style import A4, MUTED, RULE, new_figure
+from epiweave.report.vocabulary import Key
 
 POINTS_PER_INCH = 72
 MARGIN = 36
 LEADING = 1.4
+KEY_SIZE = 7.5
+DASHES: dict[str, Any] = {"line": "-", "dashed": (0, (4, 2)), "dotted": (0, (1, 1.5))}
 
 
 class Page:
@@ -28,8 +35,8 @@ class Page:
         self.width = self.right - self.left
         self._ruler = RendererAgg(1, 1, self.figure.dpi)
 
-    def text(self, x: float, baseline: float, text: str, size: float, **style: Any) -> None:
-        self.axes.text(x, baseline, text, size=size, **{"zorder": 9, **style})
+    def text(self, x: float, baseline: float, text: str, size: float, **style: Any) -> Artist:
+        return self.axes.text(x, baseline, text, size=size, **{"zorder": 9, **style})
 
     def lines(self, x: float, top: float, lines: list[str], size: float, **style: Any) -> float:
         """Write lines downwards from `top`, and return where they end."""
@@ -40,8 +47,45 @@ class Page:
     def rule(self, left: float, right: float, y: float, colour: str = RULE) -> None:
         self.axes.plot([left, right], [y, y], color=colour, linewidth=0.5)
 
-    def box(self, left: float, bottom: float, width: float, height: float, **style: Any) -> None:
-        self.axes.add_patch(Rectangle((left, bottom), width, height, **{"linewidth": 0, **style}))
+    def box(self, left: float, bottom: float, width: float, height: float, **style: Any) -> Artist:
+        rectangle = Rectangle((left, bottom), width, height, **{"linewidth": 0, **style})
+        return self.axes.add_artist(rectangle)
+
+    def paragraph(
+        self, x: float, top: float, text: str, width: float, size: float, **style: Any
+    ) -> float:
+        return self.lines(x, top, self.wrap(text, width, size), size, **style)
+
+    def legend(
+        self, keys: Iterable[Key], left: float, baseline: float, right: float | None = None
+    ) -> float:
+        """Write keys in rows, and return the last row's baseline."""
+        x, y = left, baseline
+        for label, colour, shape in keys:
+            mark = {"box": 12, "dot": 5, "ring": 5}.get(shape, 16)
+            width = mark + 4 + self.measure(label, KEY_SIZE)
+            if x > left and x + width > (right or self.right):
+                x, y = left, y - 11
+            if shape == "box":
+                self.box(x, y - 1.5, mark, 8.5, fc=colour, ec=MUTED, linewidth=0.3)
+            elif shape in DASHES:
+                self.axes.plot([x, x + mark], [y + 2.7] * 2, c=colour, ls=DASHES[shape], lw=1.4)
+            else:
+                face = colour if shape == "dot" else "white"
+                self.axes.plot(x + 2.5, y + 2.7, "o", c=colour, mfc=face, ms=3, mew=0.7)
+            self.text(x + mark + 4, y, label, KEY_SIZE)
+            x += width + 13
+        return y
+
+    def plot(self, left: float, bottom: float, right: float, top: float) -> Axes:
+        """Axes for a chart. Their tick labels lie outside these bounds."""
+        width, height = self.figure.get_size_inches() * POINTS_PER_INCH
+        rectangle = (left / width, bottom / height, (right - left) / width, (top - bottom) / height)
+        axes = self.figure.add_axes(rectangle, facecolor="none", axisbelow=True)
+        axes.spines["left"].set_visible(False)
+        axes.tick_params(labelsize=7, length=2.5, width=0.5, pad=2.5, left=False)
+        axes.grid(axis="y")
+        return axes
 
     def measure(self, text: str, size: float, weight: str = "normal") -> float:
         """The width of a line of text."""
@@ -60,7 +104,7 @@ class Page:
 
     def wrap(self, text: str, width: float, size: float) -> list[str]:
         lines: list[str] = []
-        for word in text.split():
+        for word in re.findall(r"[\S\N{NO-BREAK SPACE}]+", text):
             if lines and self.measure(f"{lines[-1]} {word}", size) <= width:
                 lines[-1] += f" {word}"
             else:

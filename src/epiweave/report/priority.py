@@ -13,15 +13,14 @@ from epiweave.report import priority_text as words
 from epiweave.report.maps import Map, Places
 from epiweave.report.page import LEADING, Page
 from epiweave.report.style import ALERT, INK, MUTED
+from epiweave.report.vocabulary import CASES_SHADES, REST, Key
 from epiweave.store.files import SIMULATED
 from epiweave.store.listing import Listing
-from epiweave.study import Study
+from epiweave.store.results import Results
 
 NAMED = 20
 ALL_NAMED = 12  # A map of so few localities names them all.
 MOST_WARNING_LINES = 12
-NO_PRIORITY_SHADES = ("#0B4F8A", "#9CC7E4")
-REST = "#EDEFF1"
 SMALL = 7.5
 ROW_HEIGHT = 11.5
 GUTTER = 20
@@ -36,49 +35,46 @@ class Tier:
     caption: str
 
 
-def draw_priority_map(
-    priorities: Listing,
-    shapes: Sequence[shapely.Geometry],
-    outline: shapely.Geometry | None,
-    study: Study,
-) -> Figure:
-    """`shapes` are in degrees, in the order of the table's rows."""
-    page, tiers = Page(), _tiers(priorities, study.report.shades)
-    stops = [tier.stop for tier in tiers]
-    names = _printed_names(page, priorities.table)
-    named = priorities.table.head(stops[0])
-    named = named.assign(rank=named["rank"].astype("string").fillna(""), name=names[: len(named)])
-    labels = list(zip(named["rank"], named["name"], strict=True))
-    if len(shapes) <= ALL_NAMED:
-        labels += [("", name) for name in names[len(named) :]]
+def draw_priority_map(results: Results) -> Figure:
+    page, study, priorities = Page(), results.study, results.listing
+    top = write_heading(page, words.title(priorities), words.finding(priorities), results)
+    top = write_warnings(page, priorities.warnings, top)
+    bottom = write_method(page, words.method(priorities, study.network))
+    named = _named(page, priorities, _tiers(priorities, study.report.shades)[0].stop)
+    draw_tiers(page, results, top - 8, _listing(page, named, priorities, bottom + 12) + 14)
+    return page.figure
 
-    top = _warnings(page, priorities.warnings, _heading(page, priorities, study))
-    bottom = _method(page, words.method(priorities, study.network.min_weight))
-    key_line = _listing(page, named, priorities, bottom + 12) + 14
 
-    tier_of_row = np.searchsorted(stops, np.arange(len(shapes)), side="right")
+def draw_tiers(page: Page, results: Results, top: float, key_line: float) -> None:
+    """The map in the priority shades, with its legend and scale on the baseline `key_line`."""
+    priorities = results.listing
+    tiers = _tiers(priorities, results.study.report.shades)
+    stops, count = [tier.stop for tier in tiers], len(priorities.table)
+    named = _named(page, priorities, count if count <= ALL_NAMED else stops[0])
+    numbers = named["rank"].where(named.index < stops[0], "")
+    tier_of_row = np.searchsorted(stops, np.arange(count), side="right")
     places = Places(
-        shapes,
+        results.shapes[priorities.table["locality"]].tolist(),
         colours=np.array([tier.colour for tier in tiers])[tier_of_row],
         emphasis=np.linspace(1, 0, len(tiers))[tier_of_row],
-        labels=labels,
-        outline=outline,
+        labels=list(zip(numbers, named["name"], strict=True)),
+        outline=results.outline,
     )
-    frame = shapely.box(page.left, key_line + 16, page.right, top - 8)
+    frame = shapely.box(page.left, key_line + 16, page.right, top)
     Map(page, frame, places).draw(scale_at=(page.right, key_line))
-    _legend(page, tiers, key_line)
-    if study.is_simulated:
+    filled = (tier for start, tier in zip([0, *stops], tiers, strict=False) if tier.stop > start)
+    page.legend([Key(tier.caption, tier.colour) for tier in filled], page.left, key_line)
+    if results.study.is_simulated:
         # Across the map, so that the mark survives cropping.
         x, y = frame.centroid.coords[0]
         style = {"ha": "center", "va": "center", "weight": "bold", "rotation": -30, "zorder": 2}
         page.text(x, y, SIMULATED, 60, color=ALERT, alpha=0.09, **style)
-    return page.figure
 
 
 def _tiers(priorities: Listing, shades: Sequence[str]) -> list[Tier]:
     """The first tier is named on the map, and the last is the rest. Any may be empty."""
     count, chosen = len(priorities.table), len(priorities.chosen)
-    dark, light = NO_PRIORITY_SHADES
+    dark, light = CASES_SHADES
     if not priorities.fitted:
         with_cases = int((priorities.table["recent_cases"] > 0).sum())
         return [
@@ -99,22 +95,33 @@ def _tiers(priorities: Listing, shades: Sequence[str]) -> list[Tier]:
     return [*tiers, Tier(count, REST, "No priority")]
 
 
-def _printed_names(page: Page, table: pd.DataFrame) -> pd.Series:
-    """The first names, with the id where a name is shared, or in its place if unprintable."""
-    shared = table["name"].duplicated(keep=False)
-    names = table["name"].mask(shared, table["name"] + " (" + table["locality"] + ")").head(NAMED)
-    return names.where(names.map(page.can_print), table["locality"])
+def _named(page: Page, priorities: Listing, count: int) -> pd.DataFrame:
+    """The first rows, with their ranks and names as they are printed."""
+    rows = priorities.table.head(count)
+    names = printed_names(page, priorities.table, rows)
+    return rows.assign(rank=rows["rank"].astype("string").fillna(""), name=names)
 
 
-def _heading(page: Page, priorities: Listing, study: Study) -> float:
-    page.text(page.left, page.top - 17, words.title(priorities), 22, weight="bold")
+def printed_names(page: Page, table: pd.DataFrame, rows: pd.DataFrame) -> pd.Series:
+    """The rows' names, with the id where a name is shared, or in its place if unprintable."""
+    shared = table["name"].duplicated(keep=False)[rows.index]
+    names = rows["name"].mask(shared, rows["name"] + " (" + rows["locality"] + ")")
+    return names.where(names.map(page.can_print).astype(bool), rows["locality"])
+
+
+def write_heading(
+    page: Page, title: str, finding: str, results: Results, size: float = 22
+) -> float:
+    """Write from the top of the page, and return where the writing ends."""
+    study, priorities = results.study, results.listing
+    page.text(page.left, page.top - 17, title, size, weight="bold")
     when = f"Counts to {words.spell(priorities.last_day)}  ·  window {priorities.window}"
     name = page.shorten(study.name, page.width - page.measure(when, 10) - GUTTER, 10, "bold")
     page.text(page.left, page.top - 38, name, 10, weight="bold")
     page.text(page.right, page.top - 38, when, 10, ha="right")
     page.rule(page.left, page.right, page.top - 45, INK)
 
-    y = page.lines(page.left, page.top - 51, page.wrap(words.finding(priorities), page.width, 9), 9)
+    y = page.lines(page.left, page.top - 51, page.wrap(finding, page.width, 9), 9)
     if study.is_simulated:
         invented = "localities and cases" if study.simulation else "cases"
         notice = f"{SIMULATED} {invented}: this page describes no real epidemic."
@@ -122,7 +129,7 @@ def _heading(page: Page, priorities: Listing, study: Study) -> float:
     return y
 
 
-def _warnings(page: Page, warnings: Sequence[str], top: float) -> float:
+def write_warnings(page: Page, warnings: Sequence[str], top: float) -> float:
     if not warnings:
         return top
     size, indent = 8, 68
@@ -140,7 +147,7 @@ def _warnings(page: Page, warnings: Sequence[str], top: float) -> float:
     return bottom
 
 
-def _method(page: Page, text: str) -> float:
+def write_method(page: Page, text: str) -> float:
     """Write the method at the foot of the page, and return its top."""
     size = 7
     lines = page.wrap(text, page.width, size)
@@ -183,13 +190,3 @@ def _listing(page: Page, named: pd.DataFrame, priorities: Listing, bottom: float
             if row == 0:
                 page.text(x, header, title, SMALL, color=MUTED, ha="right")
     return header + SMALL
-
-
-def _legend(page: Page, tiers: list[Tier], baseline: float) -> None:
-    x, start = float(page.left), 0
-    for tier in tiers:
-        if tier.stop > start:
-            page.box(x, baseline - 1.5, 12, 8.5, fc=tier.colour, ec=MUTED, linewidth=0.3)
-            page.text(x + 16, baseline, tier.caption, SMALL)
-            x += 30 + page.measure(tier.caption, SMALL)
-        start = tier.stop

@@ -4,6 +4,7 @@ from datetime import date
 
 from epiweave.control.priority import PRIORITY_LOSS
 from epiweave.store.listing import Listing
+from epiweave.study.network import NetworkSettings
 
 
 def spell(day: date) -> str:
@@ -22,21 +23,37 @@ def title(priorities: Listing) -> str:
 def finding(priorities: Listing) -> str:
     table, chosen = priorities.table, priorities.chosen
     if not priorities.fitted:
-        return f"The map shows only where cases were reported from {_recent_period(priorities)}."
+        return cases_only(priorities)
     if chosen.empty:
         return "The map shows only which localities are most exposed to cases elsewhere."
+    verb = "has" if len(chosen) == 1 else "have"
+    return (
+        f"{len(chosen):,} of {len(table):,} localities, with {shares_held(priorities)}, "
+        f"{verb} priority. {effect(priorities)}"
+    )
+
+
+def cases_only(priorities: Listing) -> str:
+    return f"The map shows only where cases were reported from {_recent_period(priorities)}."
+
+
+def shares_held(priorities: Listing) -> str:
+    table, chosen = priorities.table, priorities.chosen
     shares = f"{percent(chosen['population'].sum() / table['population'].sum())} of the people"
     if all_cases := table["recent_cases"].sum():
         shares += f" and {percent(chosen['recent_cases'].sum() / all_cases)} of the new cases"
-    verb, them = ("has", "it") if len(chosen) == 1 else ("have", "them")
+    return shares
+
+
+def effect(priorities: Listing) -> str:
+    chosen = priorities.chosen
     return (
-        f"{len(chosen):,} of {len(table):,} localities, with {shares}, "
-        f"{verb} priority. Without {them}, the estimated transmission network loses "
+        f"Without {'it' if len(chosen) == 1 else 'them'}, the estimated transmission network loses "
         f"{percent(chosen['connectivity_loss'].iloc[-1])} of its connectivity."
     )
 
 
-def method(priorities: Listing, min_weight: float) -> str:
+def method(priorities: Listing, network: NetworkSettings) -> str:
     period = f"{spell(priorities.first_day)} to {spell(priorities.last_day)}"
     cases = f"“New cases” are those of {_recent_period(priorities)}."
     if not priorities.fitted:
@@ -44,9 +61,12 @@ def method(priorities: Listing, min_weight: float) -> str:
             f"Priorities come from a model of the counts, which could not be fitted to those of "
             f"{period}. Localities are listed by recent cases, which is no ranking. {cases}"
         )
+    kept = f"Links of {network.min_weight:g} or more"
+    if network.edges_per_locality:
+        kept = f"The strongest links into each, {network.edges_per_locality:,} a locality,"
     model = (
         f"A model fitted to the counts of {period} estimates how many cases one case in a locality "
-        f"brings about in each other locality. Links of {min_weight:g} or more form the backbone"
+        f"brings about in each other locality. {kept} form the backbone"
     )
     strength = "strength, the sum of all links into a locality"
     if priorities.chosen.empty:
@@ -57,7 +77,7 @@ def method(priorities: Listing, min_weight: float) -> str:
         "shortest paths is removed, the paths are found again, and so on (Najem et al., 2022); "
         f"once none lies on a path, the rest follow by {strength}. Priority goes to the shortest "
         f"list that parts {PRIORITY_LOSS:.0%} of the connected pairs of localities; “Cut” is the "
-        f"share parted so far. {cases} The list changes with the threshold for links, which is "
+        f"share parted so far. {cases} The list changes with the rule for links, which is "
         "our choice, and it does not estimate cases averted."
     )
 

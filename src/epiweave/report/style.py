@@ -1,5 +1,6 @@
 """What all figures share: the look, the colours, and saving with the SIMULATED mark."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +34,7 @@ _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "text.color": INK,
     "text.parse_math": False,  # A locality may be called `$x$`.
+    "pdf.fonttype": 42,  # Text that can be searched and copied.
     "axes.prop_cycle": cycler(color=list(PALETTE.values())),
     "axes.edgecolor": MUTED,
     "axes.labelcolor": INK,
@@ -62,25 +64,47 @@ def new_figure(width_in: float, height_in: float) -> Figure:
     return figure
 
 
-def save_figure(figure: Figure, path: Path, *, simulated: bool) -> None:
-    """Write the figure atomically. The SIMULATED mark takes 1.4 x 0.4 inches at the top right."""
-    metadata = {"Software": "epiweave"}
+def save_figure(figure: Figure, *paths: Path, simulated: bool) -> None:
+    """Write the figure atomically, as a PNG or a PDF for each path."""
     if simulated:
-        width, height = figure.get_size_inches()
-        inset = 0.55 if (width, height) == A4 else 0.14  # Printers leave a page's edge blank.
-        figure.text(
-            1 - inset / width,
-            1 - inset / height,
-            SIMULATED,
-            ha="right",
-            va="top",
-            color="white",
-            size=12,
-            weight="bold",
-            bbox={"boxstyle": "square,pad=0.35", "facecolor": ALERT, "edgecolor": "none"},
-        )
-        metadata["Description"] = SIMULATED
-    with replacing(path) as partial:
-        figure.savefig(
-            partial, dpi=figure.dpi, metadata=metadata if path.suffix == ".png" else None
-        )
+        mark_simulated(figure)
+    png = {"Software": "epiweave"} | ({"Description": SIMULATED} if simulated else {})
+    for path in paths:
+        metadata = {".png": png, ".pdf": _pdf_metadata(simulated=simulated)}.get(path.suffix)
+        with replacing(path) as partial:
+            figure.savefig(partial, dpi=figure.dpi, metadata=metadata)
+
+
+def save_pages(pages: Sequence[Figure], path: Path, *, simulated: bool) -> None:
+    """Write one PDF, atomically."""
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    metadata = _pdf_metadata(simulated=simulated)
+    with replacing(path) as partial, PdfPages(partial, metadata=metadata) as document:
+        for page in pages:
+            if simulated:
+                mark_simulated(page)
+            document.savefig(page)
+
+
+def _pdf_metadata(*, simulated: bool) -> dict[str, Any]:
+    """Without a date, so that equal results give equal files."""
+    label = {"Subject": SIMULATED} if simulated else {}
+    return {"Creator": "epiweave", "CreationDate": None, **label}
+
+
+def mark_simulated(figure: Figure) -> None:
+    """The mark takes 1.4 x 0.4 inches at the top right."""
+    width, height = figure.get_size_inches()
+    inset = 0.55 if (width, height) == A4 else 0.14  # Printers leave a page's edge blank.
+    figure.text(
+        1 - inset / width,
+        1 - inset / height,
+        SIMULATED,
+        ha="right",
+        va="top",
+        color="white",
+        size=12,
+        weight="bold",
+        bbox={"boxstyle": "square,pad=0.35", "facecolor": ALERT, "edgecolor": "none"},
+    )

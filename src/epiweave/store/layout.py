@@ -2,6 +2,13 @@
 
 from pathlib import Path
 
+# Numbered as in Najem et al. (2022).
+FIGURES = (
+    *("01_components", "02_phi", "03_network", "05_modularity", "08_clustering_path_length"),
+    *("09_strengths_early", "10_strengths_late", "11_alpha", "13_loss_curves"),
+    *("14_priority_set", "15_top_fits"),
+)
+
 
 class WindowLayout:
     def __init__(self, root: Path) -> None:
@@ -52,6 +59,8 @@ class Layout:
         self.workbook = root / "priority.xlsx"
         self.geopackage = root / "priority.gpkg"
         self.figures = root / "figures"
+        self.animation = root / "figures" / "cascade.gif"
+        self.animation_table = root / "figures" / "cascade.csv"
         self.national = root / "national"
         self.components = root / "diagnostics" / "components.csv.gz"
         self.scores = root / "diagnostics" / "scores.csv"
@@ -61,6 +70,10 @@ class Layout:
         self.national_forecast = root / "forecast" / "national.csv"
         self.locality_forecast = root / "forecast" / "localities.csv"
         self.backtest = root / "forecast" / "backtest.csv"
+
+    def figure(self, name: str) -> list[Path]:
+        """A figure's data, and its two images."""
+        return [self.figures / f"{name}.{ending}" for ending in ("csv", "png", "pdf")]
 
     def window(self, number: int | str) -> WindowLayout:
         """The files of a window. A string stands as it is, for Snakemake's wildcards."""

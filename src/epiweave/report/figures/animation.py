@@ -1,0 +1,111 @@
+"""The cascade as an animated map: localities go in rank order, and their links with them."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import PathCollection
+from matplotlib.figure import Figure
+from PIL import Image
+
+from epiweave.report.figures.maps import map_height_in, plain_places, strongest_links
+from epiweave.report.figures.sheet import Sheet, empty
+from epiweave.report.maps import Map, link_lines, path_of
+from epiweave.report.priority import printed_names
+from epiweave.report.priority_text import percent
+from epiweave.report.style import RULE, mark_simulated
+from epiweave.report.vocabulary import LINK, Key
+from epiweave.store.results import Results
+
+TITLE = "The cascade, step by step"
+COLUMNS = ["frame", "removed", "locality", "name", "connectivity_loss", "converged"]
+FRAMES = 30
+DPI = 110
+BAR = 150
+
+
+def animate_cascade(results: Results) -> tuple[list[Image.Image], pd.DataFrame]:
+    """The frames, and a row for each with the last locality that it has removed."""
+    chosen = results.listing.chosen
+    if chosen.empty:
+        figure, table = empty(results, TITLE, COLUMNS, "The latest backbone is empty.")
+        return [_snapshot(_canvas(figure, results))], table
+
+    # One at a time at first, where each matters most.
+    steps = np.linspace(0, 1, FRAMES) ** 1.6 * len(chosen)
+    stops = np.unique(np.minimum(np.maximum(steps.round(), np.arange(FRAMES)), len(chosen)))
+    table = chosen.set_index("rank").reindex(stops.astype(int)).rename_axis("removed").reset_index()
+    table = table.assign(
+        frame=table.index + 1,
+        connectivity_loss=table["connectivity_loss"].fillna(0),
+        converged=results.latest.fit["converged"],
+    )[COLUMNS]
+    frames = _frames(results, table)
+    # One palette for all, so that what does not change does not flicker.
+    ends = Image.fromarray(np.vstack([np.asarray(frames[0]), np.asarray(frames[-1])]))
+    palette = ends.quantize(255, Image.Quantize.FASTOCTREE)
+    return [frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames], table
+
+
+def _frames(results: Results, table: pd.DataFrame) -> list[Image.Image]:
+    links, note = strongest_links(results)
+    dark, middle, _ = results.study.report.shades
+    keys = [Key("Link", LINK, "line"), Key("Just removed", dark), Key("Removed", middle)]
+    notes = [f"The locality that most routes cross goes first, with its links. {note}"]
+    sheet = Sheet(results, TITLE, map_height_in(results), notes, keys, dpi=DPI)
+    axes, left, floor = sheet.axes, sheet.left, sheet.floor + 2
+    drawn = Map(
+        sheet, shapely.box(left, floor + 28, sheet.right, sheet.ceiling), plain_places(results)
+    )
+    drawn.draw(scale_at=(sheet.right, floor))
+    sheet.box(left, floor, BAR, 6, color=RULE)
+    canvas, points = _canvas(sheet.figure, results), drawn.main.to_page(drawn.anchors)
+
+    stops, losses = table["removed"].to_numpy(), table["connectivity_loss"].to_numpy()
+    shapes = shapely.transform(drawn.shapes[: stops[-1]], drawn.main.to_page)
+    areas = shapely.area(shapes)
+    paths = [path_of(shape) for shape in shapes]
+    names = printed_names(sheet, results.listing.table, results.listing.chosen)
+
+    # Backwards, each link is drawn once: a frame has all the links of the frame after it.
+    frames, last_seen_in = [], np.searchsorted(stops, links.min(axis=1), side="right") - 1
+    for index, stop in reversed(list(enumerate(stops))):
+        lines = link_lines(points, links[last_seen_in == index], len(links))
+        axes.draw_artist(axes.add_collection(lines, autolim=False))
+        background = canvas.copy_from_bbox(sheet.figure.bbox)
+        colours = np.where(np.arange(stop) < stops[index - 1], middle, dark)
+        dots = np.select([areas == 0, areas < 6], [20, 7], 0)[:stop]
+        look: dict[str, Any] = {
+            "facecolors": list(colours),
+            "edgecolors": "white",
+            "linewidths": 0.3,
+        }
+        last = f", the last {sheet.shorten(names[stop - 1], 130, 8.5)}" if stop else ""
+        lost = f"{percent(losses[index])} of connectivity lost"
+        for artist in (
+            axes.add_collection(PathCollection(paths[:stop], **look), autolim=False),
+            axes.scatter(points[:stop, 0], points[:stop, 1], s=dots, **look),
+            sheet.box(left, floor, BAR * losses[index], 6, color=dark),
+            sheet.text(left, floor + 11, lost, 8.5, weight="bold"),
+            sheet.text(left + BAR + 14, floor, f"{stop:,} removed{last}", 8.5),
+        ):
+            axes.draw_artist(artist)
+        frames.append(_snapshot(canvas))
+        canvas.restore_region(background)
+    return frames[::-1]
+
+
+def _canvas(figure: Figure, results: Results) -> FigureCanvasAgg:
+    """A canvas with the figure drawn on it."""
+    if results.study.is_simulated:
+        mark_simulated(figure)
+    figure.set_dpi(DPI)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    return canvas
+
+
+def _snapshot(canvas: FigureCanvasAgg) -> Image.Image:
+    return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")

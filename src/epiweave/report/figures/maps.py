@@ -1,0 +1,75 @@
+"""Figures 3 and 14: the backbone and the priority set on the map."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from epiweave.arrays import Ints
+from epiweave.report.figures.sheet import Drawing, Sheet, empty
+from epiweave.report.ground import lay_flat
+from epiweave.report.maps import Map, Places
+from epiweave.report.priority import draw_tiers, printed_names
+from epiweave.report.priority_text import finding
+from epiweave.report.vocabulary import READINGS, REST
+from epiweave.store.results import Results
+
+NAMED = 5
+MOST_LINKS = 20_000
+SET_COLUMNS = ["rank", "locality", "name", "population", "connectivity_loss", "converged"]
+
+
+def draw_network(results: Results) -> Drawing:
+    title, edges = "The backbone on the map", results.latest.edges
+    table = edges.drop(columns="data", errors="ignore")
+    if edges.empty:
+        return empty(results, title, table.columns, "The latest backbone is empty.")
+    links, note = strongest_links(results)
+    sheet = Sheet(
+        results,
+        title,
+        map_height_in(results),
+        [f"{READINGS['network']} {note} The first in rank are named."],
+    )
+    frame = shapely.box(sheet.left, sheet.floor + 14, sheet.right, sheet.ceiling)
+    top = results.listing.table.head(NAMED)
+    names = printed_names(sheet, results.listing.table, top)
+    labels = list(zip(top["rank"].astype(str), names, strict=True))
+    Map(sheet, frame, replace(plain_places(results), links=links, labels=labels)).draw(
+        scale_at=(sheet.right, sheet.floor + 2)
+    )
+    return Drawing(sheet.figure, table)
+
+
+def draw_priority_set(results: Results) -> Drawing:
+    title, listing = "The priority set", results.listing
+    if listing.chosen.empty:
+        return empty(results, title, SET_COLUMNS, "The latest backbone is empty.")
+    notes = [READINGS["priority_set"], finding(listing)]
+    sheet = Sheet(results, title, map_height_in(results), notes)
+    draw_tiers(sheet, results, sheet.ceiling, sheet.floor + 2)
+    return Drawing(sheet.figure, listing.chosen[SET_COLUMNS])
+
+
+def strongest_links(results: Results) -> tuple[Ints, str]:
+    """The links to draw, as pairs of rows of the priority list, and a sentence that counts them."""
+    edges, rows = results.latest.edges, results.listing.table.set_index("locality").index
+    drawn = edges.sort_values("weight", ascending=False, kind="stable").head(MOST_LINKS)
+    links = np.column_stack([rows.get_indexer(drawn[end]) for end in ("source", "target")])
+    if len(drawn) < len(edges):
+        return links, f"The strongest {len(drawn):,} of {len(edges):,} links are drawn."
+    return links, f"Links in all: {len(edges):,}."
+
+
+def plain_places(results: Results) -> Places:
+    """The localities in rank order, all alike."""
+    shapes = results.shapes[results.listing.table["locality"]].tolist()
+    colours = np.full(len(shapes), REST)
+    return Places(shapes, colours, np.zeros(len(shapes)), [], results.outline)
+
+
+def map_height_in(results: Results) -> float:
+    """A sheet's height that suits the country's shape."""
+    ground = lay_flat(results.shapes.tolist(), results.outline)
+    across, up = np.ptp(np.reshape(shapely.total_bounds(ground.everything), (2, 2)), axis=0) + 1
+    return round(float(np.clip(1.6 + 7 * up / across, 5, 8.5)), 1)

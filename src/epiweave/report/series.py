@@ -1,0 +1,41 @@
+"""Series by locality that several outputs draw."""
+
+import numpy as np
+import pandas as pd
+
+from epiweave.arrays import Floats
+from epiweave.store.results import Results
+from epiweave.study.model import COMPONENTS
+
+MOST_DAILY_POINTS = 200
+
+
+def fitted_counts(results: Results) -> tuple[pd.DatetimeIndex, dict[str, Floats], int]:
+    """The dates, each locality's counts and latest fit by component, and the days in a point.
+
+    A long daily series is summed by weeks, which end on its last day and are dated by their
+    ends. A week with a gap is unknown, and days before the first whole week are left out.
+    """
+    panel, fit = results.panel, results.latest_fit
+    grids = {"observed": panel.counts.T}
+    if fit:
+        parts = np.full((len(COMPONENTS), *panel.counts.T.shape), np.nan)
+        parts[:, :, panel.dates.get_indexer(fit.design.dates)] = fit.parts
+        grids |= dict(zip(COMPONENTS, parts, strict=True))
+    steps = 7 if panel.step_days == 1 and len(panel.dates) > MOST_DAILY_POINTS else 1
+    first = len(panel.dates) % steps
+    sums = {
+        name: grid[:, first:].reshape(len(grid), -1, steps).sum(axis=2)
+        for name, grid in grids.items()
+    }
+    return panel.dates[first + steps - 1 :: steps], sums, steps * panel.step_days
+
+
+def national_counts(results: Results) -> pd.DataFrame:
+    """`date, observed`: the sum of the known counts."""
+    return results.panel.national().rename(columns={"cases": "observed"})[["date", "observed"]]
+
+
+def lead_in(results: Results) -> int:
+    """How many of the last counts to show before a forecast: twice as many as it has."""
+    return max(8, 2 * len(results.table("national_forecast")))

@@ -1,0 +1,1 @@
+"""report.html: one page, with its data, scripts and fonts inside it."""

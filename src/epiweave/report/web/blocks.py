@@ -1,0 +1,178 @@
+"""The blocks of data that the page's scripts read. A locality is its row in the panel."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epiweave.arrays import Floats
+from epiweave.control.budget import doses_for, find_localities
+from epiweave.control.priority import PRIORITY_LOSS, in_priority_set
+from epiweave.report import vocabulary as keys
+from epiweave.report.answers import CERTAINTIES, certainty_of
+from epiweave.report.charts import loss_close_up
+from epiweave.report.ground import lay_flat
+from epiweave.report.series import fitted_counts, lead_in, national_counts
+from epiweave.report.style import INK, MUTED, PALETTE
+from epiweave.report.web.geometry import map_geometry
+from epiweave.report.web.packing import columns, days, numbers
+from epiweave.store.results import Results, Window
+from epiweave.store.windows import read_transmission
+
+MOST_LINKS = 12_000  # More would only blacken the map.
+MAIN_LINKS = 5
+CURVE_POINTS = 200
+QUANTILES = ("q05", "q25", "q50", "q75", "q95")
+CHANGE_COLOURS = {"entered": "#C44E00", "left": PALETTE["sky"], "stayed": "#6B737C"}
+GROUP_COLOURS = [colour for name, colour in PALETTE.items() if name != "black"]
+
+Block = dict[str, Any]
+
+
+def blocks_of(results: Results) -> Iterator[tuple[str, Block]]:
+    yield "study", _study(results)
+    yield "charts", _charts(results)
+    yield "series", _series(results)
+    ranks = results.table("strategies").groupby("window")
+    for window in results.windows:
+        yield f"window-{window.number}", _window(results, window, ranks.get_group(window.number))
+
+
+def _study(results: Results) -> Block:
+    study, panel, budget = results.study, results.panel, results.study.budget
+    table = results.listing.table.set_index("locality").loc[panel.ids]
+    population = table["population"].to_numpy(float)
+    return {
+        "simulated": study.is_simulated,
+        "step": keys.step_name(panel.step_days),
+        "events": [event.model_dump(mode="json") for event in study.events],
+        "priorityLoss": PRIORITY_LOSS,
+        "lossCloseUp": loss_close_up(results.listing),
+        "steadyState": results.record("network_summary")["steady_state"],
+        "certainties": CERTAINTIES,
+        "components": {name: key._asdict() for name, key in keys.COMPONENT_KEYS.items()},
+        "strategies": [{"key": name, **key._asdict()} for name, key in keys.STRATEGY_KEYS.items()],
+        "budget": {
+            "include": find_localities(budget.include, panel.localities, "include"),
+            "exclude": find_localities(budget.exclude, panel.localities, "exclude"),
+            "dosesPerPerson": budget.vaccination.doses_per_person,
+        },
+        "colours": {
+            "shades": study.report.shades,
+            "ink": INK,
+            "muted": MUTED,
+            "rest": "#E4E7EA" if results.outline else "#FFFFFF",
+            "link": keys.LINK,
+            "cases": keys.CASES_SHADES,
+            "forecast": keys.FORECAST_SHADES,
+            "series": [keys.OWN_FIT, keys.LATEST_FIT],
+            "groups": GROUP_COLOURS,
+            **CHANGE_COLOURS,
+        },
+        "places": {
+            "id": panel.ids.tolist(),
+            "name": table["name"].tolist(),
+            "population": numbers(population),
+            "doses": numbers(doses_for(np.maximum(population, 1), budget)),
+            "drawsShare": numbers(table["draws_share"]),
+            "backbonesShare": numbers(table["backbones_share"]),
+            "rankLow": numbers(table["rank_low"]),
+            "rankHigh": numbers(table["rank_high"]),
+            "certainty": numbers(certainty_of(table).astype(float)),
+        },
+        "ground": map_geometry(lay_flat(results.shapes[panel.ids].tolist(), results.outline)),
+        "curve": columns(panel.national()[["date", "cases"]]),
+        "windows": [
+            {
+                "number": window.number,
+                "lastDay": window.fit["last_day"],
+                **{key: window.fit[key] for key in ("fitted", "converged", "reason", "warnings")},
+                "setSize": int(in_priority_set(_losses(window.ranking)).sum()),
+                "rank": _by_row(results, window.ranking, "rank"),
+            }
+            for window in results.windows
+        ],
+    }
+
+
+def _window(results: Results, window: Window, ranks: pd.DataFrame) -> Block:
+    panel, settings = results.panel, results.study.windows
+    stop = panel.windows(settings)[window.number - 1].stop
+    recent = panel.counts[max(0, stop - settings.interval(panel.step_days)) : stop]
+    ranks = ranks.set_index("locality").loc[panel.ids, list(keys.STRATEGY_KEYS)].dropna(axis=1)
+    losses = {"cascade": _losses(window.ranking)} if len(window.edges) else {}
+    if window is results.latest:
+        curves = results.table("loss_curves").query("removed > 0").groupby("strategy")
+        losses = {strategy: _losses(curve) for strategy, curve in curves}
+    links = window.edges.sort_values("weight", ascending=False, kind="stable").head(MOST_LINKS)
+    links = links.sort_index()
+    return {
+        "orders": {name: np.argsort(rank.to_numpy()).tolist() for name, rank in ranks.items()},
+        # Rounded down, as the page's percentages are.
+        "losses": {key: numbers(np.floor(loss * 1e5 + 1e-7) / 1e5) for key, loss in losses.items()},
+        "recent": numbers(pd.DataFrame(recent).sum(min_count=1)),
+        "community": _by_row(results, window.communities, "community"),
+        "strength": numbers(window.ranking["strength"], 4),
+        "links": {end: panel.ids.get_indexer(links[end]).tolist() for end in ("source", "target")},
+        "linkCount": len(window.edges),
+    }
+
+
+def _charts(results: Results) -> Block:
+    loss = results.table("loss_curves")
+    stride = max(1, len(results.panel.ids) // CURVE_POINTS)
+    is_close = loss["share_removed"] <= loss_close_up(results.listing)
+    components = results.latest.components
+    tables = {
+        "loss": loss[(loss["removed"] % stride == 0) | (loss["share_removed"] == 1) | is_close],
+        "averted": results.table("averted"),
+        "last": national_counts(results).tail(lead_in(results)),
+        "forecast": results.table("national_forecast"),
+        "components": components if len(components) else national_counts(results),
+        "pit": results.table("pit"),
+        "topology": results.table("topology").rename(columns={"last_day": "date"}),
+        "lastFit": results.table("topology_last_fit").rename(columns={"last_day": "date"}),
+    }
+    return {name: columns(table) for name, table in tables.items()}
+
+
+def _series(results: Results) -> Block:
+    panel, last = results.panel, slice(-lead_in(results), None)
+    dates, grids, point_days = fitted_counts(results)
+    fit = {name: numbers(grid.round(2), 3) for name, grid in grids.items()}
+    block: Block = {
+        "unit": keys.step_name(point_days),
+        "fit": {"date": days(dates), "values": fit},
+    }
+    if len(forecast := results.table("locality_forecast")):
+        wide = forecast.pivot(index="locality", columns="date", values=list(QUANTILES))
+        ahead = {name: numbers(wide[name].loc[panel.ids], 3) for name in QUANTILES}
+        observed = {"observed": numbers(panel.counts[last].T)}
+        block["forecast"] = {"date": wide["q50"].columns.tolist(), "values": ahead}
+        block["last"] = {"date": days(panel.dates[last]), "values": observed}
+    transmission = read_transmission(results.layout, results.latest.number)
+    if transmission is not None:
+        matrix = transmission.to_numpy()
+        block |= {"sources": _main_links(matrix), "targets": _main_links(matrix.T)}
+    return block
+
+
+def _main_links(matrix: Floats) -> list[list[tuple[int, float]]]:
+    """For each row, its greatest entries above zero: their columns and their values."""
+
+    def of(weights: Floats) -> list[tuple[int, float]]:
+        least = np.partition(weights, -min(MAIN_LINKS, len(weights)))[-MAIN_LINKS:][0]
+        found = np.flatnonzero((weights >= least) & (weights > 0))
+        found = found[np.argsort(-weights[found], kind="stable")][:MAIN_LINKS]
+        return [(int(column), float(f"{weights[column]:.3g}")) for column in found]
+
+    return [of(weights) for weights in matrix]
+
+
+def _losses(table: pd.DataFrame) -> Floats:
+    return table["connectivity_loss"].to_numpy(float)
+
+
+def _by_row(results: Results, table: pd.DataFrame, column: str) -> list[Any]:
+    return numbers(table.set_index("locality")[column].reindex(results.panel.ids))

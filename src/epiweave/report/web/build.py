@@ -1,0 +1,118 @@
+"""Fill the page's templates, and put its styles, scripts, fonts and data inside it."""
+
+import re
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape
+
+from epiweave.national.forecasts import FORECASTING
+from epiweave.report import priority_text as words
+from epiweave.report import vocabulary
+from epiweave.report.answers import answers_of, rank_range
+from epiweave.report.charts import loss_close_up
+from epiweave.report.national.page import TITLES
+from epiweave.report.series import lead_in
+from epiweave.report.web.blocks import blocks_of
+from epiweave.report.web.packing import encode, pack
+from epiweave.store.results import Results
+
+HERE = Path(__file__).parent
+STYLES = ("base", "first_screen", "map", "controls", "sections", "print")
+# They run as one module, in this order.
+SCRIPTS = (
+    *("basics", "budget", "state", "colouring", "map_labels", "map", "controls", "search"),
+    *("table", "charts", "locality", "chapters", "main"),
+)
+MOST_QUALITY_ROWS = 30
+
+
+def build_page(results: Results) -> str:
+    environment = Environment(
+        loader=FileSystemLoader(HERE / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "number": _number,
+        "day": lambda day: words.spell(date.fromisoformat(str(day))),
+        "prose": _prose,
+        "rank_range": rank_range,
+        "percent": words.percent,
+    }
+    quality = results.table("quality")
+    quality = quality.sort_values("cases", ascending=False, kind="stable").fillna("")
+    kinds = quality.groupby("kind", sort=False).agg(
+        notes=("kind", "size"),
+        cases=("cases", "sum"),
+        change=("change", "sum"),
+        example=("detail", "first"),
+    )
+    return environment.get_template("page.html").render(
+        results=results,
+        study=results.study,
+        listing=results.listing,
+        answers=answers_of(results),
+        method=words.method(results.listing, results.study.network),
+        forecast_from=results.panel.dates[-lead_in(results) :][0].date(),
+        has_close_up=bool(loss_close_up(results.listing)),
+        row_of=results.panel.ids.get_loc,
+        name_of=dict(results.panel.localities[["locality", "name"]].to_numpy()),
+        quality_kinds=kinds,
+        quality_notes=quality.head(MOST_QUALITY_ROWS),
+        window_remarks=_window_remarks(results),
+        national=[(TITLES[name], *_national(results, name)) for name in national_names(results)],
+        vocabulary=vocabulary,
+        blocks=((name, pack(block)) for name, block in blocks_of(results)),
+        styles=_source(*(f"styles/{name}.css" for name in STYLES)),
+        scripts=_source(*(f"scripts/{name}.js" for name in SCRIPTS)),
+        source=_source,
+        font=lambda name: encode((HERE / "vendor" / f"{name}-normal.woff2").read_bytes()),
+    )
+
+
+def national_names(results: Results) -> list[str]:
+    models: list[str] = list(results.study.national.models)
+    return ["forecasts", *models] if set(models) & set(FORECASTING) else models
+
+
+def _national(results: Results, name: str) -> tuple[dict[str, Any], str]:
+    record, image = results.national(name)
+    return record, encode(image)
+
+
+def _window_remarks(results: Results) -> list[tuple[str, list[str]]]:
+    """Each distinct reason or warning, with the runs of windows that have it."""
+    windows: dict[str, list[list[int]]] = {}
+    for window in reversed(results.windows):
+        fit = window.fit
+        for remark in fit["warnings"] if fit["fitted"] else [f"Not fitted. {fit['reason']}"]:
+            runs = windows.setdefault(remark, [])
+            if runs and runs[0][0] == window.number + 1:
+                runs[0][0] = window.number
+            else:
+                runs.insert(0, [window.number] * 2)
+    return [
+        (remark, ["\N{EN DASH}".join(map(str, dict.fromkeys(run))) for run in runs])
+        for remark, runs in windows.items()
+    ]
+
+
+def _source(*paths: str) -> Markup:
+    return Markup("\n".join((HERE / path).read_text(encoding="utf-8") for path in paths))
+
+
+def _number(value: float, pattern: str = ",.0f") -> str:
+    return (
+        "\N{EN DASH}" if pd.isna(value) else format(value, pattern).replace("-", "\N{MINUS SIGN}")
+    )
+
+
+def _prose(sentence: str) -> Markup:
+    """Escaped text, in which a setting between backticks is shown as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(sentence)))

@@ -1,0 +1,51 @@
+"""The flattened country in whole units of the page's map, with y running down."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from epiweave.arrays import Floats
+from epiweave.report.framing import LEAST_EXTENT_KM
+from epiweave.report.ground import Ground
+
+UNITS = 30_000  # Along the longer side.
+MOST_CORNERS = 200_000
+
+
+def map_geometry(ground: Ground) -> dict[str, Any]:
+    low, high = np.reshape(shapely.total_bounds(ground.everything), (2, 2))
+    span = np.maximum(high - low, LEAST_EXTENT_KM)
+    units_per_km = UNITS / span.max()
+
+    def to_units(km: Floats) -> Floats:
+        return (span / 2 + (km - (low + high) / 2) * (1, -1)) * units_per_km
+
+    def rings(shape: shapely.Geometry | None) -> list[Any] | None:
+        found = shapely.get_rings(shapely.get_parts(shape))
+        return [_whole(to_units(shapely.get_coordinates(ring))) for ring in found] or None
+
+    shapes = ground.shapes
+    for tolerance in (1, 3, 10, 30):
+        if shapely.get_num_coordinates(shapes).sum() > MOST_CORNERS:
+            shapes = shapely.simplify(shapes, tolerance / units_per_km)
+    return {
+        "extent": _whole(span * units_per_km),
+        "unitsPerKm": units_per_km,
+        "anchors": _whole(to_units(ground.anchors)),
+        "rings": [rings(shape) for shape in shapes],
+        "area": _whole(shapely.area(shapes) * units_per_km**2),
+        "outline": rings(ground.outline),
+        "boxes": [
+            {
+                "rings": rings(box.frame),
+                "corner": _whole(to_units(np.array(box.frame.bounds[:2]))),
+                "caption": box.caption,
+            }
+            for box in ground.boxes
+        ],
+    }
+
+
+def _whole(values: Floats) -> list[Any]:
+    return np.rint(values).astype(np.int64).tolist()

@@ -1,0 +1,95 @@
+// The ways to colour the map. Each gives its legend, and the key that a locality falls under.
+
+const NAMED = 20;
+
+const COLOURINGS = {
+  priority(list) {
+    const named = Math.min(NAMED, list.size);
+    const halfway = list.size >= 2 * NAMED ? [Math.floor((named + list.size) / 2)] : [];
+    const stops = [...new Set([named, ...halfway, list.size])].filter(Boolean);
+    const tiers = stops.map((stop, tier) => {
+      const first = (stops[tier - 1] ?? 0) + 1;
+      const ranks = first < stop ? `${whole(first)}–${whole(stop)}` : whole(stop);
+      return { label: `Priority ${ranks}`, colour: colours.shades[tier] };
+    });
+    const keyOf = (row) => tiers[d3.bisectLeft(stops, list.place.get(row))];
+    return { keys: tiers, keyOf: (row) => list.has(row) && keyOf(row), rest: "No priority" };
+  },
+
+  change(list) {
+    const keys = {
+      entered: { label: "Entered the list", colour: colours.entered },
+      left: { label: "Left the list", colour: colours.left },
+      stayed: { label: "Stayed on it", colour: colours.stayed },
+    };
+    const keyOf = (row) => keys[list.status(row)];
+    return { keys: Object.values(keys), keyOf, rest: "On neither list" };
+  },
+
+  certainty(list) {
+    const keys = study.certainties.map((label, index) => ({
+      label,
+      colour: colours.shades[index],
+    }));
+    const keyOf = (row) => list.has(row) && keys[places.certainty[row]];
+    return { keys, keyOf, rest: "No priority" };
+  },
+
+  communities(list) {
+    const community = list.window.community;
+    const linked = allRows.filter((row) => community[row] !== null);
+    const groups = d3.groups(linked, (row) => community[row]);
+    const keys = new Map();
+    for (const [number, rows] of d3.sort(groups, ([, members]) => -members.length)) {
+      const centre = [0, 1].map((axis) => d3.mean(rows, (row) => study.ground.anchors[row][axis]));
+      const colour = d3.greatest(colours.groups, (each) => distanceTo(each, centre, keys.values()));
+      const label = `Community ${number}: ${counted(rows.length, "locality", "localities")}`;
+      keys.set(number, { label, colour, centre, number });
+    }
+    const more = keys.size - colours.groups.length;
+    return {
+      keys: [...keys.values()].slice(0, colours.groups.length),
+      keyOf: (row) => keys.get(community[row]),
+      rest: "Not linked",
+      note: more > 0 ? `${whole(more)} smaller ones use these colours again.` : "",
+    };
+  },
+
+  cases(list) {
+    const recent = list.window.recent;
+    const sick = d3.sort(
+      allRows.filter((row) => recent[row] > 0),
+      (row) => -recent[row],
+    );
+    const most = new Set(sick.slice(0, NAMED));
+    const keys = [
+      { label: "Most new cases", colour: colours.cases[0] },
+      { label: "Other new cases", colour: colours.cases[1] },
+    ];
+    const keyOf = (row) => recent[row] > 0 && keys[most.has(row) ? 0 : 1];
+    return { keys, keyOf, rest: "None reported", labelled: [...most] };
+  },
+};
+
+/** How far it is to the nearest community of a colour, so that neighbours seldom share one. */
+function distanceTo(colour, [x, y], keys) {
+  const alike = [...keys].filter((key) => key.colour === colour);
+  return d3.min(alike, ({ centre }) => Math.hypot(centre[0] - x, centre[1] - y)) ?? Infinity;
+}
+
+function offeredColourings(list) {
+  return {
+    priority: list.size > 0,
+    change: list.order.length > 0 && list.before !== null,
+    certainty: list.isPublished && list.size > 0,
+    communities: list.window.links.source.length > 0,
+    cases: true,
+  };
+}
+
+/** The colouring that was asked for or, where the window does not allow it, the first it does. */
+function colouringOf(list) {
+  const offered = offeredColourings(list);
+  const name = [state.colouring, "priority", "cases"].find((each) => offered[each]);
+  return { name, labelled: list.chosen, ...COLOURINGS[name](list) };
+}

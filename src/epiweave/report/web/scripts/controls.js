@@ -1,0 +1,91 @@
+// The controls beside the map, and the line that says what they have chosen.
+
+const BUDGET_STEPS = 1000;
+
+function setUpControls() {
+  let shown;
+  const total = (unit) => Math.ceil(d3.sum(allRows, (row) => costOf(row, unit)));
+  // Small budgets get most of the slider's length.
+  const slider = (unit) => d3.scalePow([0, BUDGET_STEPS], [0, total(unit)]).exponent(2);
+  const spent = (unit) => Math.ceil(d3.sum(shown.chosen, (row) => costOf(row, unit)));
+  const amountUnit = () => (state.unit === "set" ? "localities" : state.unit);
+  const spend = (amount) => {
+    const unit = amountUnit();
+    update({ unit, amount: Math.max(0, Math.min(total(unit), Math.floor(amount))) });
+  };
+
+  byId("window").oninput = ({ target }) => update({ window: target.valueAsNumber });
+  byId("strategy").onchange = ({ target }) => update({ strategy: target.value });
+  byId("unit").onchange = ({ target: { value: unit } }) =>
+    update({ unit, amount: unit === "set" ? 0 : spent(unit) });
+  byId("budget-slider").oninput = ({ target }) => spend(slider(amountUnit())(target.value));
+  byId("budget").oninput = ({ target }) => target.value && spend(target.valueAsNumber);
+  byId("budget").onblur = () => (byId("budget").value = state.amount || spent(amountUnit()));
+  byId("colourings").onchange = ({ target }) => update({ colouring: target.value });
+  byId("backbone").onchange = ({ target }) => update({ backbone: target.checked });
+  byId("reset").onclick = async () => {
+    await update(PUBLISHED);
+    byId("strategy").focus();
+  };
+
+  listeners.push((list) => {
+    shown = list;
+    const amount = state.unit === "set" ? list.size : state.amount;
+    const when = `Window ${state.window} of ${LATEST}, to ${spell(list.window.lastDay)}`;
+    Object.assign(byId("window"), { value: state.window, ariaValueText: when });
+    byId("window-text").textContent = when;
+    byId("strategy").value = state.strategy;
+    byId("unit").value = state.unit;
+    // A control that is in use keeps what the reader gave it.
+    const values = { budget: amount, "budget-slider": slider(amountUnit()).invert(amount) };
+    for (const [id, value] of Object.entries(values)) {
+      if (byId(id) !== document.activeElement) byId(id).value = value;
+    }
+    byId("budget-slider").ariaValueText = `${whole(amount)} ${amountUnit()}`;
+    byId("budget-unit").textContent = amountUnit();
+    byId("reset").hidden = list.isPublished;
+
+    const [offered, { name }] = [offeredColourings(list), colouringOf(list)];
+    for (const radio of byId("colourings").elements) {
+      Object.assign(radio, { disabled: !offered[radio.value], checked: radio.value === name });
+    }
+    byId("summary").textContent = summaryOf(list);
+    const warnings = list.isPublished ? [] : list.window.warnings;
+    byId("window-warnings").replaceChildren(...warnings.map((text) => make("li", {}, text)));
+  });
+}
+
+function summaryOf({ window, order, chosen, size, loss }) {
+  if (!window.fitted && !size) return `This window was not fitted. ${window.reason}`;
+  if (!order.length) return "This strategy is worked out for the latest window only.";
+  if (!size) {
+    if (state.unit !== "set") return "This budget covers no locality.";
+    return "The backbone is empty, so there is no priority set.";
+  }
+  const share = (values) => percent(d3.sum(chosen, (row) => values[row]) / d3.sum(values));
+  const cases = d3.sum(window.recent) ? ` and ${share(window.recent)} of the new cases` : "";
+  // Losses are known along the ranking, and a budget may pass over some of it.
+  const lost = chosen.every((row, index) => row === order[index]) ? loss[size - 1] : null;
+  const cut = lost == null ? "" : ` Connectivity lost: ${percent(lost)}.`;
+  const listed = counted(size, "locality", "localities");
+  const partly = state.unit === "doses" ? " The last may get only part of its doses." : "";
+  return `${listed}, with ${share(places.population)} of the people${cases}.${cut}${partly}`;
+}
+
+/** The epidemic curve above the window slider, dark up to the window's last day. */
+function setUpTimeline() {
+  const svg = d3.select("#timeline");
+  const ends = study.windows.map((window) => new Date(window.lastDay));
+  const days = study.curve.date.map((day) => new Date(day));
+  const cases = d3.blur([...study.curve.cases], study.step === "day" ? 3 : 0);
+  const x = d3.scaleUtc([days[0], ...ends], d3.range(LATEST + 1));
+  // On a square-root scale, small waves still show beside the greatest.
+  const y = d3.scaleSqrt([0, d3.max(cases) || 1], [0, -1]);
+  const area = d3.area((_, step) => x(days[step]), 0, y);
+  svg.attr("viewBox", [0, -1, LATEST, 1]);
+  svg.select(".all").attr("d", area(cases));
+  listeners.push(() => {
+    const steps = d3.bisectRight(days, ends[state.window - 1]);
+    svg.select(".seen").attr("d", area(cases.slice(0, steps)));
+  });
+}

@@ -1,0 +1,270 @@
+// The map: an SVG in the units of `study.ground`, which d3-geo draws and d3-zoom moves.
+
+const MAP_PADDING = 18;
+const LINKS_IN_A_PATH = 100;
+const LABELS = 10;
+const LANDMARKS = 400;
+const NEAR = 12; // A click within so many pixels of a locality's point picks it.
+
+class LocalityMap {
+  constructor(frame) {
+    const { anchors, rings, outline, boxes } = study.ground;
+    const path = (coordinates) => d3.geoPath()({ type: "Polygon", coordinates });
+    this.frame = frame;
+    this.svg = d3.select(frame).select("svg");
+    this.world = this.svg.select(".world");
+    this.nearest = d3.Delaunay.from(anchors);
+    this.transform = d3.zoomIdentity;
+
+    if (outline) this.layer("land").append("path").attr("d", path(outline));
+    this.layer("boxes")
+      .selectAll("path")
+      .data(boxes)
+      .join("path")
+      .attr("d", (box) => path(box.rings));
+    const draw = (name, tag, rows) =>
+      this.layer(name)
+        .selectAll(tag)
+        .data(rows)
+        .join(tag)
+        .attr("data-locality", (row) => places.id[row]);
+    const [areas, points] = [true, false].map((is) => allRows.filter((row) => !!rings[row] === is));
+    this.areas = draw("areas", "path", areas).attr("d", (row) => path(rings[row]));
+    this.dots = draw("dots", "circle", points)
+      .attr("cx", (row) => anchors[row][0])
+      .attr("cy", (row) => anchors[row][1]);
+    this.svg.style("--border", `${Math.max(0.25, Math.min(0.9, 9 / Math.sqrt(areas.length)))}px`);
+    this.bulk = d3.scaleSqrt([0, d3.max(places.population)], [0, 1]);
+    this.outlineOf = (row) => rings[row] && path(rings[row]);
+
+    this.zoom = d3.zoom().scaleExtent([1, 64]).filter(movesTheMap);
+    this.zoom.on("zoom", ({ transform }) => this.move(transform));
+    this.svg.call(this.zoom).style("touch-action", "pan-x pan-y");
+    this.svg.on("click", (event) => update({ selected: this.rowAt(event) }));
+    this.svg.on("pointermove", (event) => this.showTip(event));
+    this.svg.on("pointerleave", () => (byId("map-tip").hidden = true));
+    this.svg.on("keydown", (event) => this.press(event));
+    byId("zoom-in").onclick = () => this.zoom.scaleBy(this.svg, 2, this.focus());
+    byId("zoom-out").onclick = () => this.zoom.scaleBy(this.svg, 0.5, this.focus());
+    byId("zoom-reset").onclick = () => this.zoom.transform(this.svg, d3.zoomIdentity);
+    this.fit();
+    new ResizeObserver(() => this.fit()).observe(frame);
+  }
+
+  layer(name) {
+    return this.svg.select(`.${name}`);
+  }
+
+  fit() {
+    const size = [this.frame.clientWidth, this.frame.clientHeight];
+    if (String(size) === String(this.size) || d3.min(size) <= 2 * MAP_PADDING) return;
+    const extent = study.ground.extent;
+    this.size = size;
+    this.scale = d3.min(size, (side, axis) => (side - 2 * MAP_PADDING) / extent[axis]);
+    this.origin = size.map((side, axis) => (side - this.scale * extent[axis]) / 2);
+    this.svg.attr("viewBox", [0, 0, ...size]);
+    this.zoom.extent([[0, 0], size]).translateExtent([[0, 0], size]);
+    this.zoom.transform(this.svg, d3.zoomIdentity);
+  }
+
+  move(transform) {
+    this.transform = transform;
+    this.placed = transform.translate(...this.origin).scale(this.scale);
+    this.world.attr("transform", this.placed);
+    if (this.list) this.drawOverlay();
+  }
+
+  screenOf(row) {
+    return this.placed.apply(study.ground.anchors[row]);
+  }
+
+  inSight(row) {
+    return this.screenOf(row).every((value, axis) => value > 0 && value < this.size[axis]);
+  }
+
+  /** Zooming closes in on the open locality, or else on the first that is labelled. */
+  focus() {
+    const row = this.labelled()[0];
+    return row === undefined ? undefined : this.screenOf(row);
+  }
+
+  labelled() {
+    const rows = new Set([state.selected, ...this.colouring.labelled]);
+    return [...rows].filter((row) => row !== null && this.inSight(row));
+  }
+
+  show(list) {
+    this.list = list;
+    this.colouring = colouringOf(list);
+    const { keys, keyOf, rest, note } = this.colouring;
+    const fill = (row) => keyOf(row)?.colour ?? colours.rest;
+    const height = (row) => (keyOf(row) ? keys.length - keys.indexOf(keyOf(row)) : 0);
+    const heights = allRows.map(height);
+    this.areas.attr("fill", fill);
+    this.dots
+      .attr("fill", fill)
+      .classed("marked", (row) => heights[row] > 0)
+      .sort((a, b) => heights[a] - heights[b] || places.population[b] - places.population[a]);
+    this.svg.classed("with-links", state.backbone);
+    const links = state.backbone ? [{ label: "Link", colour: colours.link, shape: "line" }] : [];
+    fillLegend(byId("map-legend"), [...keys, { label: rest, colour: colours.rest }, ...links]);
+    byId("map-note").textContent = [note, this.drawBackbone(list.window)].join(" ");
+    if (state.selected !== null && !this.inSight(state.selected)) {
+      const at = this.transform.invert(this.screenOf(state.selected));
+      this.zoom.translateTo(this.svg, ...at);
+    }
+    this.drawOverlay();
+  }
+
+  /** Returns what the reader must be told about the links. */
+  drawBackbone({ links: { source, target }, linkCount }) {
+    const { anchors } = study.ground;
+    const shown = state.backbone ? source : [];
+    const segments = shown.map((row, link) => `M${anchors[row]}L${anchors[target[link]]}`);
+    // In many paths, links darken where they overlap.
+    this.layer("links")
+      .attr("stroke-opacity", Math.max(0.14, Math.min(0.6, 22 / Math.sqrt(source.length))))
+      .selectAll("path")
+      .data(d3.range(0, segments.length, LINKS_IN_A_PATH))
+      .join("path")
+      .attr("d", (first) => segments.slice(first, first + LINKS_IN_A_PATH).join(""));
+    if (!state.backbone) return "";
+    if (shown.length === linkCount)
+      return `The backbone has ${counted(linkCount, "link", "links")}.`;
+    return `The strongest ${whole(shown.length)} of ${whole(linkCount)} links are drawn.`;
+  }
+
+  /** What keeps its size on the screen while the map zooms. */
+  drawOverlay() {
+    const spacing = (this.scale * Math.hypot(...study.ground.extent)) / Math.sqrt(allRows.length);
+    const least = Math.max(1.2, Math.min(5, 0.09 * spacing * Math.sqrt(this.transform.k)));
+    const radius = (row) =>
+      least * (this.colouring.keyOf(row) ? 1.35 : 1) + Math.min(9, 4 * least) * this.bulkOf(row);
+    this.dots.attr("r", (row) => radius(row) / this.placed.k);
+    this.drawSmallAreas();
+    this.drawSelection();
+    this.drawGuides();
+
+    const room =
+      Math.min(1, this.size[0] / 600) * LABELS * Math.min(2, Math.sqrt(this.transform.k));
+    const ranked = this.colouring.name !== "cases";
+    const labels = this.labelled()
+      .slice(0, Math.round(room))
+      .map((row) => ({
+        row,
+        at: this.screenOf(row),
+        name: places.name[row],
+        rank: ranked && this.list.rank[row] ? whole(this.list.rank[row]) : "",
+      }));
+    const buttons = { x: this.size[0] - 56, y: 0, width: 56, height: 124 };
+    drawLabels(this.layer("labels"), placeLabels(labels, this.size, [buttons], this.landmarks()));
+  }
+
+  /** A sample of the localities in sight, which labels should leave uncovered. */
+  landmarks() {
+    const rows = allRows.filter((row) => this.inSight(row));
+    const stride = Math.ceil(rows.length / LANDMARKS);
+    const worth = (row) => (this.colouring.keyOf(row) ? 400 : 80) / Math.sqrt(rows.length / stride);
+    return rows
+      .filter((_, index) => index % stride === 0)
+      .map((row) => ({ at: this.screenOf(row), worth: worth(row) }));
+  }
+
+  bulkOf(row) {
+    return this.bulk(places.population[row]);
+  }
+
+  /** An area on the list that is too small to see gets a dot. */
+  drawSmallAreas() {
+    const isSpeck = (row) => study.ground.area[row] * this.placed.k ** 2 < 9;
+    const rows = this.list.chosen.filter((row) => study.ground.rings[row] && isSpeck(row));
+    this.layer("specks")
+      .selectAll("circle")
+      .data(rows.filter(this.colouring.keyOf).reverse())
+      .join("circle")
+      .attr("transform", (row) => `translate(${this.screenOf(row)})`)
+      .attr("r", 1.9)
+      .attr("fill", (row) => this.colouring.keyOf(row).colour);
+  }
+
+  drawSelection() {
+    const rows = state.selected === null ? [] : [state.selected];
+    this.layer("picked").selectAll("path").data(rows).join("path").attr("d", this.outlineOf);
+    const flows = rows.flatMap((row) =>
+      ["sources", "targets"].flatMap((side) =>
+        (this.list.series?.[side]?.[row] ?? []).map(([other]) => ({ side, row, other })),
+      ),
+    );
+    this.layer("flows")
+      .selectAll("path")
+      .data(state.window === LATEST ? flows : [])
+      .join("path")
+      .attr("class", ({ side }) => side)
+      .attr("d", ({ side, row, other }) => {
+        const [from, to] = (side === "sources" ? [other, row] : [row, other]).map((end) =>
+          this.screenOf(end),
+        );
+        const radius = Math.hypot(to[0] - from[0], to[1] - from[1]);
+        return `M${from}A${radius},${radius} 0 0 1 ${to}`;
+      });
+  }
+
+  drawGuides() {
+    const pixelsPerKm = this.placed.k * study.ground.unitsPerKm;
+    const power = 10 ** Math.floor(Math.log10(110 / pixelsPerKm));
+    const km = [5, 2, 1].map((step) => step * power).find((each) => each * pixelsPerKm <= 110);
+    const bar = this.layer("scale").attr("transform", `translate(14,${this.size[1] - 12})`);
+    bar.select("path").attr("d", `M0,-4V0H${km * pixelsPerKm}V-4`);
+    bar.select("text").text(`${decimal(km)} km`);
+    this.layer("captions")
+      .selectAll("text")
+      .data(study.ground.boxes)
+      .join("text")
+      .attr("transform", (box) => `translate(${this.placed.apply(box.corner)}) translate(4,-4)`)
+      .text((box) => box.caption);
+  }
+
+  rowAt(event) {
+    const datum = d3.select(event.target).datum();
+    if (event.target.matches("[data-locality], .specks *")) return datum;
+    if (event.target.matches(".tag *")) return datum.row;
+    const [x, y] = d3.pointer(event, this.svg.node());
+    const row = this.nearest.find(...this.placed.invert([x, y]));
+    const [nearX, nearY] = this.screenOf(row);
+    return Math.hypot(nearX - x, nearY - y) <= NEAR ? row : null;
+  }
+
+  showTip(event) {
+    const [tip, row] = [byId("map-tip"), this.rowAt(event)];
+    tip.hidden = row === null || event.pointerType === "touch";
+    this.svg.style("cursor", row === null ? null : "pointer");
+    if (tip.hidden) return;
+    const rank = this.list.rank[row];
+    const cases = `${whole(this.list.window.recent[row])} new cases`;
+    tip.replaceChildren(
+      make("b", { dir: "auto" }, places.name[row]),
+      make("span", {}, rank ? `Rank ${whole(rank)} · ${cases}` : cases),
+      make("span", {}, this.colouring.keyOf(row)?.label ?? this.colouring.rest),
+    );
+    const [x, y] = d3.pointer(event, this.frame);
+    tip.style.left = `${Math.max(0, Math.min(x + 14, this.size[0] - tip.offsetWidth))}px`;
+    tip.style.top = `${y > this.size[1] / 2 ? y - tip.offsetHeight - 10 : y + 16}px`;
+  }
+
+  press(event) {
+    const pans = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
+    const button = { "+": "zoom-in", "=": "zoom-in", "-": "zoom-out", 0: "zoom-reset" }[event.key];
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    if (button) byId(button).click();
+    if (event.key in pans) {
+      event.preventDefault();
+      this.zoom.translateBy(this.svg, ...pans[event.key].map((by) => (60 * by) / this.transform.k));
+    }
+  }
+}
+
+/** A plain wheel and a single finger scroll the page. */
+function movesTheMap(event) {
+  if (event.type === "wheel") return event.ctrlKey || event.metaKey;
+  return event.type === "touchstart" ? event.touches.length > 1 : !event.button;
+}

@@ -1,0 +1,60 @@
+// What the reader has chosen, and the list that follows from it.
+
+const LATEST = study.windows.length;
+const PUBLISHED = { window: LATEST, strategy: "cascade", unit: "set", amount: 0 };
+const state = { ...PUBLISHED, colouring: "priority", backbone: false, selected: null };
+const listeners = [];
+let updates = 0;
+
+/** Change the state. Every listener is then called with the list that it stands for. */
+async function update(changes) {
+  Object.assign(state, changes);
+  const turn = ++updates;
+  document.body.ariaBusy = true;
+  const list = await listFor(state.window);
+  const before = state.window > 1 ? await listFor(state.window - 1) : null;
+  if (state.selected !== null) list.series = await load("series");
+  if (turn !== updates) return;
+
+  const isComparable = before?.order.length && (before.window.fitted || state.unit !== "set");
+  list.before = isComparable ? before : null;
+  list.status = (row) => statusOf(list.has(row), list.before?.has(row));
+  list.isPublished = Object.keys(PUBLISHED).every((key) => state[key] === PUBLISHED[key]);
+  // Doubt is measured for the cascade's latest ranking alone.
+  list.hasDoubt = state.window === LATEST && state.strategy === "cascade" && list.order.length > 0;
+  for (const listener of listeners) listener(list);
+  document.body.ariaBusy = false;
+}
+
+async function listFor(number) {
+  const window = { ...study.windows[number - 1], ...(await load(`window-${number}`)) };
+  const order = window.orders[state.strategy] ?? [];
+  const rank = allRows.map(() => null);
+  order.forEach((row, index) => (rank[row] = index + 1));
+  const isSet = state.unit === "set";
+  const chosen = isSet ? order.slice(0, window.setSize) : allocate(order, state.unit, state.amount);
+  const place = new Map(chosen.map((row, index) => [row, index + 1]));
+  return {
+    window,
+    order,
+    rank,
+    chosen,
+    place,
+    size: chosen.length,
+    loss: window.losses[state.strategy] ?? [],
+    has: (row) => place.has(row),
+  };
+}
+
+function statusOf(isListed, wasListed) {
+  if (wasListed === undefined) return isListed ? "listed" : null;
+  if (isListed) return wasListed ? "stayed" : "entered";
+  return wasListed ? "left" : null;
+}
+
+/** A locality's name, as a button that opens its details. */
+function placeButton(row) {
+  const onclick = () => update({ selected: row });
+  const name = make("bdi", {}, places.name[row]);
+  return make("button", { type: "button", className: "place", value: row, onclick }, name);
+}
