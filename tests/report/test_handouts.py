@@ -1,0 +1,93 @@
+"""The brief, the workbook and the GeoPackage."""
+
+import unicodedata
+
+import geopandas as gpd
+import openpyxl
+import pandas as pd
+import pytest
+import shapely
+from pypdf import PdfReader
+from report.studies import AWKWARD_NAMES, run, study_file
+
+from epiweave.store.files import read_json, read_table
+
+
+def pages_of(layout):
+    pages = PdfReader(layout.brief).pages
+    return [" ".join(unicodedata.normalize("NFKC", page.extract_text()).split()) for page in pages]
+
+
+def test_the_brief_has_two_pages_that_agree_with_the_list(study):
+    (front, back), table = pages_of(study), read_table(study.priority_table)
+    chosen = table[table["priority"]]
+    assert f"Act first in {len(chosen)} of 40 localities" in front
+    assert f"{(table['status'] == 'entered').sum()} entered" in front
+    assert read_json(study.priority_summary)["warnings"][0] in front
+    assert all(f"{people:,.0f}" in back for people in chosen["population"])
+    assert read_json(study.budget_summary)["finding"] in back
+    assert "SIMULATED" in front
+    assert "SIMULATED" in back
+
+
+@pytest.mark.parametrize(
+    ("name", "words"), [("one_window", "no earlier list"), ("unfitted", "not fitted")]
+)
+def test_the_brief_says_what_it_lacks(request, name, words):
+    front, back = pages_of(request.getfixturevalue(name))
+    assert words in front
+    assert "SIMULATED" not in front + back
+
+
+def test_the_workbook_holds_the_list_and_no_formula(study):
+    book, table = openpyxl.load_workbook(study.workbook), read_table(study.priority_table)
+    heading, *rows = book["Priorities"].iter_rows(min_row=3, values_only=True)
+    sheet = pd.DataFrame(rows, columns=heading)
+    for name in ("locality", "name", "rank", "priority", "previous_rank", "rank_impact"):
+        assert sheet[name].tolist() == table[name].tolist()
+    assert sheet["connectivity_loss"].tolist() == pytest.approx(table["connectivity_loss"].tolist())
+    assert (sheet["date"] == pd.Timestamp("2020-05-19")).all()
+    assert set(AWKWARD_NAMES) <= set(sheet["name"])
+    assert book["Changes"].max_row - 3 == table["status"].isin(["entered", "left"]).sum()
+    for each in book:
+        assert each["A1"].value.startswith("SIMULATED")
+        assert not any(cell.data_type == "f" or cell.hyperlink for row in each for cell in row)
+
+
+def test_the_geopackage_holds_the_localities_and_the_backbone(study):
+    places, layer = (
+        gpd.read_file(study.priority_layer),
+        gpd.read_file(study.geopackage, layer="priorities"),
+    )
+    assert layer.crs == "EPSG:4326"
+    for name in ("locality", "name", "rank", "priority", "data"):
+        assert layer[name].tolist() == places[name].tolist()
+    assert layer.geom_equals(places).all()
+    communities = read_table(study.window(4).communities).set_index("locality")["community"]
+    assert layer.set_index("locality")["community"].dropna().to_dict() == communities.to_dict()
+
+    links, edges = (
+        gpd.read_file(study.geopackage, layer="backbone"),
+        read_table(study.window(4).edges),
+    )
+    assert links["weight"].tolist() == edges["weight"].tolist()
+    shapes = places.set_index("locality").geometry
+    for end, name in enumerate(("source", "target")):
+        assert shapely.contains(
+            shapes[edges[name]].array, shapely.get_point(links.geometry.array, end)
+        ).all()
+
+
+def test_without_a_fit_the_layers_are_still_there(unfitted):
+    assert len(gpd.read_file(unfitted.geopackage, layer="priorities")) == 40
+    assert gpd.read_file(unfitted.geopackage, layer="backbone").empty
+
+
+def test_a_second_run_writes_the_same_bytes_and_no_path(study):
+    files = (study.report, study.brief, study.workbook, study.geopackage)
+    first = [file.read_bytes() for file in files]
+    assert str(study.report) in run("report", study_file(study))
+    assert [file.read_bytes() == content for file, content in zip(files, first, strict=True)] == [
+        True
+    ] * 4
+    assert not any(str(study.root).encode() in content for content in first)
