@@ -3,6 +3,7 @@
 #     snakemake --cores 8                           the default, simulated study
 #     snakemake --cores 8 --configfile study.yaml   yours
 
+import atexit
 import os
 import sys
 from pathlib import Path
@@ -58,5 +59,7 @@ onstart:
 
 
 onsuccess:
-    print(f"The priority map is {files.priority_map}")
-    print(f"The report is {files.report}")
+    # At exit, so that Snakemake's own closing lines do not bury it.
+    atexit.register(
+        print, f"The priority map is {files.priority_map}\nThe report is {files.report}"
+    )

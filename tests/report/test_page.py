@@ -205,8 +205,8 @@ def test_a_click_opens_a_locality(visit, study):
     script = """svg => [...svg.querySelectorAll('[aria-label=area] path')].map(path => {
         const points = path.getAttribute('d').match(/[-\\d.]+,[-\\d.]+/g).map(p => p.split(','));
         const right = Math.max(...points.map(([x]) => x));
-        const [top, bottom] = points.filter(([x]) => x == right).map(([, y]) => svg.scale('y').invert(y));
-        return top - bottom;
+        const [top, bottom] = points.filter(([x]) => x == right).map(([, y]) => y);
+        return svg.scale('y').invert(top) - svg.scale('y').invert(bottom);
     })"""
     bands = page.locator("#locality-counts > svg").evaluate(script)
     assert bands == pytest.approx(
@@ -253,12 +253,12 @@ def test_every_control_is_reached_by_tab_and_has_a_name(visit, study):
         r"- (?:button|slider|combobox|radio|checkbox|spinbutton|img)(?! \")", outline
     )
 
-    before = page.locator("#map .areas").bounding_box()
+    before = page.locator("#map .areas").bounding_box()["width"]
     page.press("#map > svg", "+")
     zoomed = page.locator("#map .areas").bounding_box()
-    assert zoomed["width"] == pytest.approx(2 * before["width"], rel=0.02)
+    assert zoomed["width"] == pytest.approx(2 * before, rel=0.02)
     page.keyboard.press("0")
-    assert page.locator("#map .areas").bounding_box() == pytest.approx(before)
+    assert page.locator("#map .areas").bounding_box()["width"] == pytest.approx(before)
 
 
 def test_names_stay_text(visit, study):

@@ -15,7 +15,7 @@ from epiweave.report.web.blocks import CHANGE_COLOURS
 from epiweave.study.loading import validate_study
 from epiweave.study.report import SCHEMES
 
-# Full protanopia, deuteranopia and tritanopia, on linear RGB (Machado, Oliveira and Fernandes, 2009).
+# Full protanopia, deuteranopia and tritanopia, on linear RGB (Machado et al., 2009).
 COLOUR_BLINDNESS = [
     [[0.152, 1.053, -0.205], [0.115, 0.786, 0.099], [-0.004, -0.048, 1.052]],
     [[0.367, 0.861, -0.228], [0.280, 0.673, 0.047], [-0.012, 0.043, 0.969]],

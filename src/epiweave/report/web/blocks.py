@@ -34,9 +34,8 @@ def blocks_of(results: Results) -> Iterator[tuple[str, Block]]:
     yield "study", _study(results)
     yield "charts", _charts(results)
     yield "series", _series(results)
-    ranks = results.table("strategies").groupby("window")
     for window in results.windows:
-        yield f"window-{window.number}", _window(results, window, ranks.get_group(window.number))
+        yield f"window-{window.number}", _window(results, window)
 
 
 def _study(results: Results) -> Block:
@@ -96,11 +95,13 @@ def _study(results: Results) -> Block:
     }
 
 
-def _window(results: Results, window: Window, ranks: pd.DataFrame) -> Block:
+def _window(results: Results, window: Window) -> Block:
     panel, settings = results.panel, results.study.windows
     stop = panel.windows(settings)[window.number - 1].stop
     recent = panel.counts[max(0, stop - settings.interval(panel.step_days)) : stop]
-    ranks = ranks.set_index("locality").loc[panel.ids, list(keys.STRATEGY_KEYS)].dropna(axis=1)
+    ranks = results.table("strategies")
+    ranks = ranks[ranks["window"] == window.number].set_index("locality").reindex(panel.ids)
+    ranks = ranks[list(keys.STRATEGY_KEYS)].dropna(axis="columns")
     losses = {"cascade": _losses(window.ranking)} if len(window.edges) else {}
     if window is results.latest:
         curves = results.table("loss_curves").query("removed > 0").groupby("strategy")

@@ -46,7 +46,8 @@ def build_page(results: Results) -> str:
         "percent": words.percent,
     }
     quality = results.table("quality")
-    quality = quality.sort_values("cases", ascending=False, kind="stable").fillna("")
+    quality = quality.sort_values("cases", ascending=False, kind="stable")
+    quality = quality.astype(dict.fromkeys(["locality", "date", "detail"], object)).fillna("")
     kinds = quality.groupby("kind", sort=False).agg(
         notes=("kind", "size"),
         cases=("cases", "sum"),

@@ -56,7 +56,7 @@ function setUpControls() {
 }
 
 function summaryOf({ window, order, chosen, size, loss }) {
-  if (!window.fitted && !size) return `This window was not fitted. ${window.reason}`;
+  if (!window.fitted) return `This window was not fitted. ${window.reason}`;
   if (!order.length) return "This strategy is worked out for the latest window only.";
   if (!size) {
     if (state.unit !== "set") return "This budget covers no locality.";

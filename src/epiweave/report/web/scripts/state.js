@@ -16,8 +16,7 @@ async function update(changes) {
   if (state.selected !== null) list.series = await load("series");
   if (turn !== updates) return;
 
-  const isComparable = before?.order.length && (before.window.fitted || state.unit !== "set");
-  list.before = isComparable ? before : null;
+  list.before = before?.order.length ? before : null;
   list.status = (row) => statusOf(list.has(row), list.before?.has(row));
   list.isPublished = Object.keys(PUBLISHED).every((key) => state[key] === PUBLISHED[key]);
   // Doubt is measured for the cascade's latest ranking alone.
