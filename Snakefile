@@ -4,23 +4,23 @@
 #     snakemake --cores 8 --configfile study.yaml   yours
 
 import atexit
-import os
-import sys
 from pathlib import Path
 
+from epiweave.pipeline import guards
 from epiweave.pipeline.planning import make_plan
-from epiweave.errors import InputError
+from epiweave.pipeline.stamps import Stamps
 from epiweave.store.layout import Layout
+from epiweave.store.manifest import save_jobs
 
-try:
+with guards.plain_errors():
     plan = make_plan(config, workflow.configfiles, Path(workflow.basedir, "config", "config.yaml"))
-except (InputError, OSError) as error:
-    # Snakemake would wrap any exception, SystemExit too, in a traceback.
-    print(f"Error: {error}", file=sys.stderr, flush=True)
-    os._exit(1)
+    study = plan.study
+    files = Layout(study.folder)
+    if workflow.is_main_process:
+        guards.lock(files)
 
-study = plan.study
-files = Layout(study.folder)
+guards.trust_atomic_writes()
+stamps = Stamps(files.bookkeeping, checking=workflow.is_main_process)
 WINDOWS = [f"{number:02d}" for number in range(1, plan.windows + 1)]
 
 
@@ -36,26 +36,41 @@ include: "workflow/rules/network.smk"
 include: "workflow/rules/priority.smk"
 include: "workflow/rules/national.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/provenance.smk"
+
+
+RESULTS = [
+    files.topology,
+    files.priority_table,
+    files.priority_layer,
+    files.priority_map,
+    files.families,
+    files.forecast,
+    *NETWORK_TARGETS,
+    *CONTROL_TARGETS,
+    *NATIONAL_TARGETS,
+    *FIGURE_FILES,
+    *REPORT_FILES,
+    files.changes,
+    files.priority_summary,
+    MAP_DRAWN,
+    *stamps.paths,
+]
 
 
 rule all:
     default_target: True
     input:
-        files.topology,
-        files.priority_table,
-        files.priority_layer,
-        files.priority_map,
-        files.families,
-        files.forecast,
-        NETWORK_TARGETS,
-        CONTROL_TARGETS,
-        NATIONAL_TARGETS,
-        FIGURE_FILES,
-        REPORT_FILES,
+        RESULTS,
+        files.manifest,
 
 
 onstart:
-    plan.save_study()
+    with guards.plain_errors():
+        stamps.discard_outdated()
+        guards.clear_leftovers(files, plan.windows)
+        plan.save_study()
+        save_jobs(workflow.dag.jobs, files)
 
 
 onsuccess:

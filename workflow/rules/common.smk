@@ -3,19 +3,24 @@
 import shlex
 import sys
 
-KERNELS = files.root / "logs" / "kernels.compiled"
+from epiweave.pipeline.digests import code_digest
+
+KERNELS = files.bookkeeping / "kernels.compiled"
 
 
-def call(*words):
+def call(*words, stamped=False):
     """A rule's shell command. Its log starts with the command, to repeat it by hand."""
     program = quoted(sys.executable)
     command = " ".join([program, "-m epiweave", *words])
-    return f"(set -x; {command}) > {{log:q}} 2>&1 || (cat {{log:q}} >&2; exit 1)"
+    logged = f"(set -x; {command}) > {{log:q}} 2>&1 || {{{{ cat {{log:q}} >&2; exit 1; }}}}"
+    stamping = "; echo {params.digest} > {output.stamp:q}" if stamped else ""
+    # Snakemake does not follow imports, but it reruns a rule whose command has changed.
+    return f"{logged}{stamping}  # code {code_digest(words[0])}"
 
 
-def step(name, *options):
+def step(name, *options, stamped=False):
     """Call a subcommand on the study."""
-    return call(name, quoted(files.study.resolve()), *options)
+    return call(name, quoted(files.study.resolve()), *options, stamped=stamped)
 
 
 def quoted(path):
@@ -32,6 +37,17 @@ def memory_mb(per_cell=0, per_pair=0):
     """Start-up, plus so many bytes for each count and for each pair of localities."""
     size = plan.localities * (per_cell * plan.steps + per_pair * plan.localities)
     return 400 + size // 2**20
+
+
+def minutes(per_cell=0, per_pair=0):
+    """Start-up, plus so many microseconds for each count and for each pair of localities."""
+    size = plan.localities * (per_cell * plan.steps + per_pair * plan.localities)
+    return 10 + size // 60_000_000
+
+
+def digest_of(job):
+    """What a stamped job writes to its stamp."""
+    return lambda wildcards: stamps.digests[job.format_map(wildcards)]
 
 
 def log_of(job):

@@ -3,6 +3,8 @@
 
 MODEL_INPUTS = [getattr(files, name) for name in ("links", "covariates") if getattr(study, name)]
 
+stamps.expect("read_inputs", plan.window_digests, study.is_simulated)
+
 
 rule read_inputs:
     input:
@@ -15,6 +17,7 @@ rule read_inputs:
         files.quality,
         files.national_series,
         MODEL_INPUTS,
+        stamp=stamps.path("read_inputs"),
     log:
         log_of("read_inputs"),
     benchmark:
@@ -25,5 +28,6 @@ rule read_inputs:
     params:
         settings_of("cases", "localities", "start", "end", "windows", "simulated"),
         covariates=lambda _: list(study.model.covariates),
+        digest=digest_of("read_inputs"),
     shell:
-        step("read")
+        step("read", stamped=True)

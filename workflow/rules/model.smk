@@ -3,19 +3,21 @@
 
 window_files = files.window("{window}")
 
+for window, data in zip(WINDOWS, plan.window_digests):
+    settings = study.model.model_dump(), study.is_simulated
+    stamps.expect(f"fit_window_{window}", data, settings, code_digest("fit"))
+
 
 rule fit_window:
     input:
-        files.counts,
-        files.localities,
-        MODEL_INPUTS,
-        ancient(KERNELS),
+        ancient([files.counts, files.localities, *MODEL_INPUTS, KERNELS]),
     output:
         window_files.fit,
         window_files.rates,
         window_files.components,
         window_files.coefficients,
         window_files.state,
+        stamp=stamps.path("fit_window_{window}"),
     log:
         log_of("fit_window_{window}"),
     benchmark:
@@ -24,9 +26,9 @@ rule fit_window:
         mem_mb=memory_mb(per_cell=200, per_pair=16),
         runtime=60,
     params:
-        settings_of("model", "windows"),
+        digest=digest_of("fit_window_{window}"),
     shell:
-        step("fit", "--window {wildcards.window}")
+        step("fit", "--window {wildcards.window}", stamped=True)
 
 
 rule diagnose_fit:

@@ -11,18 +11,24 @@ NETWORK_TARGETS = [files.network_summary, files.topology_last_fit, files.graphml
 BACKBONE_KEYS = {"min_weight", "edges_per_locality"}
 STEADY_STATE_KEYS = {"steady_windows", "steady_tolerance"}
 
+for window in WINDOWS:
+    fit = stamps.digests[f"fit_window_{window}"]
+    settings = study.network.model_dump(include={*BACKBONE_KEYS, "communities", "rewirings"})
+    stamps.expect(f"analyse_network_{window}", fit, settings, study.seed, code_digest("network"))
+
 
 rule analyse_network:
     input:
         files.window("{window}").fit,
         files.window("{window}").rates,
-        files.localities,
-        ancient(KERNELS),
+        stamps.path("fit_window_{window}"),
+        ancient([files.localities, KERNELS]),
     output:
         files.window("{window}").edges,
         files.window("{window}").ranking,
         files.window("{window}").communities,
         files.window("{window}").topology,
+        stamp=stamps.path("analyse_network_{window}"),
     log:
         log_of("analyse_network_{window}"),
     benchmark:
@@ -31,15 +37,17 @@ rule analyse_network:
         mem_mb=memory_mb(per_pair=32),
         runtime=30,
     params:
-        settings_of("seed"),
-        study.network.model_dump(include={*BACKBONE_KEYS, "communities", "rewirings"}),
+        digest=digest_of("analyse_network_{window}"),
     shell:
-        step("network", "--window {wildcards.window}")
+        step("network", "--window {wildcards.window}", stamped=True)
 
 
 rule gather_topology:
     input:
         [files.window(window).topology for window in WINDOWS],
+        # With these two, whatever needs this table also brings every window up to date.
+        [stamps.path(f"analyse_network_{window}") for window in WINDOWS],
+        files.counts,
     output:
         files.topology,
         files.network_summary,

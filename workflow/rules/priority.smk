@@ -86,8 +86,8 @@ rule list_priorities:
         files.doubt,
         files.impact,
     output:
-        files.priority_table,
-        files.priority_layer,
+        update(files.priority_table),
+        update(files.priority_layer),
         files.priority_summary,
     log:
         log_of("list_priorities"),

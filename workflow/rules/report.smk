@@ -21,12 +21,16 @@ CHART_INPUTS = [
     ancient(KERNELS),
 ]
 
+MAP_DRAWN = files.bookkeeping / "map.drawn"
+
 
 rule draw_map:
     input:
         MAP_INPUTS,
     output:
-        files.priority_map,
+        update(files.priority_map),
+        # The last good map outlives a failed job. This does not, and so has it run again.
+        touch(MAP_DRAWN),
     log:
         log_of("draw_map"),
     benchmark:
@@ -64,6 +68,7 @@ rule write_report:
         MAP_INPUTS,
         CHART_INPUTS,
         files.quality,
+        files.changes,
         files.pit,
         files.families,
         files.forecast,

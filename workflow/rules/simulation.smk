@@ -2,6 +2,7 @@
 # Makes: simulation/cases.csv.gz, localities.csv and true_network.csv.gz.
 
 if study.simulation:
+    stamps.expect("simulate_epidemic", plan.window_digests[-1], study.simulation.extra_days)
 
     rule simulate_epidemic:
         input:
@@ -11,6 +12,7 @@ if study.simulation:
             files.simulated_cases,
             files.simulated_localities,
             files.true_network,
+            stamp=stamps.path("simulate_epidemic"),
         log:
             log_of("simulate_epidemic"),
         benchmark:
@@ -19,9 +21,6 @@ if study.simulation:
             mem_mb=1000,
             runtime=10,
         params:
-            simulation=study.simulation.model_dump(mode="json", exclude={"outline", "schedule"}),
-            start=str(study.start),
-            end=str(study.end),
-            seed=study.seed,
+            digest=digest_of("simulate_epidemic"),
         shell:
-            step("simulate")
+            step("simulate", stamped=True)

@@ -41,10 +41,7 @@ class Panel:
         )
 
     def windows(self, settings: WindowsSettings) -> list[slice]:
-        """The time steps of each window. The last may be partial."""
-        interval, length = settings.interval(self.step_days), len(self.dates)
-        stops = [*range(interval, length, interval), length]
-        return [slice(max(0, stop - (settings.sliding or stop)), stop) for stop in stops]
+        return settings.slices(len(self.dates), self.step_days)
 
     def window(self, number: int, settings: WindowsSettings) -> "Panel":
         windows = self.windows(settings)

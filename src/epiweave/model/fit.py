@@ -10,6 +10,7 @@ from epiweave.errors import InputError
 from epiweave.inputs.panel import Panel
 from epiweave.model.design import DECAY, LOG_PSI, Design
 from epiweave.model.inference import Inference
+from epiweave.model.limits import refuse_too_large
 from epiweave.model.newton import Solution
 from epiweave.model.solver import solve
 from epiweave.model.terms import rates_of
@@ -24,6 +25,7 @@ class TooLittleData(InputError):
 
 
 def fit_panel(panel: Panel, settings: ModelSettings) -> "Fit":
+    refuse_too_large(len(panel.ids), len(panel.dates))
     cases = int(np.nansum(panel.counts))
     if cases < MIN_CASES:
         raise TooLittleData(f"The window has {cases} cases; a fit needs at least {MIN_CASES}.")

@@ -6,18 +6,26 @@ from pathlib import Path
 from typing import Any
 
 from epiweave.errors import InputError
+from epiweave.model.limits import refuse_too_large
+from epiweave.pipeline.digests import code_digest, digest, panel_digest
 from epiweave.store.files import replacing
 from epiweave.store.layout import Layout
 from epiweave.study import Study
 from epiweave.study.loading import dump_study, read_settings, validate_study
+from epiweave.study.simulation import SimulationSettings
 
 
 @dataclass(frozen=True)
 class Plan:
     study: Study
-    windows: int
+    window_digests: list[str]
+    """Of each window's data."""
     localities: int
     steps: int
+
+    @property
+    def windows(self) -> int:
+        return len(self.window_digests)
 
     def save_study(self) -> None:
         """Write the merged study, which every job then reads."""
@@ -39,12 +47,26 @@ def make_plan(config: Mapping[str, Any], configfiles: Sequence[Path], default: P
 
     if study.simulation and study.start and study.end:
         steps = (study.end - study.start).days + 1
-        windows = len(range(0, steps, study.windows.interval(1)))
-        return Plan(study, windows, study.simulation.localities, steps)
+        refuse_too_large(study.simulation.localities, steps)
+        world = _simulation_digest(study, study.simulation)
+        digests = [digest(world, days) for days in study.windows.slices(steps, step_days=1)]
+        return Plan(study, digests, study.simulation.localities, steps)
     from epiweave.cli.read import inputs_of
 
     panel = inputs_of(study).panel
-    return Plan(study, len(panel.windows(study.windows)), len(panel.ids), len(panel.dates))
+    refuse_too_large(len(panel.ids), len(panel.dates))
+    digests = [panel_digest(panel.during(steps)) for steps in panel.windows(study.windows)]
+    return Plan(study, digests, len(panel.ids), len(panel.dates))
+
+
+def _simulation_digest(study: Study, settings: SimulationSettings) -> str:
+    """Of all that decides the simulated counts. The end changes no earlier day."""
+    return digest(
+        settings.model_dump(exclude={"outline", "schedule", "extra_days"}),
+        settings.outline.read_bytes(),
+        settings.schedule.read_bytes(),
+        [study.start, study.seed, code_digest("simulate"), code_digest("read")],
+    )
 
 
 def _merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Write and read result files: atomically, at full precision, with text kept as text."""
 
+import errno
 import json
 import math
 import os
@@ -27,10 +28,16 @@ _ESCAPE = re.compile(r"^'(?='*[=+\-@\t\r])")
 def replacing(path: Path) -> Iterator[Path]:
     """A temporary path, with the same ending, that becomes `path` once it is written whole."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{os.getpid()}.{path.name}")
+    partial = path.with_name(f".{os.getpid()}.partial.{path.name}")
     try:
         yield partial
         partial.replace(path)
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        raise InputError(
+            f"{path} could not be written: {error.strerror}. Make room, and run again."
+        ) from None
     finally:
         partial.unlink(missing_ok=True)
 
@@ -41,7 +48,11 @@ def write_table(table: pd.DataFrame, path: Path, *, simulated: bool) -> None:
     if simulated:
         table = table.assign(data=SIMULATED)
     # gzip would store the time and the temporary name, and equal tables would differ.
-    packing = {"method": "gzip", "mtime": 0, "filename": ""} if path.suffix == ".gz" else None
+    packing = (
+        {"method": "gzip", "compresslevel": 3, "mtime": 0, "filename": ""}
+        if path.suffix == ".gz"
+        else None
+    )
     with replacing(path) as partial, partial.open("wb") as file:
         table.to_csv(file, index=False, lineterminator="\n", compression=packing)
 
@@ -53,6 +64,7 @@ def read_table(path: Path) -> pd.DataFrame:
         dtype=dict.fromkeys(TEXT_COLUMNS, str),
         keep_default_na=False,
         na_values=[""],
+        float_precision="round_trip",
     )
     return _substitute(table, _ESCAPE, "")
 
@@ -82,7 +94,8 @@ def _substitute(table: pd.DataFrame, pattern: re.Pattern[str], replacement: str)
 
     table = table.rename(columns=on_text)
     for column, dtype in table.dtypes.items():
-        if dtype.kind == "O":
+        # Long tables repeat few texts, and hardly ever one that needs changing.
+        if dtype.kind == "O" and any(on_text(cell) is not cell for cell in set(table[column])):
             table[column] = table[column].map(on_text)
     return table
 

@@ -27,6 +27,11 @@ class Layout:
     def __init__(self, root: Path) -> None:
         self.root = root
         self.study = root / "study.resolved.yaml"
+        self.manifest = root / "manifest.json"
+        self.bookkeeping = root / ".run"
+        self.jobs = root / ".run" / "jobs.json"
+        self.history = root / "history"
+        self.changes = root / "history" / "changes.json"
         self.simulated_cases = root / "simulation" / "cases.csv.gz"
         self.simulated_localities = root / "simulation" / "localities.csv"
         self.true_network = root / "simulation" / "true_network.csv.gz"

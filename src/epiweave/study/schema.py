@@ -33,6 +33,12 @@ class WindowsSettings(Section):
         """The time steps from one window's end to the next."""
         return self.steps or max(2, round(self.days / step_days))
 
+    def slices(self, length: int, step_days: int) -> list[slice]:
+        """The time steps of each window, of so many in all. The last may be partial."""
+        interval = self.interval(step_days)
+        stops = [*range(interval, length, interval), length]
+        return [slice(max(0, stop - (self.sliding or stop)), stop) for stop in stops]
+
 
 class Study(Section):
     name: str = Field(min_length=1, max_length=200)
