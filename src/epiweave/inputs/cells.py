@@ -1,79 +1,134 @@
-"""Parsers for single cells. Each raises ValueError with the mend, and never guesses."""
+"""Delimited text, workbooks and data frames -> rows of text, before any header is known."""
 
-import math
+import csv
+import io
 import re
-from collections.abc import Callable, Collection
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from itertools import chain, count, islice
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from epiweave.errors import did_you_mean
+from epiweave.arrays import Ints
+from epiweave.errors import InputError
+from epiweave.inputs import limits
+from epiweave.inputs.text_table import Origin, TextTable
+from epiweave.inputs.words import clean
 
-_ISO_DAY = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})(?:[T ]\d\d?:\d\d.*)?")
-# "1.000" is left out: it is one in English and a thousand in German.
-_WHOLE = re.compile(r"([+-]?\d{1,12})(?:\.0{1,2}|\.0{4,})?")
-_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_EPOCH = date(1970, 1, 1)
-
-
-def parse_day(text: str) -> int:
-    """Days since 1970."""
-    match = _ISO_DAY.fullmatch(text)
-    try:
-        if match:
-            return (date(*map(int, match.groups())) - _EPOCH).days
-    except ValueError:
-        pass
-    raise ValueError(f"the date '{text}' is not a day written year first, as in 2020-02-21.")
+_CHUNK_ROWS = 500
+_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
+_SPACES_AFTER_QUOTE = re.compile(r'(?<=") +(?=[,;\t|\r\n]|$)')
+_LINE_END = re.compile(r"\r\n?|\n")
+_LIKE_THOUSANDS = re.compile(r"-?\d{1,3}\.\d{3}")
 
 
-def count_parser(missing: Collection[str]) -> Callable[[str], float]:
-    def parse_count(text: str) -> float:
-        if text in missing:
-            return math.nan
-        if match := _WHOLE.fullmatch(text.replace("\N{MINUS SIGN}", "-")):
-            return float(match[1])
-        raise ValueError(
-            f"the count '{text}' is not a whole number. Write digits only; or, if it means "
-            "'unknown', list it under `cases.missing` in the study."
-        )
+class _Lexicon:
+    """Numbers each distinct cell, so that a table is an array of integers."""
 
-    return parse_count
+    def __init__(self) -> None:
+        self._codes: dict[str, int] = defaultdict(count(1).__next__, {"": 0})
 
+    def encode(self, cells: Iterable[str]) -> np.ndarray:
+        return np.fromiter(map(self._codes.__getitem__, cells), np.int32)
 
-def locality_parser(ids: pd.Index, source: str) -> Callable[[str], int]:
-    """Gives a locality's position among `ids`, which came from `source`."""
-    positions = {locality: position for position, locality in enumerate(ids)}
-
-    def parse_locality(text: str) -> int:
-        if text not in positions:
-            raise ValueError(
-                f"the locality '{text}' is not in {source}.{did_you_mean(text, positions)} "
-                "Correct the id, or add the locality there."
-            )
-        return positions[text]
-
-    return parse_locality
+    def table(self, origin: Origin, codes: np.ndarray, lines: Ints, **more: Any) -> TextTable:
+        cleaned = _Lexicon()
+        recoded = cleaned.encode(map(clean, self._codes))
+        return TextTable(origin, list(cleaned._codes), recoded[codes], lines, **more)
 
 
-def number_parser(
-    what: str, low: float = -math.inf, high: float = math.inf
-) -> Callable[[str], float]:
-    def parse_number(text: str) -> float:
+def split_text(text: str, origin: Origin) -> tuple[TextTable, Ints]:
+    """The rows of a CSV, and the number of cells that each has."""
+    if stated := _SEPARATOR_LINE.match(text):
+        text = text[stated.end() :]
+    separator = stated[1] if stated and stated[1] not in '"\r' else _separator(text[:200_000])
+    if '" ' in text:
+        text = _SPACES_AFTER_QUOTE.sub("", text)
+    return _gather(_chunks(text, separator, origin), origin, separator=separator)
+
+
+def split_sheet(rows: Sequence[Sequence[Any]], origin: Origin) -> TextTable:
+    texts = [list(map(text_of, row)) for row in rows]
+    return _gather([(texts, np.arange(len(rows)) + 1)], origin, unit="row")[0]
+
+
+def split_frame(frame: pd.DataFrame, origin: Origin, unit: str = "row") -> TextTable:
+    """A frame's cells under its header. An index is a column unless it only numbers the rows."""
+    limits.check_size(frame.size, limits.MAX_CELLS, origin.source, "cells")
+    if any(frame.index.names) or frame.index.dtype.kind not in "iu":
+        names = [name or "" for name in frame.index.names]
+        frame = frame.reset_index(names=names, allow_duplicates=True)
+    lexicon, codes = _Lexicon(), np.zeros(frame.shape, np.int32)
+    for position, (_, column) in enumerate(frame.items()):
+        cells = column.map(text_of, na_action="ignore") if column.dtype == object else column
+        which, values = pd.factorize(cells)
+        codes[:, position] = lexicon.encode([*map(text_of, values.tolist()), ""])[which]
+    header = tuple(clean(text_of(name)) for name in frame.columns)
+    return lexicon.table(origin, codes, np.arange(len(frame)) + 1, unit=unit, header=header)
+
+
+def text_of(value: Any) -> str:
+    """A typed cell as text that can be read in one way only."""
+    if isinstance(value, float):
+        text = str(int(value)) if value.is_integer() else str(value)
+        return f"{text}0" if _LIKE_THOUSANDS.fullmatch(text) else text
+    if isinstance(value, date):
+        return value.isoformat().removesuffix("T00:00:00")
+    return str(value)
+
+
+def _separator(sample: str) -> str:
+    """The separator that cuts the most lines into one number of cells."""
+
+    def regularity(separator: str) -> int:
+        lines = io.StringIO(sample[: csv.field_size_limit()], newline="")
+        rows = islice(csv.reader(lines, delimiter=separator, skipinitialspace=True), 200)
+        return max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
+
+    best = max("\t;|,\N{ARABIC SEMICOLON}\N{ARABIC COMMA}", key=regularity)
+    return best if regularity(best) else " "
+
+
+def _chunks(text: str, separator: str, origin: Origin) -> Iterator[tuple[list[list[str]], Ints]]:
+    """Rows, a few at a time, with the lines on which they start."""
+    lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline="")
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    while True:
+        before, rows = reader.line_num, list[list[str]]()
         try:
-            number = float(text)
-        except ValueError:
-            number = math.nan
-        if not math.isfinite(number):
-            raise ValueError(f"the {what} '{text}' is not a number. Write it as in 1234.5.")
-        if not low <= number <= high:
-            raise ValueError(f"the {what} {text} is not between {low:g} and {high:g}. Correct it.")
-        return number
+            rows.extend(islice(reader, _CHUNK_ROWS))
+        except csv.Error:
+            raise InputError(
+                f"{origin.source}, line {before + sum(map(_height, rows)) + 1}: a quote is not "
+                "closed where its cell ends, or a cell is endless. Close or remove the quote."
+            ) from None
+        if not rows:
+            return
+        starts = np.arange(len(rows))
+        if reader.line_num - before > len(rows):
+            starts = np.cumsum([0, *map(_height, rows[:-1])])
+        yield rows, before + 1 + starts
 
-    return parse_number
+
+def _height(row: list[str]) -> int:
+    return 1 + len(_LINE_END.findall(" ".join(row)))
 
 
-def parse_population(text: str) -> float:
-    if _GROUPED.fullmatch(text):
-        raise ValueError(f"the population '{text}' is ambiguous. Drop the thousands separator.")
-    return number_parser("population", 0, 1e10)(text)
+def _gather(
+    chunks: Iterable[tuple[list[list[str]], Ints]], origin: Origin, **more: Any
+) -> tuple[TextTable, Ints]:
+    lexicon, parts, height, width = _Lexicon(), [], 0, 0
+    for rows, starts in chunks:
+        lengths = np.fromiter(map(len, rows), np.int64)
+        height, width = height + len(rows), max(width, lengths.max(initial=1))
+        limits.check_size(height * width, limits.MAX_CELLS, origin.source, "cells")
+        parts.append((lexicon.encode(chain.from_iterable(rows)), lengths, starts))
+    if not height:
+        raise InputError(f"{origin.source} is empty. It needs a header and rows.")
+    cells, lengths, lines = map(np.concatenate, zip(*parts, strict=True))
+    codes = np.zeros((height, width), np.int32)
+    codes[np.arange(width) < lengths[:, None]] = cells
+    return lexicon.table(origin, codes, lines, **more), lengths

@@ -1,23 +1,25 @@
 """Data frames -> Inputs, with the checks and the quality table that files get."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date
+from typing import Any
 
 import geopandas as gpd
 import pandas as pd
+from pydantic import ValidationError
 
-from epiweave.inputs.cases import grid_of_cases
-from epiweave.inputs.cells import number_parser
+from epiweave.errors import InputError
 from epiweave.inputs.covariates import covariates_of
+from epiweave.inputs.layers import locate_features, locate_points
 from epiweave.inputs.links import links_of
-from epiweave.inputs.localities import describe, doubts_about
-from epiweave.inputs.panel import Panel
-from epiweave.inputs.quality import quality_table
-from epiweave.inputs.reading import Inputs
-from epiweave.inputs.repairs import absorb_negatives, cut_to_period, note_missing
-from epiweave.inputs.text_table import TextTable
-from epiweave.study.inputs import CasesSettings
+from epiweave.inputs.localities import complete, places_of, shapes_of
+from epiweave.inputs.quality import Ledger
+from epiweave.inputs.reading import Inputs, panel_of
+from epiweave.inputs.tables import table_of_frame
+from epiweave.inputs.text_table import Origin, TextTable
+from epiweave.study.inputs import CasesOptions, DatedOptions, LocalitiesOptions, TableOptions
+from epiweave.study.loading import describe_faults
 
 
 def panel_from_frames(
@@ -30,30 +32,38 @@ def panel_from_frames(
     start: date | None = None,
     end: date | None = None,
     interval: int = 20,
+    options: Mapping[str, Any] | None = None,
 ) -> Inputs:
-    """`cases` is long, or wide with a date index; NaN is a missing count."""
-    table = _table(localities, "localities")
-    lon, lat = (table.parse(table.require([key]), number_parser(key)) for key in ("lon", "lat"))
-    places = describe(table).assign(lon=lon, lat=lat)
-    ids = pd.Index(places["locality"])
-    if isinstance(cases.index, pd.DatetimeIndex):
-        cases = cases.rename_axis(index="date", columns="locality").stack()
-        cases = cases.rename("cases").reset_index()
-    settings = CasesSettings.model_construct(path=None, missing=("",))
-    grid, notes = grid_of_cases(_table(cases, "cases"), settings, ids, "localities")
-    grid, cuts = cut_to_period(grid, start, end, 0, "cases")
-    grid, repairs = absorb_negatives(grid, interval)
-    panel = Panel(grid.index, grid.to_numpy(), places)
+    """`cases` has any form that a file may have, or a date index; NaN is a missing count.
+
+    `localities` has lon and lat, or is a GeoDataFrame. `interval` is in time steps. `options` takes
+    the keys of a study's `cases` section, such as `cumulative`.
+    """
+    ledger = Ledger()
+
+    def table_of(frame: pd.DataFrame, section: str, settings: TableOptions) -> TextTable:
+        if not isinstance(frame, pd.DataFrame):
+            raise InputError(f"{section} must be a DataFrame, not {type(frame).__name__}.")
+        return table_of_frame(frame, Origin(section, section, settings, ledger))
+
+    try:
+        reading = CasesOptions.model_validate({"missing": [""], **(options or {})})
+    except ValidationError as error:
+        raise InputError("\n".join(describe_faults(error, "options"))) from None
+    plain = LocalitiesOptions()
+    if isinstance(localities, gpd.GeoDataFrame):
+        origin = Origin("localities", "localities", plain, ledger)
+        located = locate_features(localities, origin, plain)
+    else:
+        located = locate_points(table_of(localities, "localities", plain), plain)
+    places = complete(places_of(located, plain, with_population=True), plain, "")
+
+    table, gazetteer = table_of(cases, "cases", reading), places.gazetteer()
+    panel = panel_of(table, reading, places, (start, end), lambda _: interval)
     if links is not None:
-        panel = replace(panel, links=links_of(_table(links, "links"), ids, "localities"))
+        panel = replace(panel, links=links_of(table_of(links, "links", TableOptions()), gazetteer))
     if covariates is not None:
-        table = _table(covariates, "covariates")
-        grids = covariates_of(table, covariate_names, panel.dates, ids, "localities")
+        table = table_of(covariates, "covariates", DatedOptions())
+        grids = covariates_of(table, list(covariate_names), panel.dates, gazetteer)
         panel = replace(panel, covariates=grids)
-    shapes = gpd.GeoDataFrame(places[["locality"]], geometry=gpd.points_from_xy(lon, lat), crs=4326)
-    notes = doubts_about(places) + notes + cuts + repairs + note_missing(grid)
-    return Inputs(panel, shapes, quality_table(notes))
-
-
-def _table(frame: pd.DataFrame, source: str) -> TextTable:
-    return TextTable(source, pd.DataFrame(frame).astype(str).fillna(""), unit="row")
+    return Inputs(panel, shapes_of(places), ledger.table())

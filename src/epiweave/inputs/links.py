@@ -3,55 +3,102 @@
 import numpy as np
 import pandas as pd
 
+from epiweave.arrays import Ints
 from epiweave.errors import InputError
-from epiweave.inputs.cells import locality_parser, number_parser
+from epiweave.inputs import words
+from epiweave.inputs.gazetteer import NOWHERE, Gazetteer
+from epiweave.inputs.numbers import read_numbers
 from epiweave.inputs.text_table import TextTable
 
-_parse_weight = number_parser("weight", low=0)
 
-
-def links_of(table: TextTable, ids: pd.Index, ids_source: str) -> pd.DataFrame:
+def links_of(table: TextTable, gazetteer: Gazetteer) -> pd.DataFrame:
     """The columns source, target and weight. A list without weights links both ways."""
-    is_list = table.find(["source", "from", "target", "to"]) or table.cells.shape[1] < 3
-    links = (_listed if is_list else _square)(table, ids, ids_source)
-    links = links[(links["weight"] > 0) & (links["source"] != links["target"])]
+    named = [column for column in table.columns if not gazetteer.knows(table.header[column])]
+    is_list = table.headed(words.TARGET, named[1:]) or table.headed(words.SOURCE, named[1:])
+    links = (_listed if is_list or len(table.header) < 3 else _square)(table, gazetteer)
+    # So far the ends are entries of the gazetteer, several of which may be one locality.
+    place = np.array([entry.place for entry in gazetteer.entries])
+    links = links.assign(source=place[links["source"]], target=place[links["target"]])
+    outside = (links[["source", "target"]] == NOWHERE).any(axis=1)
+    if outside.any():
+        detail = f"{outside.sum()} links touch places that are left out"
+        table.origin.note("rows_not_selected", detail, cells=outside.sum())
+    links = links[~outside & (links["source"] != links["target"])]
+    if "weight" not in links:
+        links = links.drop_duplicates().assign(weight=1.0)
+    links = links[links["weight"] > 0].groupby(["source", "target"], as_index=False).sum()
     if links.empty:
         raise InputError(f"{table.source} links no two localities. Give weights above 0.")
-    links = links.sort_values(["source", "target"], ignore_index=True)
+    ids = gazetteer.ids
+    for locality in ids.delete(np.unique(links[["source", "target"]])):
+        table.origin.note("unlinked", "no link leads to it or from it", locality)
     return links.assign(source=ids[links["source"]], target=ids[links["target"]])
 
 
-def _listed(table: TextTable, ids: pd.Index, ids_source: str) -> pd.DataFrame:
-    parse_locality = locality_parser(ids, ids_source)
-    sources = table.parse(table.require(["source", "from"]), parse_locality)
-    targets = table.parse(table.require(["target", "to"]), parse_locality)
-    if table.cells.shape[1] == 2:
-        both_ways = {"source": np.r_[sources, targets], "target": np.r_[targets, sources]}
-        return pd.DataFrame(both_ways).drop_duplicates().assign(weight=1.0)
-    column = table.require(["weight"], "For adjacency, keep only 'source' and 'target'.")
+def _listed(table: TextTable, gazetteer: Gazetteer) -> pd.DataFrame:
+    ends = [table.headed(vocabulary) for vocabulary in (words.SOURCE, words.TARGET)]
+    if any(len(found) != 1 for found in ends):
+        raise table.lacks("'source', or none 'target'", "Give it one of each.")
+    columns = [found[0] for found in ends]
+    others = [column for column in table.columns if column not in columns]
+    table = without_asides(table, columns, others, gazetteer)
+    sources, targets = _entries(table, columns, gazetteer).T
+    weights = table.headed(words.WEIGHT, others)
+    figures = [c for c in others if not table.numbers_rows(c) and table.parse(c, words.has_digit).any()]
+    if not weights and not figures:
+        return pd.DataFrame({"source": np.r_[sources, targets], "target": np.r_[targets, sources]})
+    if len(weights) != 1:
+        raise table.lacks("'weight'", "Name one so; for adjacency, keep only source and target.")
     links = pd.DataFrame({"source": sources, "target": targets})
     if links.duplicated().any():
-        raise table.fault(int(links.duplicated().argmax()), "this link is listed twice. Keep one.")
-    return links.assign(weight=table.parse(column, _parse_weight))
+        raise table.fault(
+            links.duplicated().argmax(),
+            "this link is listed twice. Keep one, or choose by `links.where`.",
+        )
+    return links.assign(weight=read_numbers(table, weights[0], "weight", low=0))
 
 
-def _square(table: TextTable, ids: pd.Index, ids_source: str) -> pd.DataFrame:
-    """A row for each source and a column for each target."""
-    parse_locality = locality_parser(ids, ids_source)
-    first, *headers = table.cells.columns
-    if table.cells.columns.has_duplicates:
-        raise InputError(f"{table.source} has two columns of one name. Keep one.")
+def _square(table: TextTable, gazetteer: Gazetteer) -> pd.DataFrame:
+    """A row for each source and a column for each target. An empty cell is no link."""
+    header = table.header
+    known = [column for column in table.columns if gazetteer.knows(header[column])]
+    key = min(set(table.columns) - set(known), default=0)
+    columns = [
+        column
+        for column in table.columns
+        if column != key and (column in known or not words.is_total(header[column]))
+    ]
     try:
-        targets = np.array([parse_locality(header) for header in headers])
+        targets = np.array([gazetteer.known_entry(header[c], table.origin) for c in columns], int)
     except ValueError as error:
         raise InputError(
             f"{table.source}, header: {error} A list of links needs 'source' and 'target'."
         ) from None
-    sources = table.parse(first, parse_locality)
+    if pd.Index(targets).has_duplicates:
+        raise InputError(f"{table.source} has two columns for one locality. Keep one.")
+    table = without_asides(table, [key], columns, gazetteer)
+    sources = _entries(table, [key], gazetteer)[:, 0]
     if (repeated := pd.Index(sources).duplicated()).any():
-        raise table.fault(int(repeated.argmax()), "this source is listed twice. Keep one.")
-    weights = np.column_stack([table.parse(header, _parse_weight) for header in headers])
-    rows, columns = np.nonzero(weights)
+        raise table.fault(repeated.argmax(), "this source is listed twice. Keep one.")
+    weights = read_numbers(table, columns, "weight", low=0, blank=0)
+    rows, cells = np.nonzero(weights)
     return pd.DataFrame(
-        {"source": sources[rows], "target": targets[columns], "weight": weights[rows, columns]}
+        {"source": sources[rows], "target": targets[cells], "weight": weights[rows, cells]}
     )
+
+
+def _entries(table: TextTable, columns: list[int], gazetteer: Gazetteer) -> Ints:
+    return table.parse(columns, lambda text: gazetteer.known_entry(text, table.origin), np.int64)
+
+
+def without_asides(
+    table: TextTable, keys: list[int], values: list[int], gazetteer: Gazetteer
+) -> TextTable:
+    """Leave out totals, and the rows that have neither a locality nor a figure."""
+    total = table.parse(keys, lambda text: words.is_total(text) and not gazetteer.knows(text))
+    table = table.skip(total.any(axis=1), "a total")
+    figures = table.parse(keys + values, words.has_digit).any(axis=1)
+    data = figures | table.parse(keys, gazetteer.knows).any(axis=1)
+    # Two misspelt names in the middle of a list are a mistake, not a footnote.
+    between = (np.cumsum(data) > 0) & (np.cumsum(data[::-1])[::-1] > 0)
+    return table.skip(~between, "not data") if data.any() else table

@@ -1,104 +1,201 @@
-"""The localities, from GeoJSON or a CSV of points."""
+"""The localities: ids, names, populations and positions, checked."""
 
-import warnings
-from pathlib import Path
+from dataclasses import dataclass
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from pyogrio.errors import DataLayerError, DataSourceError
 from scipy.spatial import KDTree
 
 from epiweave import geography
 from epiweave.arrays import Floats
 from epiweave.errors import InputError
-from epiweave.inputs.cells import number_parser, parse_population
-from epiweave.inputs.quality import Note
-from epiweave.inputs.text_table import TextTable, read_text_table
+from epiweave.inputs import words
+from epiweave.inputs.gazetteer import NOWHERE, Entry, Gazetteer
+from epiweave.inputs.layers import Located, centroids, join_shapes
+from epiweave.inputs.numbers import read_numbers
+from epiweave.inputs.quality import Ledger
+from epiweave.inputs.text_table import TextTable
+from epiweave.inputs.words import fold, shorten
+from epiweave.study.inputs import LocalitiesOptions
+
+_FAR_KM = 1000
+_NULL_ISLAND_DEGREES = 5
 
 
-def read_localities(path: Path) -> gpd.GeoDataFrame:
-    """The columns locality, name, population, lon, lat and geometry, in the file's order."""
-    if path.suffix.lower() in (".geojson", ".json"):
-        table, shapes = _read_layer(path)
-        lon, lat = _centroids(shapes)
-    else:
-        table = read_text_table(path)
-        lon_column = table.require(["lon", "longitude", "lng", "long"])
-        lon = table.parse(lon_column, number_parser("longitude", -180, 360))
-        lat = table.parse(table.require(["lat", "latitude"]), number_parser("latitude", -90, 90))
-        shapes = shapely.points(lon, lat)
-    return gpd.GeoDataFrame(describe(table).assign(lon=lon, lat=lat), geometry=shapes, crs=4326)
+@dataclass(frozen=True)
+class Places:
+    table: TextTable
+    frame: pd.DataFrame
+    """The columns locality, name, population, lon, lat, geometry, and `row` in the table."""
+    aliases: tuple[tuple[str, str, str], ...] = ()
+    """The label and name of what is no longer a locality, and its locality's id, or ""."""
+
+    def gazetteer(self) -> Gazetteer:
+        position = {locality: n for n, locality in enumerate(self.frame["locality"])}
+        others = (Entry(label, name, position.get(to, NOWHERE)) for label, name, to in self.aliases)
+        return Gazetteer(self.frame["locality"], self.frame["name"], self.table.source, others)
 
 
-def describe(table: TextTable) -> pd.DataFrame:
-    """The checked locality, name and population of each row."""
-    ids = pd.Series(table.parse(table.require(["locality", "id"]), _parse_id), dtype=str)
-    if ids.duplicated().any():
-        row = int(ids.duplicated().argmax())
-        raise table.fault(row, f"the locality '{ids[row]}' is listed twice. Keep one of them.")
-    if len(ids) < 2:
-        raise InputError(f"{table.source} has one locality. A network needs at least two.")
-    population = table.parse(table.require(["population", "pop"]), parse_population)
-    if not population.any():
-        raise InputError(f"{table.source}: every population is 0. Fill them in.")
-    if (population % 1 == 0).all():
-        population = population.astype(np.int64)
-    name_column = table.find(["name"])
-    names = pd.Series(table.parse(name_column, str), dtype=str) if name_column else ids
-    return pd.DataFrame(
-        {"locality": ids, "name": names.where(names != "", ids), "population": population}
-    )
+def places_of(located: Located, options: LocalitiesOptions, *, with_population: bool) -> Places:
+    """The localities in the file's order; NaN where a position or population is lacking."""
+    table, shapes = located
+    id_column = table.require("locality", lambda: _id_columns(table))
+    others = [column for column in table.columns if column != id_column]
+    name_column = table.find("name", lambda: table.headed(words.NAME, others)[:1])
+    ids = table.column(id_column)
+    names = ids if name_column is None else table.column(name_column)
+    if (ids == "").any() and options.incomplete == "refuse":
+        raise table.fault(
+            (ids == "").argmax(),
+            "the locality has no id. Give it one, or set `localities.incomplete: drop`.",
+        )
+    population = np.full(len(table), np.nan)
+    if with_population:
+        mend = ", or give a second file as `population: {path: FILE}`"
+        population = _populations(table, _population_column(table, others, mend))
+    frame = pd.DataFrame(
+        {"locality": ids, "name": np.where(names != "", names, ids), "population": population}
+    ).assign(geometry=shapes, row=np.arange(len(table)))
+    if unnamed := int((ids == "").sum()):
+        table.origin.note("locality_dropped", f"{unnamed} rows have no id", cells=unnamed)
+    frame = _join_parts(frame[ids != ""], table, options)
+    lon, lat = centroids(frame["geometry"].to_numpy())
+    return Places(table, _without_null_island(frame.assign(lon=lon, lat=lat), options))
 
 
-def doubts_about(localities: pd.DataFrame) -> list[Note]:
-    ids = localities["locality"].to_numpy()
-    points = geography.unit_vectors(localities["lon"].to_numpy(), localities["lat"].to_numpy())
+def add_populations(places: Places, table: TextTable) -> Places:
+    """Take the populations from a second table. Its rows for other places are not read."""
+    gazetteer, frame = places.gazetteer(), places.frame
+    people = _population_column(table, list(table.columns))
+    keys = [column for column in table.columns if column != people]
+    key = table.require("locality", lambda: gazetteer.likely_columns(table, keys))
+    known = table.parse(key, gazetteer.knows)
+    if not known.any():
+        raise table.fault(0, f"{gazetteer.unknown(table.row(0)[key])} Check `population.locality`.")
+    if others := int((~known).sum()):
+        table.origin.note("rows_not_selected", f"{others} rows are of other places", cells=others)
+    table = table.keep(known)
+    positions = gazetteer.places(table, key)
+    if (again := pd.Index(positions).duplicated()).any():
+        raise table.fault(
+            again.argmax(),
+            f"'{shorten(gazetteer.ids[positions[again][0]])}' is listed twice. Keep one row, or "
+            "choose by `population.where`, as in `where: {year: 2020}`.",
+        )
+    population = np.full(len(frame), np.nan)
+    population[positions] = _populations(table, people)
+    return Places(places.table, frame.assign(population=population), places.aliases)
+
+
+def complete(places: Places, options: LocalitiesOptions, population_source: str) -> Places:
+    """Refuse or drop localities that the model cannot use."""
+    table, frame = places.table, places.frame
+    unplaced = frame["lon"].isna()
+    lacking = frame[unplaced | frame["population"].isna()]
+    for position, locality in lacking.iterrows():
+        what = "position" if unplaced[position] else "population"
+        if options.incomplete == "refuse" or len(lacking) == len(frame):
+            where = f" in {population_source}" if population_source and what != "position" else ""
+            more = f", and {len(lacking) - 1} more are incomplete" if len(lacking) > 1 else ""
+            raise table.fault(
+                locality["row"],
+                f"'{shorten(locality['locality'])}' has no {what}{where}{more}. Fill it in, or "
+                "set `localities.incomplete: drop` to leave such places and their cases out.",
+            )
+        table.origin.note("locality_dropped", f"no {what}", locality["locality"], cells=1)
+    frame = frame.drop(lacking.index).reset_index(drop=True)
+    if len(frame) < 2:
+        raise InputError(f"{table.source} has fewer than two localities. A network needs more.")
+    if not frame["population"].any():
+        source = population_source or table.source
+        raise InputError(f"{source}: every population is 0. Fill them in.")
+    if (frame["population"] % 1 == 0).all():
+        frame = frame.astype({"population": np.int64})
+    dropped = [(row.locality, row.name, "") for row in lacking.itertuples()]
+    _note_doubts(frame, table.origin.ledger)
+    return Places(table, frame, (*places.aliases, *dropped))
+
+
+def shapes_of(places: Places) -> gpd.GeoDataFrame:
+    """Each locality's outline, or its point."""
+    frame = places.frame
+    shapes = frame["geometry"].to_numpy()
+    points = shapely.points(frame["lon"], frame["lat"])
+    shapes = np.where(shapely.get_dimensions(shapes) == 2, shapes, points)
+    return gpd.GeoDataFrame(frame[["locality"]].astype(str), geometry=shapes, crs=4326)
+
+
+def _id_columns(table: TextTable) -> list[int]:
+    if own := [column for column in table.columns if fold(table.header[column]) == "locality"]:
+        return own
+    for vocabulary in (words.CODE, words.PLACE, words.NAME):
+        found = [column for column in table.columns if vocabulary.occur_in(table.header[column])]
+        variety = {column: len(table.distinct(column)[0]) for column in found}
+        found = [column for column in found if variety[column] == max(variety.values())]
+        # The code of a region, or a column that only numbers the rows, is not the id.
+        if found and variety[found[0]] > 0.5 * min(len(table), _most_variety(table)):
+            found = [column for column in found if not table.numbers_rows(column)] or found
+            return table.headed(vocabulary, found)
+    return []
+
+
+def _most_variety(table: TextTable) -> int:
+    vocabularies = (words.CODE, words.PLACE, words.NAME)
+    keys = [c for c in table.columns if any(v.occur_in(table.header[c]) for v in vocabularies)]
+    return max(len(table.distinct(column)[0]) for column in keys)
+
+
+def _population_column(table: TextTable, among: list[int], mend: str = "") -> int:
+    derived = words.Words("density, dens, share, percent, male, female, year")
+    among = [column for column in among if not derived.occur_in(table.header[column])]
+    return table.require("population", lambda: table.headed(words.POPULATION, among), mend)
+
+
+def _populations(table: TextTable, column: int) -> Floats:
+    return read_numbers(table, column, "population", 0, 1e10, whole=True, blank=np.nan)
+
+
+def _join_parts(frame: pd.DataFrame, table: TextTable, options: LocalitiesOptions) -> pd.DataFrame:
+    again, shapes = frame["locality"].duplicated(keep=False), frame["geometry"].to_dict()
+    for locality, parts in frame[again].groupby("locality", sort=False):
+        alike = len(parts.drop_duplicates(["name", "population"])) == 1
+        if options.repeated == "refuse" or not alike:
+            mend = (
+                "or set `localities.repeated: merge` if they are its parts"
+                if alike
+                else "or give each part the whole locality's name and population"
+            )
+            raise table.fault(
+                parts["row"].iloc[1],
+                f"the locality '{shorten(locality)}' is listed twice. Keep one row, {mend}.",
+            )
+        shapes[parts.index[0]] = join_shapes(parts["geometry"].to_numpy())
+        table.origin.note("parts_joined", f"{len(parts)} rows are its parts", locality, len(parts))
+    frame = frame.assign(geometry=pd.Series(shapes, dtype=object))
+    return frame.drop_duplicates("locality", ignore_index=True)
+
+
+def _without_null_island(frame: pd.DataFrame, options: LocalitiesOptions) -> pd.DataFrame:
+    """Files put ships and unknown places at 0, 0."""
+    distance = np.hypot(frame["lon"], frame["lat"])
+    at_zero = distance == 0
+    alone = (distance[~at_zero].dropna() > _NULL_ISLAND_DEGREES).all()
+    if alone and (at_zero.sum() > 1 or options.incomplete == "drop"):
+        frame.loc[at_zero, ["lon", "lat", "geometry"]] = [np.nan, np.nan, None]
+    return frame
+
+
+def _note_doubts(frame: pd.DataFrame, ledger: Ledger) -> None:
+    ids = frame["locality"].to_numpy()
+    points = geography.unit_vectors(frame["lon"].to_numpy(), frame["lat"].to_numpy())
     nearest = KDTree(points).query(points, k=2)[0][:, 1] * geography.EARTH_RADIUS_KM
     apart = f"shares its point with another; taken as {geography.COINCIDENT_DISTANCE_KM} km away"
+    for locality in ids[nearest < geography.COINCIDENT_KM]:
+        ledger.note("coincident_point", apart, locality)
+    for n in np.flatnonzero(nearest > max(_FAR_KM, 20 * np.median(nearest))):
+        ledger.note("far_point", f"{nearest[n]:.0f} km from any other; check its position", ids[n])
     empty = "population 0; the model gives it the smallest population of the others"
-    return [
-        *(Note("coincident_point", id_, detail=apart)
-          for id_ in ids[nearest < geography.COINCIDENT_KM]),
-        *(Note("no_population", id_, detail=empty) for id_ in ids[localities["population"] == 0]),
-    ]  # fmt: skip
-
-
-def _parse_id(text: str) -> str:
-    if not text:
-        raise ValueError("the locality has no id. Give it one.")
-    return text
-
-
-def _read_layer(path: Path) -> tuple[TextTable, np.ndarray]:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            layer = gpd.read_file(path, on_invalid="fix")
-    except (DataSourceError, DataLayerError, UnicodeDecodeError) as error:
-        reason = str(error).split(";")[0]
-        raise InputError(f"{path} is not GeoJSON ({reason}). Export it again, as UTF-8.") from None
-    if layer.empty:
-        raise InputError(f"{path} has no features. Add one for each locality.")
-    cells = pd.DataFrame(layer.drop(columns="geometry")).astype(str).fillna("")
-    table = TextTable(str(path), cells.set_axis(cells.index + 1), unit="feature")
-    shapes = layer.geometry.to_crs(4326).force_2d().to_numpy()
-    west, south, east, north = shapely.bounds(shapes).T
-    on_earth = (west >= -360) & (east <= 360) & (south >= -90) & (north <= 90)
-    if not on_earth.all():
-        raise table.fault(
-            int(on_earth.argmin()),
-            "the geometry is missing, or not in degrees. Export the layer as EPSG:4326.",
-        )
-    return table, shapes
-
-
-def _centroids(shapes: np.ndarray) -> tuple[Floats, Floats]:
-    """Centres of area. Parts are averaged on the sphere, as they may straddle 180 degrees."""
-    parts, owners = shapely.get_parts(shapes, return_index=True)
-    lon, lat = shapely.get_coordinates(shapely.centroid(parts)).T
-    areas = np.maximum(shapely.area(parts), 1e-20) * np.cos(np.radians(lat))
-    x, y, z = (np.bincount(owners, areas * axis) for axis in geography.unit_vectors(lon, lat).T)
-    # Rounding, to 0.01 mm, returns a point's own coordinates.
-    lon, lat = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]).round(10)
-    return lon, lat
+    for locality in ids[frame["population"] == 0]:
+        ledger.note("no_population", empty, locality)

@@ -1,6 +1,7 @@
-"""The record of every repair, drop and doubt."""
+"""The record of every reading, repair, drop and doubt."""
 
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -14,7 +15,30 @@ class Note(NamedTuple):
     change: int = 0
     """What it adds to the total. The file's total plus all changes is the model's total."""
     detail: str = ""
+    cells: int = 0
+    """The cells or rows that the note is about, where they are counted."""
 
 
-def quality_table(notes: list[Note]) -> pd.DataFrame:
-    return pd.DataFrame(notes, columns=Note._fields)
+@dataclass
+class Ledger:
+    notes: list[Note] = field(default_factory=list)
+    detected: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """How each file was read, as the study's sections and keys would state it."""
+
+    def note(
+        self,
+        kind: str,
+        detail: str,
+        locality: str = "",
+        date: str = "",
+        *,
+        cases: float = 0,
+        change: float = 0,
+        cells: int = 0,
+    ) -> None:
+        self.notes.append(Note(kind, locality, date, int(cases), int(change), detail, int(cells)))
+
+    def table(self) -> pd.DataFrame:
+        """The notes, from the file's total to the model's."""
+        notes = sorted(self.notes, key=lambda note: note.kind != "file_total")
+        return pd.DataFrame(notes, columns=Note._fields)

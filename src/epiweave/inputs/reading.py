@@ -1,22 +1,29 @@
 """A study's files -> its panel."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from pathlib import Path
+from datetime import date
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
-from epiweave.inputs.cases import grid_of_cases
+from epiweave.inputs import doubts
+from epiweave.inputs.cases import cases_of
 from epiweave.inputs.covariates import covariates_of
+from epiweave.inputs.gazetteer import Gazetteer
+from epiweave.inputs.layers import read_located
 from epiweave.inputs.links import links_of
-from epiweave.inputs.localities import doubts_about, read_localities
+from epiweave.inputs.localities import Places, add_populations, complete, places_of, shapes_of
+from epiweave.inputs.mapping import apply_mapping
 from epiweave.inputs.panel import Panel
-from epiweave.inputs.quality import quality_table
-from epiweave.inputs.repairs import absorb_negatives, cut_to_period, note_missing
-from epiweave.inputs.text_table import read_text_table
+from epiweave.inputs.quality import Ledger
+from epiweave.inputs.repairs import absorb_negatives, cut_to_period
+from epiweave.inputs.tables import read_table
+from epiweave.inputs.text_table import Origin, TextTable
 from epiweave.study import Study
-from epiweave.study.inputs import CasesSettings
+from epiweave.study.inputs import CasesOptions, CasesSettings, LocalitiesSettings
 
 
 @dataclass(frozen=True)
@@ -26,25 +33,61 @@ class Inputs:
     quality: pd.DataFrame
 
 
-def read_inputs(study: Study, cases: CasesSettings, localities_path: Path) -> Inputs:
-    localities = read_localities(localities_path)
-    ids = pd.Index(localities["locality"])
-    grid, read_notes = grid_of_cases(read_text_table(cases.path), cases, ids, str(localities_path))
-    absent = 0 if cases.absent == "zero" else math.nan
-    grid, period_notes = cut_to_period(grid, study.start, study.end, absent, str(cases.path))
-    grid, repair_notes = absorb_negatives(grid, study.windows.interval(grid.index.freq.n))
-    notes = doubts_about(localities) + read_notes + period_notes + repair_notes + note_missing(grid)
-    panel = Panel(grid.index, grid.to_numpy(), pd.DataFrame(localities.drop(columns="geometry")))
-    panel = _add_model_inputs(panel, study, str(localities_path))
-    return Inputs(panel, localities[["locality", "geometry"]], quality_table(notes))
+def read_inputs(
+    study: Study, cases: CasesSettings, localities: LocalitiesSettings, ledger: Ledger
+) -> Inputs:
+    def table_of(section: str, gazetteer: Gazetteer) -> TextTable:
+        settings = cases if section == "cases" else getattr(study, section)
+        origin = Origin(str(settings.path), section, settings, ledger)
+        return read_table(settings.path, origin, gazetteer.knows)
 
+    origin = Origin(str(localities.path), "localities", localities, ledger)
+    located = read_located(localities.path, origin, localities)
+    places = places_of(located, localities, with_population=not study.population)
+    if study.population:
+        places = add_populations(places, table_of("population", places.gazetteer()))
+    if study.mapping:
+        places = apply_mapping(places, table_of("mapping", places.gazetteer()))
+    places = complete(places, localities, str(study.population.path) if study.population else "")
 
-def _add_model_inputs(panel: Panel, study: Study, ids_source: str) -> Panel:
+    gazetteer = places.gazetteer()
+    period = study.start, study.end
+    panel = panel_of(table_of("cases", gazetteer), cases, places, period, study.windows.interval)
     if study.links:
-        links = links_of(read_text_table(study.links.path), panel.ids, ids_source)
-        panel = replace(panel, links=links)
+        panel = replace(panel, links=links_of(table_of("links", gazetteer), gazetteer))
     if study.covariates:
-        table, names = read_text_table(study.covariates.path), study.model.covariates
-        covariates = covariates_of(table, names, panel.dates, panel.ids, ids_source)
-        panel = replace(panel, covariates=covariates)
-    return panel
+        table, names = table_of("covariates", gazetteer), list(study.model.covariates)
+        grids = covariates_of(table, names, panel.dates, gazetteer, study.covariates.date_order)
+        panel = replace(panel, covariates=grids)
+    return Inputs(panel, shapes_of(places), ledger.table())
+
+
+def panel_of(
+    table: TextTable,
+    options: CasesOptions,
+    places: Places,
+    period: tuple[date | None, date | None],
+    interval_of: Callable[[int], int],
+) -> Panel:
+    """`interval_of` gives the steps between the ends of windows, from the days in a step."""
+    ledger = table.origin.ledger
+    localities = places.frame[["locality", "name", "population", "lon", "lat"]]
+    localities = localities.astype({"locality": str, "name": str})
+    cases = cases_of(table, options, places.gazetteer())
+    absent = 0 if options.absent == "zero" else math.nan
+    cases = cut_to_period(cases, *period, absent, table.origin)
+
+    dates, counts = cases.counts.index, cases.counts.to_numpy(float).copy()
+    days, ids = dates.strftime("%Y-%m-%d").tolist(), localities["locality"].tolist()
+    interval = interval_of(cases.step_days)
+    doubts.note_breaks(counts, cases.listed.to_numpy(), days, localities, ledger)
+    silent = doubts.silent_steps(counts)
+    absorb_negatives(counts, days, ids, interval, ledger)
+    doubts.treat_silent_steps(counts, silent, days, interval, options.silent_days, ledger)
+    doubts.treat_dumps(counts, days, ids, interval, options.dumps, ledger)
+    for place, steps in enumerate(np.isnan(counts).sum(axis=0)):
+        if steps:
+            detail = f"{steps} counts are unknown; not taken as zeros"
+            ledger.note("missing_counts", detail, ids[place], cells=steps)
+    ledger.note("model_total", "the file's total plus every change", cases=np.nansum(counts))
+    return Panel(dates, counts, localities)

@@ -1,77 +1,99 @@
-"""From the file's grid of cases to the model's: the study period, and no negative counts."""
+"""From the file's cases to the model's: the study period, and what is moved between days.
+
+Cases move only backwards and only within their interval, so that closed windows never change.
+"""
 
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
+from epiweave.arrays import Floats
 from epiweave.errors import InputError
-from epiweave.inputs.cases import MAX_DAYS
-from epiweave.inputs.quality import Note
+from epiweave.inputs import limits
+from epiweave.inputs.cases import Cases
+from epiweave.inputs.quality import Ledger
+from epiweave.inputs.text_table import Origin
+
+_LONGEST_GAP_DAYS = 300
 
 
 def cut_to_period(
-    grid: pd.DataFrame, start: date | None, end: date | None, absent: float, source: str
-) -> tuple[pd.DataFrame, list[Note]]:
-    """Keep the study period. Dates that the file does not reach get the value `absent`."""
+    cases: Cases, start: date | None, end: date | None, absent: float, origin: Origin
+) -> Cases:
+    """Every time step of the study period. Dates that the file lacks get the value `absent`."""
+    grid, step, ledger = cases.counts, cases.step_days, origin.ledger
     with_cases = grid.index[(grid > 0).any(axis=1)]
     first = pd.Timestamp(start or (with_cases if len(with_cases) else grid.index)[0])
     last = pd.Timestamp(end or grid.index[-1])
-    step = grid.index.freq
     # Weekly dates stay on the file's weekday.
-    first += pd.Timedelta(days=(grid.index[0] - first).days % step.n)
+    first += pd.Timedelta(days=(grid.index[0] - first).days % step)
     if not (first <= last and first <= grid.index[-1] and last >= grid.index[0]):
         raise InputError(
-            f"{source} runs from {grid.index[0]:%Y-%m-%d} to {grid.index[-1]:%Y-%m-%d}, and has "
-            f"nothing from {first:%Y-%m-%d} to {last:%Y-%m-%d}. Correct `start` or `end`."
+            f"{origin.source} runs from {grid.index[0].date()} to {grid.index[-1].date()}, and has "
+            f"nothing from {first.date()} to {last.date()}. Correct `start` or `end`."
         )
-    if (last - first).days > MAX_DAYS:
+    _refuse_stray_dates(grid.loc[first:last].index, start, end, origin)
+    days = (last - first).days + 1
+    if days > limits.MAX_DAYS or days // step * grid.shape[1] > limits.MAX_CELLS:
         raise InputError(
-            f"{source}: the period is over {MAX_DAYS:,} days. Check `start` and `end`."
+            f"{origin.source}: {first.date()} to {last.date()} is past the limit of "
+            f"{limits.MAX_DAYS:,} days or {limits.MAX_CELLS:,} counts. Check `start` and `end`."
         )
-    dates = pd.date_range(first, last, freq=step)
+    dates = pd.date_range(first, last, freq=f"{step}D")
 
-    notes = []
     for side, outside in (("before_start", grid.index < first), ("after_end", grid.index > last)):
         dropped = grid[outside].sum()
-        notes += [
-            Note(side, locality, "", int(cases), -int(cases), "outside the study period; left out")
-            for locality, cases in dropped[dropped != 0].items()
-        ]
-    beyond = dates.difference(grid.index)
+        for locality, total in dropped[dropped != 0].items():
+            detail = "outside the study period; left out"
+            ledger.note(side, detail, locality, cases=total, change=-total)
+    beyond = dates[(dates < grid.index[0]) | (dates > grid.index[-1])]
     if len(beyond):
         taken_as = "zeros" if absent == 0 else "missing"
         detail = f"{len(beyond)} dates of the period lie outside the file; taken as {taken_as}"
-        notes.append(Note("beyond_file", date=f"{beyond[0]:%Y-%m-%d}", detail=detail))
-    return grid.reindex(dates, fill_value=absent), notes
+        ledger.note("beyond_file", detail, date=str(beyond[0].date()), cells=len(beyond))
+    listed = cases.listed.reindex(dates, fill_value=False)
+    return Cases(grid.reindex(dates, fill_value=absent), listed, step)
 
 
-def absorb_negatives(grid: pd.DataFrame, interval: int) -> tuple[pd.DataFrame, list[Note]]:
-    """Take each negative count from its locality's preceding days, the latest first.
-
-    It reaches back only to the start of its own interval, so that closed windows never change.
-    """
-    counts = grid.to_numpy(copy=True)
-    days = grid.index.strftime("%Y-%m-%d").tolist()
-    notes = []
-    for t, i in np.argwhere(counts < 0):
+def absorb_negatives(
+    counts: Floats, days: list[str], ids: list[str], interval: int, ledger: Ledger
+) -> None:
+    """Take each negative count from its locality's preceding days, the latest first."""
+    for t, i in np.argwhere(counts < 0).tolist():
         owed, counts[t, i] = int(-counts[t, i]), 0
         for earlier in range(t - 1, t - t % interval - 1, -1):
-            if owed and counts[earlier, i] > 0:
+            if not owed:
+                break
+            if counts[earlier, i] > 0:
                 taken = min(owed, int(counts[earlier, i]))
                 counts[earlier, i] -= taken
                 owed -= taken
                 detail = f"taken from {days[earlier]}"
-                notes.append(Note("negative_count", grid.columns[i], days[t], taken, 0, detail))
+                ledger.note("negative_count", detail, ids[i], days[t], cases=taken)
         if owed:
             detail = "more than the interval's earlier days hold; not subtracted"
-            notes.append(Note("negative_remainder", grid.columns[i], days[t], owed, owed, detail))
-    return pd.DataFrame(counts, grid.index, grid.columns), notes
+            ledger.note("negative_remainder", detail, ids[i], days[t], cases=owed, change=owed)
 
 
-def note_missing(grid: pd.DataFrame) -> list[Note]:
-    unknown = grid.isna().sum()
-    return [
-        Note("missing_counts", locality, detail=f"{steps} counts are unknown; not taken as zeros")
-        for locality, steps in unknown[unknown > 0].items()
-    ]
+def even_shares(cases: Floats, steps: int) -> Floats:
+    """Whole shares of each number, a row a step. What does not divide is spaced over the steps."""
+    reached = np.floor(np.multiply.outer(np.arange(steps + 1), cases) / steps)
+    return np.diff(reached, axis=0)
+
+
+def _refuse_stray_dates(
+    dates: pd.DatetimeIndex, start: date | None, end: date | None, origin: Origin
+) -> None:
+    """A mistyped year would stretch the study by hundreds of empty days."""
+    gaps = (dates[1:] - dates[:-1]).days
+    for gap in np.flatnonzero(gaps > _LONGEST_GAP_DAYS):
+        early = gap + 1 <= len(dates) / 2
+        few = min(gap + 1, len(dates) - gap - 1) <= max(2, len(dates) // 50)
+        if few and not (start if early else end):
+            stray, other = (gap, gap + 1) if early else (gap + 1, gap)
+            raise InputError(
+                f"{origin.source}: the date {dates[stray].date()} lies {gaps[gap]:,} days from "
+                f"the next, {dates[other].date()}. Check its year; or set "
+                f"`{'start' if early else 'end'}`, to keep it or leave it out."
+            )

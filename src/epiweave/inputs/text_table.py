@@ -1,114 +1,163 @@
-"""A user's CSV as cells of text that remember their line, so that errors can point at it."""
+"""A user's table as cells of text that remember their line, so that errors can point at them."""
 
-import codecs
-import csv
-import gzip
-import io
-import re
-import zlib
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from epiweave.arrays import Ints
 from epiweave.errors import InputError, did_you_mean
+from epiweave.inputs.quality import Ledger
+from epiweave.inputs.words import Words, fold, shorten
+from epiweave.study.inputs import TableOptions
+
+Mask = NDArray[np.bool_]
+Columns = int | Sequence[int]
+_NOTED_ROWS = 20
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A file, the study's section that names it, and the ledger of what is done with it."""
+
+    source: str
+    section: str
+    options: TableOptions
+    ledger: Ledger
+
+    def key(self, name: str, value: str = "") -> str:
+        """A setting, as messages name it."""
+        return f"`{self.section}.{name}{f': {value}' if value else ''}`"
+
+    def detect(self, name: str, value: Any) -> None:
+        self.ledger.detected.setdefault(self.section, {})[name] = value
+
+    def note(self, kind: str, detail: str, locality: str = "", cells: int = 0) -> None:
+        self.ledger.note(kind, f"{self.section}: {detail}", locality, cells=cells)
 
 
 @dataclass(frozen=True)
 class TextTable:
-    source: str
-    cells: pd.DataFrame
-    """Text, indexed by the number that `unit` gives to each row."""
+    origin: Origin
+    texts: list[str]
+    """Every distinct cell once. The first is the empty one."""
+    codes: NDArray[np.int32]
+    """For each row and column, the cell's position in `texts`."""
+    lines: Ints
+    """The number that `unit` gives to each row."""
     unit: str = "line"
+    separator: str = ""
+    header: tuple[str, ...] = ()
 
-    def fault(self, row: int, message: str) -> InputError:
-        return InputError(f"{self.source}, {self.unit} {self.cells.index[row]}: {message}")
+    def __len__(self) -> int:
+        return len(self.codes)
 
-    def find(self, names: Sequence[str]) -> str | None:
-        """The column that has the first of these names, in any letter case."""
-        for name in names:
-            found = [column for column in self.cells if column.casefold() == name.casefold()]
-            if len(found) > 1:
-                raise InputError(f"{self.source} has two columns '{name}'. Rename one.")
-            if found:
-                return found[0]
-        return None
+    @property
+    def source(self) -> str:
+        return self.origin.source
 
-    def require(self, names: Sequence[str], mend: str = "Add or rename it.") -> str:
-        column = self.find(names)
-        if column is None:
-            present = [str(name)[:40] for name in self.cells.columns[:12]]
+    @property
+    def columns(self) -> range:
+        return range(len(self.header))
+
+    def fault(self, row: int | np.integer, message: str, column: int | None = None) -> InputError:
+        where = "" if column is None else f", column '{shorten(self.header[column])}'"
+        return InputError(f"{self.source}, {self.unit} {self.lines[row]}{where}: {message}")
+
+    def row(self, row: int) -> list[str]:
+        return [self.texts[code] for code in self.codes[row]]
+
+    def keep(self, rows: Mask | slice) -> Self:
+        kept = replace(self, codes=self.codes[rows], lines=self.lines[rows])
+        if not len(kept):
+            raise InputError(f"{self.source} has no rows of data. Add them below the header.")
+        return kept
+
+    def skip(self, rows: Mask, reason: str) -> Self:
+        """Leave rows out, and record it."""
+        skipped = np.flatnonzero(rows)
+        for row in skipped[:_NOTED_ROWS]:
+            text = shorten(", ".join(filter(None, self.row(row))))
+            detail = f"{self.unit} {self.lines[row]} is {reason}: '{text}'"
+            self.origin.note("row_skipped", detail, cells=1)
+        if (more := len(skipped) - _NOTED_ROWS) > 0:
+            self.origin.note("row_skipped", f"{more} more rows are {reason}", cells=more)
+        return self.keep(~rows) if len(skipped) else self
+
+    def distinct(self, columns: Columns) -> tuple[list[str], Ints]:
+        """The distinct cells of columns, in order of appearance, and which each cell is."""
+        block = self.codes[:, columns]
+        which, codes = pd.factorize(block.ravel())
+        return [self.texts[code] for code in codes], which.reshape(block.shape)
+
+    def parse(self, columns: Columns, parser: Callable[[str], Any], dtype: Any = None) -> Any:
+        """Parse columns. `parser` sees each distinct cell once, and refuses by ValueError."""
+        texts, which = self.distinct(columns)
+        values = []
+        for position, text in enumerate(texts):
+            try:
+                values.append(parser(text))
+            except ValueError as error:
+                row, *offset = np.argwhere(which == position)[0]
+                column = columns if isinstance(columns, int) else columns[offset[0]]
+                raise self.fault(row, str(error), column) from None
+        return np.array(values, dtype)[which]
+
+    def column(self, column: int) -> NDArray[np.object_]:
+        return self.parse(column, str, object)
+
+    def named(self, name: str, mend: str) -> int:
+        """The column of this name; in another letter case, if none has it exactly."""
+        found = [column for column in self.columns if self.header[column] == name]
+        found = found or [c for c in self.columns if fold(self.header[c]) == fold(name)]
+        if len(found) > 1:
+            raise InputError(f"{self.source} has two columns '{shorten(name)}'. Rename one.")
+        if not found:
+            raise self.lacks(f"'{name}'", f"{did_you_mean(name, self.header)} {mend}".strip())
+        return found[0]
+
+    def headed(self, words: Words, among: Iterable[int] | None = None) -> list[int]:
+        """The columns named by the first of the words; or by any; or in part by any."""
+        columns = list(self.columns if among is None else among)
+        return (
+            [column for column in columns if fold(self.header[column]) == words.words[0]]
+            or [column for column in columns if self.header[column] in words]
+            or [column for column in columns if words.occur_in(self.header[column])]
+        )
+
+    def find(self, key: str, candidates: Callable[[], Sequence[int]]) -> int | None:
+        """The column that the study names under `key`, or else the only candidate."""
+        setting = self.origin.key(key)
+        if (name := getattr(self.origin.options, key)) is not None:
+            found: Sequence[int] = [self.named(name, f"Correct {setting}.")]
+        elif len(found := candidates()) > 1:
             raise InputError(
-                f"{self.source} has no column '{names[0]}'; its header has {present}."
-                f"{did_you_mean(names[0], present)} {mend}"
+                f"{self.source}: any of the columns {self.listing(found)} could be the {key}. "
+                f"Name one under {setting}."
             )
+        for column in found:
+            self.origin.detect(key, self.header[column])
+        return found[0] if found else None
+
+    def require(self, key: str, candidates: Callable[[], Sequence[int]], mend: str = "") -> int:
+        column = self.find(key, candidates)
+        if column is None:
+            raise self.lacks(f"for the {key}", f"Name it under {self.origin.key(key)}{mend}.")
         return column
 
-    def parse(self, column: str, parser: Callable[[str], Any]) -> np.ndarray:
-        """Parse a column. `parser` sees each distinct cell once, and refuses by ValueError."""
-        codes, distinct = pd.factorize(self.cells[column])
-        values = []
-        for code, text in enumerate(distinct):
-            try:
-                values.append(parser(text.strip()))
-            except ValueError as error:
-                raise self.fault(int(np.argmax(codes == code)), str(error)) from None
-        return np.array(values)[codes]
+    def lacks(self, column: str, mend: str) -> InputError:
+        header = self.listing(self.columns)
+        return InputError(f"{self.source} has no column {column}; its header has {header}. {mend}")
 
+    def listing(self, columns: Sequence[int]) -> str:
+        shown = ", ".join(f"'{shorten(self.header[column], 30)}'" for column in columns[:12])
+        return shown if len(columns) <= 12 else f"{shown} and {len(columns) - 12} more"
 
-def read_text_table(path: Path) -> TextTable:
-    """Read a CSV, plain or gzipped, with commas, semicolons, tabs or bars."""
-    text = _decode(_unpack(path), path)
-    body = text.lstrip("\r\n")
-    first_line = 1 + len(text[: len(text) - len(body)].splitlines())
-    header = re.split(r"[\r\n]", body[:1_000_000], maxsplit=1)[0]
-    try:
-        cells = pd.read_csv(
-            io.BytesIO(body.encode()),
-            sep=max(",;\t|", key=header.count),
-            header=None,
-            dtype="category",
-            na_filter=False,
-            skip_blank_lines=False,
-            skipinitialspace=True,
-        )
-    except pd.errors.EmptyDataError:
-        raise InputError(f"{path} is empty. It needs a header and rows.") from None
-    except (pd.errors.ParserError, csv.Error) as error:
-        reason = str(error).split("error: ")[-1].strip()
-        raise InputError(
-            f"{path} is not a regular table ({reason}). Put the header first, give each line as "
-            "many cells as the header, and close every quote."
-        ) from None
-    cells.columns = [name.strip() for name in cells.iloc[0]]
-    cells.index += first_line
-    cells = cells.iloc[1:]
-    cells = cells[(cells != "").any(axis=1)]
-    if cells.empty:
-        raise InputError(f"{path} has a header but no rows. Add the data.")
-    return TextTable(str(path), cells)
-
-
-def _unpack(path: Path) -> bytes:
-    content = path.read_bytes()
-    if not content.startswith(b"\x1f\x8b"):
-        return content
-    try:
-        return gzip.decompress(content)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"{path} is a damaged gzip file ({error}). Get it again.") from None
-
-
-def _decode(content: bytes, path: Path) -> str:
-    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = content.decode("utf-16" if is_utf16 else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}, line {line}: not UTF-8 text. Save it as CSV UTF-8.") from None
-    if "\0" in text:
-        raise InputError(f"{path} is not plain text. Save it as CSV UTF-8.")
-    return text
+    def numbers_rows(self, column: int) -> bool:
+        """Whether a column just counts the rows, from 0 or 1."""
+        texts, _ = self.distinct(column)
+        first = int(texts[0] == "1")
+        return len(texts) == len(self) and all(t == str(n) for n, t in enumerate(texts, first))

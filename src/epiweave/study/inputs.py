@@ -2,38 +2,117 @@
 
 from typing import Literal
 
+from pydantic import field_validator
+
 from epiweave.study.section import InputFile, Section
 
+Form = Literal["long", "dates_across", "localities_across", "line_list"]
+DateOrder = Literal["day_first", "month_first", "year_first"]
+Suppressed = Literal["missing", "zero", "low", "middle", "high"]
 
-class CasesSettings(Section):
+
+class NamedFile(Section):
     path: InputFile
-    """A CSV, plain or gzipped, with a row for each date and locality."""
+    """The file, looked for beside the study file and then in the working directory."""
+
+
+class TableOptions(Section):
+    sheet: str | None = None
+    """The sheet of a workbook, or the layer of a GeoPackage. Needed only if several could be it."""
+    encoding: str | None = None
+    """The text's encoding, such as `cp1256`; detected if not given."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark. Needed only if the file leaves `1.234` open."""
+    where: dict[str, str | tuple[str, ...]] = {}  # noqa: RUF012 (pydantic copies it)
+    """Read only the rows that have these values, as in `{status: [confirmed, probable]}`."""
+
+    @field_validator("encoding")
+    @classmethod
+    def _encoding_exists(cls, encoding: str | None) -> str | None:
+        try:
+            b"text".decode(encoding or "ascii", "ignore")
+        except (LookupError, ValueError):
+            raise ValueError(f"'{encoding}' is no encoding. Try utf-8, cp1252 or cp1256") from None
+        return encoding
+
+
+class DatedOptions(TableOptions):
     date: str | None = None
     """The column of dates; detected if not given."""
+    date_order: DateOrder | None = None
+    """How to read `03/04/2020`. Needed only if no date in the file settles it."""
     locality: str | None = None
-    """The column of locality ids; detected if not given."""
+    """The column of locality ids or names; detected if not given."""
+
+
+class CasesOptions(DatedOptions):
     count: str | None = None
-    """The column of counts; detected if not given."""
+    """The column of counts, or the word beside the dates in a header; detected if not given."""
+    form: Form | None = None
+    """The table's shape; detected if not given. A line list has a row for each case."""
     cumulative: bool | None = None
-    """Whether the counts are running totals. Needed only if they look so."""
+    """Whether the counts are running totals; detected where that is plain."""
     step: Literal["day", "week"] | None = None
     """The time step; a week if all dates lie whole weeks apart, else a day."""
     missing: tuple[str, ...] = ()
     """How the file writes a count that is unknown, such as `["", NA]`. These are not zeros."""
+    zero: tuple[str, ...] = ()
+    """How else the file writes no cases, such as `["", "-"]`."""
     absent: Literal["zero", "missing"] = "zero"
     """What it means that a date and locality have no row."""
+    suppressed: Suppressed | None = None
+    """What `<5` becomes: `missing`, `zero`, `low` (1), `middle` (2) or `high` (4)."""
+    repeated: Literal["sum"] | None = None
+    """`sum` adds up the rows of one date and locality even if they are copies or running totals."""
+    unmatched: Literal["refuse", "drop"] = "refuse"
+    """`drop` leaves out, and records, the cases of places that are not among the localities."""
+    dumps: Literal["keep", "spread"] = "keep"
+    """`spread` shares a backlog dump among the days before it, within its interval."""
+    silent_days: Literal["keep", "missing", "spread"] = "keep"
+    """Days on which nobody reported: zeros, unknown, or given a share of the next report."""
 
 
-class LocalitiesSettings(Section):
-    path: InputFile
-    """GeoJSON with `locality`, `name` and `population`, or a CSV that adds `lon` and `lat`."""
+class CasesSettings(CasesOptions, NamedFile):
+    """A table of cases: CSV, gzip, zip, Excel or Parquet."""
 
 
-class LinksSettings(Section):
-    path: InputFile
-    """A CSV of `source`, `target` and, for mobility, `weight`; or a matrix with a row a source."""
+class PopulationOptions(TableOptions):
+    locality: str | None = None
+    """The column of locality ids; detected if not given."""
+    population: str | None = None
+    """The column of populations; detected if not given."""
 
 
-class CovariatesSettings(Section):
-    path: InputFile
-    """A CSV with `date`, `locality` or both, and a column for each of `model.covariates`."""
+class PopulationSettings(PopulationOptions, NamedFile):
+    """A table of populations, for localities whose own file has none."""
+
+
+class LocalitiesOptions(PopulationOptions):
+    name: str | None = None
+    """The column of names; detected if not given."""
+    lon: str | None = None
+    """In a table of points, the column of longitudes or eastings; detected if not given."""
+    lat: str | None = None
+    """In a table of points, the column of latitudes or northings; detected if not given."""
+    crs: str | None = None
+    """The coordinate system, such as `EPSG:32636`; the file's own, or degrees, if not given."""
+    repeated: Literal["refuse", "merge"] = "refuse"
+    """`merge` takes the rows of one id as parts of one locality."""
+    incomplete: Literal["refuse", "drop"] = "refuse"
+    """`drop` leaves out, and records, localities that lack a position or a population."""
+
+
+class LocalitiesSettings(LocalitiesOptions, NamedFile):
+    """GeoJSON, a shapefile, a GeoPackage or a table of points."""
+
+
+class MappingSettings(TableOptions, NamedFile):
+    """A table of `from` and `to`, which merges, renames or leaves out localities."""
+
+
+class LinksSettings(TableOptions, NamedFile):
+    """A table of `source`, `target` and, for mobility, `weight`; or a matrix, a row a source."""
+
+
+class CovariatesSettings(DatedOptions, NamedFile):
+    """A table with `date`, `locality` or both, and a column for each of `model.covariates`."""

@@ -1,0 +1,208 @@
+"""Dates as people write them. Day and month are told apart by the whole column, never by luck."""
+
+import re
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from datetime import date
+from functools import cache
+
+import numpy as np
+
+from epiweave.errors import InputError
+from epiweave.inputs.text_table import Origin
+from epiweave.inputs.words import plain_letters, shorten
+
+_MONTH_NAMES = (
+    "january,janvier,enero,gennaio,januari,janeiro,يناير,كانون الثاني",
+    "february,fevrier,febrero,febbraio,februari,fevereiro,فبراير,شباط",
+    "march,mars,marzo,marz,maart,marco,mrz,mrt,مارس,آذار",
+    "april,avril,abril,aprile,أبريل,نيسان",
+    "may,mai,mayo,maggio,mei,maio,مايو,أيار",
+    "june,juin,junio,giugno,juni,junho,يونيو,حزيران",
+    "july,juillet,julio,luglio,juli,julho,يوليو,تموز",
+    "august,aout,agosto,augustus,أغسطس,آب",
+    "september,septembre,septiembre,settembre,setembro,سبتمبر,أيلول",
+    "october,octobre,octubre,ottobre,oktober,outubro,أكتوبر,تشرين الأول",
+    "november,novembre,noviembre,novembro,نوفمبر,تشرين الثاني",
+    "december,decembre,diciembre,dicembre,dezember,dezembro,ديسمبر,كانون الأول",
+)
+_WORD = re.compile(r"(?:(?:كانون|تشرين) )?[^\W\d_]+")
+_WEEKDAY = re.compile(r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b")
+_TIME = re.compile(r"(?:t|[, ]+)\d\d?:\d\d[\d:.,]*(?: ?[ap]m)?(?: ?(?:z|utc|gmt))?(?: ?[+-][\d:]+)?")
+_DAY, _MONTH = r"(?P<d>\d\d?)(?:st|nd|rd|th|er)?", r"@(?P<m>\d\d?)@"
+_YEAR, _GAP = r"(?P<y>\d{4}|\d\d)", r"(?:[-/.,_ ]|de|of)*"
+_FORMS = [
+    re.compile(rf"(?<!\d){form}(?!\d)")
+    for form in (
+        r"(?P<y>\d{4})[-/._ 年] ?@?(?P<m>\d\d?)@?[-/._ 月] ?(?P<d>\d\d?)日?",
+        r"(?P<a>\d\d?)(?P<mark>[-/._]) ?(?P<b>\d\d?)(?P=mark) ?(?P<c>\d{4}|\d\d)",
+        rf"{_DAY}{_GAP}{_MONTH}{_GAP}{_YEAR}",
+        rf"{_MONTH}{_GAP}{_DAY}[-/., ]+{_YEAR}",
+        r"(?P<y>\d{4})[-_ ]?w(?P<w>\d\d?)",
+        r"(?P<y>(?:19|20)\d\d)(?P<m>[01]\d)(?P<d>[0-3]\d)",
+    )
+]
+_PART_OF_DATE = re.compile(r"\d[-/.]\d|\d\W?@|@\W?\d")
+_SERIAL = re.compile(r"([1-6]\d{4})(?:[.,]\d+)?")
+_UNIX_TIME = re.compile(r"([12]\d{9})(?:\d{3})?")
+_ORDERS = {"day_first": "cba", "month_first": "cab", "year_first": "abc"}
+_EPOCH = date(1970, 1, 1)
+_SERIAL_OF_EPOCH = 25_569
+_LAST_SHORT_YEAR = 40
+
+Readings = dict[str, int]
+"""Days since 1970, under each order in which a text is a date; under "" if its form is plain."""
+
+
+def iso(day: float) -> str:
+    return str(np.datetime64(int(day), "D"))
+
+
+def is_date(text: str) -> bool:
+    """Whether a cell is written as a date. A spreadsheet's serial number is not: ids look alike."""
+    return bool(_whole_date(text))
+
+
+def is_serial(text: str) -> bool:
+    return bool(_SERIAL.fullmatch(text))
+
+
+def looks_like_date(text: str) -> bool:
+    return bool(_PART_OF_DATE.search(_prepare(text)))
+
+
+def split_heading(text: str) -> tuple[str, str] | None:
+    """The date in a heading such as `Cases 03-04-2020`, and the words beside it."""
+    prepared = _prepare(text)
+    matches = [match for form in _FORMS if (match := form.search(prepared))]
+    if not matches:
+        return None
+    first = min(matches, key=re.Match.start)
+    return first[0], " ".join(_WORD.findall(prepared.replace(first[0], " ")))
+
+
+def day_parser(texts: Iterable[str], origin: Origin, stated: str | None) -> Callable[[str], int]:
+    """A parser, into days since 1970, for a column that holds `texts`."""
+    readings = {text: _readings(text) for text in texts}
+    order = stated or _settle_order({t: r for t, r in readings.items() if r}, origin)
+    if serial := next((t for t in readings if readings[t] and not is_date(t)), None):
+        origin.note("serial_dates", f"'{serial}' is read as {iso(readings[serial][''])}, and so on")
+
+    def parse_day(text: str) -> int:
+        for key in ("", order):
+            if key in readings[text]:
+                return readings[text][key]
+        if readings[text]:
+            raise ValueError(
+                f"'{shorten(text)}' is no date when read {order.replace('_', ' ')}. "
+                f"Correct it, or {origin.key('date_order')}."
+            )
+        raise ValueError(
+            f"'{shorten(text)}' is not a date. Write it as 2020-02-21, or a week as 2020-W08."
+        )
+
+    return parse_day
+
+
+@cache
+def _months() -> dict[str, int]:
+    """Each name, and each abbreviation that only one month has."""
+    meanings: dict[str, set[int]] = {}
+    for month, names in enumerate(_MONTH_NAMES, 1):
+        for name in plain_letters(names).split(","):
+            for short in {name, name[:3], name[:4]}:
+                meanings.setdefault(short, set()).add(month)
+    return {word: min(months) for word, months in meanings.items() if len(months) == 1}
+
+
+def _prepare(text: str) -> str:
+    """Without weekday and time, and with a month's name as @3@."""
+    text = _TIME.sub("", _WEEKDAY.sub("", plain_letters(text[:200]).replace("\N{EN DASH}", "-")))
+    text = _WORD.sub(lambda w: f"@{_months()[w[0]]}@" if w[0] in _months() else w[0], text)
+    return text.strip(" ,.")
+
+
+def _whole_date(text: str) -> re.Match[str] | None:
+    prepared = _prepare(text)
+    return next(filter(None, (form.fullmatch(prepared) for form in _FORMS)), None)
+
+
+def _readings(text: str) -> Readings:
+    if match := _whole_date(text):
+        parts = match.groupdict()
+        if "w" in parts:
+            with suppress(ValueError):
+                return {"": (date.fromisocalendar(int(parts["y"]), int(parts["w"]), 1) - _EPOCH).days}
+            return {}
+        orders = _ORDERS if "a" in parts else {"": "ymd"}
+        days = {order: _day(*(parts[key] for key in keys)) for order, keys in orders.items()}
+        return {order: day for order, day in days.items() if day is not None}
+    if match := _SERIAL.fullmatch(text):
+        return {"": int(match[1]) - _SERIAL_OF_EPOCH}
+    if match := _UNIX_TIME.fullmatch(text):
+        return {"": int(match[1]) // 86_400}
+    return {}
+
+
+def _day(year: str, month: str, day: str) -> int | None:
+    number = int(year)
+    if len(year) == 2:
+        number += 2000 if number <= _LAST_SHORT_YEAR else 1900
+    with suppress(ValueError):
+        if 1700 <= number <= 2200:
+            return (date(number, int(month), int(day)) - _EPOCH).days
+    return None
+
+
+def _settle_order(readings: dict[str, Readings], origin: Origin) -> str:
+    open_ = {text: days for text, days in readings.items() if "" not in days}
+    if not open_:
+        return ""
+    setting = origin.key("date_order")
+    fits = {order: sum(order in days for days in open_.values()) for order in _ORDERS}
+    orders = [order for order in _ORDERS if fits[order] == max(fits.values())]
+
+    def span(order: str) -> int:
+        return int(np.ptp([days[order] for days in open_.values() if order in days]))
+
+    # Most short dates can be read year first, but then they scatter over decades.
+    if len(orders) > 1 and orders[-1] == "year_first" and span("year_first") > span(orders[0]):
+        orders.pop()
+    for text, days in open_.items():
+        if len({days.get(order) for order in orders}) > 1:
+            choices = " or ".join(f"{iso(days[o])} ({o})" for o in orders if o in days)
+            raise InputError(
+                f"{origin.source}: the date '{text.replace('@', '')}' may be {choices}, and no "
+                f"other date settles it. Set {setting}."
+            )
+    _refuse_swapped(readings, open_, orders[0], origin)
+    origin.detect("date_order", orders[0])
+    return orders[0]
+
+
+def _refuse_swapped(
+    readings: dict[str, Readings], open_: dict[str, Readings], order: str, origin: Origin
+) -> None:
+    """A spreadsheet of another country swaps day and month where it can, and leaves the rest."""
+
+    def swapped(day: int) -> int:
+        year, month, number = iso(day).split("-")
+        return _day(year, number, month) or day
+
+    days = {text: found.get("", found.get(order)) for text, found in readings.items()}
+    styles: dict[str, dict[str, int]] = {}
+    for text, day in days.items():
+        if day is not None:
+            style = re.sub(r"[\d ]", "", _prepare(text))[:1] if text in open_ else "plain"
+            styles.setdefault(style, {})[text] = day
+    for style, own in styles.items():
+        others = [day for other in styles if other != style for day in styles[other].values()]
+        if not others or any(int(iso(day)[-2:]) > 12 for day in own.values()):
+            continue
+        if np.ptp([*others, *map(swapped, own.values())]) < np.ptp([*others, *own.values()]):
+            text = max(own, key=lambda text: abs(own[text] - swapped(own[text])))
+            raise InputError(
+                f"{origin.source}: the dates come in two forms, and '{text}' fits the others "
+                "better with day and month swapped, as a spreadsheet leaves them. Write all dates "
+                f"as 2020-02-21; or, if they are right, set {origin.key('date_order', order)}."
+            )
