@@ -20,7 +20,7 @@ with guards.plain_errors():
         guards.lock(files)
 
 guards.trust_atomic_writes()
-stamps = Stamps(files.bookkeeping, checking=workflow.is_main_process)
+stamps = Stamps(files.bookkeeping, checking=workflow.is_main_process and plan.has_panel)
 WINDOWS = [f"{number:02d}" for number in range(1, plan.windows + 1)]
 
 
@@ -29,6 +29,7 @@ wildcard_constraints:
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/sources.smk"
 include: "workflow/rules/simulation.smk"
 include: "workflow/rules/inputs.smk"
 include: "workflow/rules/model.smk"
@@ -61,20 +62,19 @@ RESULTS = [
 rule all:
     default_target: True
     input:
-        RESULTS,
-        files.manifest,
+        [*RESULTS, files.manifest] if plan.has_panel else OTHER_RESULTS,
 
 
 onstart:
     with guards.plain_errors():
         stamps.discard_outdated()
-        guards.clear_leftovers(files, plan.windows)
+        if plan.has_panel:
+            guards.clear_leftovers(files, plan.windows)
         plan.save_study()
         save_jobs(workflow.dag.jobs, files)
 
 
 onsuccess:
     # At exit, so that Snakemake's own closing lines do not bury it.
-    atexit.register(
-        print, f"The priority map is {files.priority_map}\nThe report is {files.report}"
-    )
+    made = f"The priority map is {files.priority_map}\nThe report is {files.report}"
+    atexit.register(print, made if plan.has_panel else OTHER_ENDING)

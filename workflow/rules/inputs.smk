@@ -26,7 +26,8 @@ rule read_inputs:
         mem_mb=memory_mb(per_cell=200),
         runtime=10,
     params:
-        settings_of("cases", "localities", "start", "end", "windows", "simulated"),
+        settings_of("cases", "localities", "population", "mapping", "links", "covariates"),
+        settings_of("start", "end", "windows", "simulated"),
         covariates=lambda _: list(study.model.covariates),
         digest=digest_of("read_inputs"),
     shell:

@@ -98,7 +98,7 @@ def command(
     else:
         settings, folder = check_settings(given), output or Path("national")
         if paper_countries:
-            return _fit_paper_countries(source, settings, folder)
+            return fit_paper_countries(source, settings, folder)
         job = _series_job(source, country, settings, folder, seed or 0)
 
     chosen = models or job.settings.models
@@ -198,7 +198,7 @@ def _write(name: str, job: Job, compute: Callable[[], "Result"]) -> bool:
     return True
 
 
-def _fit_paper_countries(source: Path, settings: NationalSettings, folder: Path) -> None:
+def fit_paper_countries(source: Path, settings: NationalSettings, folder: Path) -> None:
     from epiweave.national.printed import SEIR_R0
     from epiweave.national.seir_analysis import analyse_countries
     from epiweave.report.national.seir import draw_countries

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from epiweave.arrays import Floats, Ints
 from epiweave.inputs import limits, running_totals
-from epiweave.inputs.dates import iso
-from epiweave.inputs.forms import shape_of
+from epiweave.inputs.dates import is_week, iso
+from epiweave.inputs.forms import join_date_parts, shape_of
 from epiweave.inputs.gazetteer import NOWHERE, Gazetteer
 from epiweave.inputs.placing import TOTAL, check_repeats, entries_of, refuse_merged_cells
 from epiweave.inputs.quality import Ledger
@@ -44,6 +45,7 @@ class _Series:
 
 def cases_of(table: TextTable, options: CasesOptions, gazetteer: Gazetteer) -> Cases:
     origin, ledger = table.origin, table.origin.ledger
+    table = join_date_parts(table, options)
     shape = shape_of(table, options, gazetteer)
     origin.detect("form", shape.form)
     reports = reports_of(table, shape, options, gazetteer)
@@ -82,7 +84,8 @@ def cases_of(table: TextTable, options: CasesOptions, gazetteer: Gazetteer) -> C
     for locality in gazetteer.ids[~listed.any(axis=0)]:
         ledger.note("never_listed", "the table of cases does not name it", locality)
     dates = pd.to_datetime(series.days, unit="D")
-    return Cases(*(pd.DataFrame(v, dates, gazetteer.ids) for v in (counts, listed)), step)
+    ids = gazetteer.ids
+    return Cases(pd.DataFrame(counts, dates, ids), pd.DataFrame(listed, dates, ids), step)
 
 
 def _without_totals(reports: Reports, is_total: Mask, ledger: Ledger) -> Reports:
@@ -100,7 +103,9 @@ def _without_totals(reports: Reports, is_total: Mask, ledger: Ledger) -> Reports
                 f"the file's own total differs from the sum of its parts on {len(gaps)} dates; "
                 f"most here: {totals[day]:.0f} against {sums[day]:.0f}"
             )
-            ledger.note("total_differs", detail, "", iso(day), cases=abs(gaps[day]), cells=len(gaps))
+            ledger.note(
+                "total_differs", detail, "", iso(day), cases=abs(gaps[day]), cells=len(gaps)
+            )
     return parts
 
 
@@ -127,11 +132,13 @@ def _step_days(reports: Reports, days: Ints, options: CasesOptions) -> int:
     weekday = np.bincount(days % 7).argmax()
     odd = days[days % 7 != weekday]
     gaps = np.diff(days)
-    if options.step == "day" or (options.step is None and len(days) < 4):
+    shape = reports.shape
+    first = shape.across[0] if shape.date is None else reports.table.row(reports.row[0])[shape.date]
+    if options.step == "day" or (options.step is None and len(days) < 4 and not is_week(first)):
         return 1
     if not len(odd):
         return 7
-    if options.step is None and (reports.shape.form == "line_list" or (gaps >= 5).mean() < 0.75):
+    if options.step is None and (shape.form == "line_list" or (gaps >= 5).mean() < 0.75):
         return 1
     raise reports.fault(
         (reports.day == odd[0]).argmax(),
@@ -149,14 +156,18 @@ def _by_locality(grid: Floats, series: _Series, localities: int) -> Floats:
 
 def _from_new_cases(everything: Reports, dated: Reports, series: _Series, ids: pd.Index) -> Floats:
     ledger, known = dated.table.origin.ledger, np.nan_to_num(everything.count)
-    ledger.note("file_total", "the sum of the file's counts", cases=known[~everything.suppressed].sum())
+    ledger.note(
+        "file_total", "the sum of the file's counts", cases=known[~everything.suppressed].sum()
+    )
     hidden = everything.label[everything.suppressed]
     imputed = np.bincount(hidden, known[everything.suppressed])
     _note_suppressed(ledger, everything.labels, np.bincount(hidden), imputed)
     undated = np.isnan(everything.day)
     for label, own in pd.Series(known[undated]).groupby(everything.label[undated]):
         cases, name = own.sum(), everything.labels[label]
-        ledger.note("undated", "no date; left out", name, cases=cases, change=-cases, cells=len(own))
+        ledger.note(
+            "undated", "no date; left out", name, cases=cases, change=-cases, cells=len(own)
+        )
 
     grid = series.add(np.nan_to_num(dated.count))
     _note_unplaced(ledger, series, grid.sum(axis=0))
@@ -206,7 +217,7 @@ def _from_totals(
     return running_totals.increments(totals)
 
 
-def _note_suppressed(ledger: Ledger, names: list[str], cells: np.ndarray, added: Floats) -> None:
+def _note_suppressed(ledger: Ledger, names: list[str], cells: NDArray, added: NDArray) -> None:
     for n in np.flatnonzero(cells):
         detail = f"{cells[n]:.0f} suppressed counts, taken as `cases.suppressed` says"
         ledger.note("suppressed", detail, names[n], cases=added[n], change=added[n], cells=cells[n])

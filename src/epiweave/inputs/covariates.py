@@ -54,7 +54,9 @@ def covariates_of(
         )
 
     ids = gazetteer.ids
-    covered = np.zeros((1 if by_date is None else len(dates), 1 if by_locality is None else len(ids)), bool)
+    covered = np.zeros(
+        (1 if by_date is None else len(dates), 1 if by_locality is None else len(ids)), bool
+    )
     cells = rows[inside], columns[inside]
     covered[cells] = True
     if not covered.all():

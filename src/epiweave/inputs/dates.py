@@ -28,7 +28,9 @@ _MONTH_NAMES = (
 )
 _WORD = re.compile(r"(?:(?:كانون|تشرين) )?[^\W\d_]+")
 _WEEKDAY = re.compile(r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b")
-_TIME = re.compile(r"(?:t|[, ]+)\d\d?:\d\d[\d:.,]*(?: ?[ap]m)?(?: ?(?:z|utc|gmt))?(?: ?[+-][\d:]+)?")
+_TIME = re.compile(
+    r"(?:t|[, ]+)\d\d?:\d\d[\d:.,]*(?: ?[ap]m)?(?: ?(?:z|utc|gmt))?(?: ?[+-][\d:]+)?"
+)
 _DAY, _MONTH = r"(?P<d>\d\d?)(?:st|nd|rd|th|er)?", r"@(?P<m>\d\d?)@"
 _YEAR, _GAP = r"(?P<y>\d{4}|\d\d)", r"(?:[-/.,_ ]|de|of)*"
 _FORMS = [
@@ -61,6 +63,11 @@ def iso(day: float) -> str:
 def is_date(text: str) -> bool:
     """Whether a cell is written as a date. A spreadsheet's serial number is not: ids look alike."""
     return bool(_whole_date(text))
+
+
+def is_week(text: str) -> bool:
+    match = _whole_date(text)
+    return match is not None and "w" in match.groupdict()
 
 
 def is_serial(text: str) -> bool:
@@ -132,7 +139,9 @@ def _readings(text: str) -> Readings:
         parts = match.groupdict()
         if "w" in parts:
             with suppress(ValueError):
-                return {"": (date.fromisocalendar(int(parts["y"]), int(parts["w"]), 1) - _EPOCH).days}
+                return {
+                    "": (date.fromisocalendar(int(parts["y"]), int(parts["w"]), 1) - _EPOCH).days
+                }
             return {}
         orders = _ORDERS if "a" in parts else {"": "ymd"}
         days = {order: _day(*(parts[key] for key in keys)) for order, keys in orders.items()}

@@ -28,7 +28,7 @@ def silent_steps(counts: Floats) -> Mask:
 def treat_silent_steps(
     counts: Floats, silent: Mask, days: list[str], interval: int, policy: str, ledger: Ledger
 ) -> None:
-    for t in np.flatnonzero(silent):
+    for t in np.flatnonzero(silent).tolist():
         report = t + int(np.argmin(silent[t:]))
         detail, moved = "nobody reported a case; kept", 0
         if policy == "missing":
@@ -55,7 +55,9 @@ def treat_dumps(
         (t, i)
         for t, i in np.argwhere(towering).tolist()
         if counts[t, i] > _DUMP_OVER_PEAK * np.nanmax(counts[max(0, t - _DUMP_MEMORY) : t, i])
-        and not (counts[t + 1 : min(t + 2, t - t % interval + interval), i] > counts[t, i] / 3).any()
+        and not (
+            counts[t + 1 : min(t + 2, t - t % interval + interval), i] > counts[t, i] / 3
+        ).any()
     ]
     for t, i in dumps:
         excess = counts[t, i] - round(usual[t, i])

@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 
 from epiweave.errors import InputError
@@ -16,6 +17,7 @@ from epiweave.inputs.words import fold, shorten
 from epiweave.study.inputs import CasesOptions, Form
 
 _SAMPLE = 50
+_DATE_PARTS = {("year", "month", "day"): "-", ("year", "week"): "-W"}
 
 
 @dataclass(frozen=True)
@@ -61,8 +63,26 @@ def shape_of(table: TextTable, options: CasesOptions, gazetteer: Gazetteer) -> S
     return _by_rows(table, date, others, options, gazetteer)
 
 
-def date_columns(table: TextTable) -> list[int]:
-    """The columns that hold dates; those headed so, if there are any."""
+def join_date_parts(table: TextTable, options: CasesOptions) -> TextTable:
+    """Make one column of dates from those of year, month and day, or of year and week."""
+    at = {fold(heading): column for column, heading in enumerate(table.header)}
+    parts = next((p for p in _DATE_PARTS if set(p) <= set(at)), None)
+    if parts is None or options.date not in (None, "date") or date_columns(table, plain=True):
+        return table
+    columns = [at[part] for part in parts]
+    combinations, which = np.unique(table.codes[:, columns], axis=0, return_inverse=True)
+    dates = [_DATE_PARTS[parts].join(table.texts[code] for code in row) for row in combinations]
+    others = [column for column in table.columns if column not in columns]
+    return replace(
+        table,
+        texts=table.texts + dates,
+        codes=np.column_stack([len(table.texts) + which, table.codes[:, others]]),
+        header=("date", *(table.header[column] for column in others)),
+    )
+
+
+def date_columns(table: TextTable, *, plain: bool = False) -> list[int]:
+    """The columns that hold dates; those headed so, if any. `plain` leaves out serial numbers."""
 
     def holds_dates(column: int) -> bool:
         texts = [text for text in _sample(table, column) if not words.is_unknown(text)]
@@ -72,7 +92,7 @@ def date_columns(table: TextTable) -> list[int]:
     if headed and fold(table.header[headed[0]]) == "date":
         return headed
     holding = list(filter(holds_dates, table.columns[:200]))
-    if holding:
+    if holding or plain:
         return table.headed(words.DATE, holding) or holding
     return [column for column in headed if any(map(words.has_digit, _sample(table, column)))]
 

@@ -94,7 +94,9 @@ class Gazetteer:
         among = [column for column in among if not table.numbers_rows(column)] or among
         places = {column: self._matches(table, column) for column in among}
         reach = {column: len(set(pd.unique(found)) - {NOWHERE}) for column, found in places.items()}
-        headed = [c for words in (PLACE, CODE, NAME) for c in among if words.occur_in(table.header[c])]
+        headed = [
+            c for words in (PLACE, CODE, NAME) for c in among if words.occur_in(table.header[c])
+        ]
         if not any(reach.values()):
             return headed[:1]
         rivals = [column for column in among if reach[column] > 0.5 * max(reach.values())]
@@ -116,7 +118,9 @@ class Gazetteer:
         if len(texts) > 20 * len(self.entries) + 1000:
             return np.full(len(table), NOWHERE)
         found = (self._look_up(text)[0] for text in texts)
-        return np.array([self.entries[f[0]].place if len(f) == 1 else NOWHERE for f in found])[which]
+        return np.array([self.entries[f[0]].place if len(f) == 1 else NOWHERE for f in found])[
+            which
+        ]
 
     def _look_up(self, text: str) -> tuple[list[int], str]:
         for way, key_of, field in _WAYS:

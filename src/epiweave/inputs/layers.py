@@ -78,7 +78,8 @@ def locate_points(table: TextTable, options: LocalitiesOptions) -> Located:
         read_numbers(table, column, what, *(bounds if in_degrees else ()), blank=np.nan)
         for column, what, bounds in ((lon, "longitude", (-180, 360)), (lat, "latitude", (-90, 90)))
     )
-    points = np.where(np.isnan(x + y), None, shapely.points(np.nan_to_num(x), np.nan_to_num(y)))
+    points = shapely.points(np.nan_to_num(x), np.nan_to_num(y))
+    points[np.isnan(x + y)] = None
     return table, _in_degrees(points, options.crs, table)
 
 

@@ -44,7 +44,9 @@ def _listed(table: TextTable, gazetteer: Gazetteer) -> pd.DataFrame:
     table = without_asides(table, columns, others, gazetteer)
     sources, targets = _entries(table, columns, gazetteer).T
     weights = table.headed(words.WEIGHT, others)
-    figures = [c for c in others if not table.numbers_rows(c) and table.parse(c, words.has_digit).any()]
+    figures = [
+        c for c in others if not table.numbers_rows(c) and table.parse(c, words.has_digit).any()
+    ]
     if not weights and not figures:
         return pd.DataFrame({"source": np.r_[sources, targets], "target": np.r_[targets, sources]})
     if len(weights) != 1:

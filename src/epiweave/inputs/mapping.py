@@ -59,7 +59,13 @@ def _read_targets(
 
     (source,), (target,) = columns
     table = table.skip(table.codes[:, source] == 0, "without a 'from'")
-    pairs = list(zip(table.parse(source, as_source, object), table.parse(target, as_target, object), strict=True))
+    pairs = list(
+        zip(
+            table.parse(source, as_source, object),
+            table.parse(target, as_target, object),
+            strict=True,
+        )
+    )
     direct, rows = dict[str, str](), dict[str, int]()
     for row, (label, to) in enumerate(pairs):
         if direct.setdefault(label, to) != to:

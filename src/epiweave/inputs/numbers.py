@@ -161,7 +161,7 @@ def _decimal_mark(
     texts: list[str], either: list[str], table: TextTable, whole: bool, small: bool
 ) -> str | None:
     """The mark that the other cells show, or that the kind of number leaves possible."""
-    shown = set()
+    shown: set[str] = set()
     for text in texts:
         if "." in text or "," in text:
             marks = [mark for mark in _OTHER if _value(text, mark) is not None]

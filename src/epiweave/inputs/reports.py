@@ -74,7 +74,9 @@ def reports_of(
         count, suppressed = np.ones(size), np.zeros(size, bool)
         _refuse_ruled_out(table, shape)
     row = np.arange(size[0])[:, None]
-    flat = (np.broadcast_to(values, size).ravel() for values in (label, day, count, suppressed, row))
+    flat = (
+        np.broadcast_to(values, size).ravel() for values in (label, day, count, suppressed, row)
+    )
     return Reports(table, shape, labels, *flat)
 
 
@@ -105,12 +107,14 @@ def _without_asides(table: TextTable, shape: Shape, gazetteer: Gazetteer) -> Tex
 
 def _is_figure(text: str) -> bool:
     """Whether a cell is a date, or was meant to be one."""
-    return text[:1].isdecimal() and sum(map(str.isalpha, text)) < 10 or is_date(text)
+    return (text[:1].isdecimal() and sum(map(str.isalpha, text)) < 10) or is_date(text)
 
 
 def _days_down(table: TextTable, column: int, options: CasesOptions) -> Floats:
     parse = day_parser(table.distinct(column)[0], table.origin, options.date_order)
-    return table.parse(column, lambda text: np.nan if words.is_unknown(text) else parse(text), float)
+    return table.parse(
+        column, lambda text: np.nan if words.is_unknown(text) else parse(text), float
+    )
 
 
 def _days_across(table: TextTable, shape: Shape, options: CasesOptions) -> Floats:

@@ -133,8 +133,8 @@ def _is_heading(text: str, origin: Origin) -> bool:
 
 
 def _under_header(rows: TextTable, is_name: IsName, lengths: pd.Series | None = None) -> TextTable:
-    filled = rows.codes.any(axis=1)
-    if not filled.any():
+    filled = np.flatnonzero(rows.codes.any(axis=1))
+    if not len(filled):
         raise InputError(f"{rows.source} is empty. It needs a header and rows.")
     rows = rows.keep(filled)
     rows = rows.skip(_remarks(rows, is_name), "a remark")
@@ -158,7 +158,7 @@ def _remarks(rows: TextTable, is_name: IsName) -> Mask:
             remarks |= firsts == code
         elif _MARKED_REMARK.match(text) and not is_name(text):
             marked.append(code)
-    for row in np.flatnonzero(np.isin(firsts, marked)):
+    for row in np.flatnonzero(np.isin(firsts, marked)).tolist():
         others = list(filter(None, rows.row(row)))[1:]
         remarks[row] |= not any(
             _FIGURE.fullmatch(cell) or is_name(cell) or _is_heading(cell, rows.origin)
@@ -185,7 +185,7 @@ def _header_row(rows: TextTable) -> int:
 def _refuse_spilt_cells(table: TextTable, header_length: int, lengths: Ints) -> None:
     """An unquoted `1,234` is two cells, and would be read as 1."""
     named = max(column for column in table.columns if table.header[column]) + 1
-    usual = max(header_length, np.bincount(lengths).argmax())
+    usual = max(header_length, int(np.bincount(lengths).argmax()))
     spilt = table.codes[:, named:].any(axis=1) | (lengths > usual)
     # Separators at the end of a line only matter where they may have pushed a cell along.
     spilt &= table.codes[:, named - 1 :].any(axis=1)

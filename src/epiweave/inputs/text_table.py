@@ -70,7 +70,7 @@ class TextTable:
     def row(self, row: int) -> list[str]:
         return [self.texts[code] for code in self.codes[row]]
 
-    def keep(self, rows: Mask | slice) -> Self:
+    def keep(self, rows: Mask | Ints | slice) -> Self:
         kept = replace(self, codes=self.codes[rows], lines=self.lines[rows])
         if not len(kept):
             raise InputError(f"{self.source} has no rows of data. Add them below the header.")

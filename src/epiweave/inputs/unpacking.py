@@ -32,7 +32,9 @@ def unpack(path: Path) -> bytes:
 
 
 def members(archive: zipfile.ZipFile) -> list[str]:
-    return [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
+    return [
+        name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name
+    ]
 
 
 def _gunzip(content: bytes, path: Path) -> bytes:

@@ -27,6 +27,11 @@ class Plan:
     def windows(self) -> int:
         return len(self.window_digests)
 
+    @property
+    def has_panel(self) -> bool:
+        """False for a study of countries, and in a run that must first fetch the study's files."""
+        return self.steps > 0
+
     def save_study(self) -> None:
         """Write the merged study, which every job then reads."""
         with replacing(Layout(self.study.folder).study) as partial:
@@ -45,6 +50,9 @@ def make_plan(config: Mapping[str, Any], configfiles: Sequence[Path], default: P
         study = validate_study(_merge(read_settings(default), config), default)
     _refuse_overwriting_inputs(study)
 
+    if study.countries or study.pending_downloads:
+        # One window lets the rules be defined, though none of them is to run.
+        return Plan(study, window_digests=[""], localities=0, steps=0)
     if study.simulation and study.start and study.end:
         steps = (study.end - study.start).days + 1
         refuse_too_large(study.simulation.localities, steps)

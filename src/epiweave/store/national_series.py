@@ -7,11 +7,15 @@ import pandas as pd
 
 from epiweave.arrays import Floats
 from epiweave.errors import InputError
-from epiweave.inputs.cells import count_parser, parse_day
-from epiweave.inputs.text_table import TextTable, read_text_table
+from epiweave.inputs.dates import day_parser
+from epiweave.inputs.numbers import read_numbers
+from epiweave.inputs.quality import Ledger
+from epiweave.inputs.tables import read_table
+from epiweave.inputs.text_table import Origin, TextTable
 from epiweave.national.series import Series
 from epiweave.store.files import SIMULATED
 from epiweave.store.national_jhu import is_jhu, read_jhu
+from epiweave.study.inputs import TableOptions
 
 
 def read_series(path: Path | str, country: str | None = None) -> Series:
@@ -27,29 +31,35 @@ def read_series(path: Path | str, country: str | None = None) -> Series:
         return read_jhu(path, country)
     if country:
         raise InputError(f"{path} has no 'Country/Region' column. Leave the country out.")
-    return _read_plain(read_text_table(path), path.name.removesuffix(".gz").removesuffix(".csv"))
+    return _read_plain(_table(path), path.name.removesuffix(".gz").removesuffix(".csv"))
 
 
 def is_simulated(path: Path) -> bool:
     """Whether a series file carries the label that the pipeline puts on simulated data."""
-    return not is_jhu(path) and SIMULATED in read_text_table(path).cells.iloc[0].tolist()
+    return not is_jhu(path) and SIMULATED in _table(path).row(0)
+
+
+def _table(path: Path) -> TextTable:
+    return read_table(path, Origin(str(path), "cases", TableOptions(), Ledger()))
 
 
 def _read_plain(table: TextTable, name: str) -> Series:
-    days = table.parse(table.require(["date"]), parse_day)
+    dated = table.named("date", "Add or rename it.")
+    days = table.parse(dated, day_parser(table.distinct(dated)[0], table.origin, None))
     order = np.argsort(days, kind="stable")
-    table = TextTable(table.source, table.cells.iloc[order])
+    table = table.keep(order)
     dates = days[order].astype("datetime64[D]")
     step = _step(table, dates)
 
-    count = table.require(["cases", "cumulative"])
-    running = count.casefold() == "cumulative"
+    names = [name.casefold() for name in table.header]
+    running = "cumulative" in names and "cases" not in names
+    count = table.named("cumulative" if running else "cases", "Add or rename it.")
     cumulative = _totals(table, count, running, blanks=False)
     recovered, deaths = (
-        _totals(table, column, running, blanks=True)
-        if column and any(table.cells[column])
+        _totals(table, table.named(name, ""), running, blanks=True)
+        if name in names and table.codes[:, names.index(name)].any()
         else None
-        for column in (table.find(["recovered"]), table.find(["deaths"]))
+        for name in ("recovered", "deaths")
     )
     too_many = sum(total for total in (recovered, deaths) if total is not None) > cumulative
     if too_many.any():
@@ -61,20 +71,15 @@ def _read_plain(table: TextTable, name: str) -> Series:
     return Series(name, dates[0].item(), cumulative, None, recovered, deaths, step)
 
 
-def _totals(table: TextTable, column: str, running: bool, *, blanks: bool) -> Floats:
+def _totals(table: TextTable, column: int, running: bool, *, blanks: bool) -> Floats:
     """Reports of recoveries often stop and leave `blanks`, where the total stands still."""
-    parse_count = count_parser([""] if blanks else [])
-
-    def parse(text: str) -> float:
-        try:
-            return parse_count(text)
-        except ValueError:
-            raise ValueError(f"'{text}' is not a count. Write digits only, as 1250.") from None
-
-    values = pd.Series(table.parse(column, parse))
+    blank = np.nan if blanks else None
+    values = pd.Series(read_numbers(table, column, "count", -1e12, 1e12, whole=True, blank=blank))
+    if (partial := values % 1 > 0).any():
+        raise table.fault(partial.argmax(), "this is not a count. Write digits only.", column)
     totals = (values if running else values.cumsum()).ffill().fillna(0).to_numpy()
     if (totals < 0).any():
-        raise table.fault(int(np.argmax(totals < 0)), f"'{column}' totals less than zero. Mend it.")
+        raise table.fault(np.argmax(totals < 0), "this totals less than zero. Mend it.", column)
     return totals
 
 
@@ -85,7 +90,7 @@ def _step(table: TextTable, dates: np.ndarray) -> int:
         return step
     row = int(np.argmax(gaps != step))
     if gaps[row] == 0:
-        line = table.cells.index[row]
+        line = table.lines[row]
         raise table.fault(row + 1, f"{dates[row]} is on line {line} too. Keep one row a date.")
     raise table.fault(
         row + 1,

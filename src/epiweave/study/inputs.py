@@ -1,5 +1,7 @@
 """The sections of the study file that name its input files."""
 
+import glob
+from pathlib import Path
 from typing import Literal
 
 from pydantic import field_validator
@@ -104,6 +106,15 @@ class LocalitiesOptions(PopulationOptions):
 
 class LocalitiesSettings(LocalitiesOptions, NamedFile):
     """GeoJSON, a shapefile, a GeoPackage or a table of points."""
+
+    @property
+    def sidecars(self) -> list[Path]:
+        """A shapefile's attributes, index, coordinate system and encoding lie in other files."""
+        if self.path.suffix.lower() != ".shp":
+            return []
+        endings = (".dbf", ".shx", ".prj", ".cpg")
+        beside = sorted(self.path.parent.glob(f"{glob.escape(self.path.stem)}.???"))
+        return [path for path in beside if path.suffix.lower() in endings]
 
 
 class MappingSettings(TableOptions, NamedFile):

@@ -12,6 +12,8 @@ from epiweave.study.inputs import (
     CovariatesSettings,
     LinksSettings,
     LocalitiesSettings,
+    MappingSettings,
+    PopulationSettings,
 )
 from epiweave.study.model import ModelSettings
 from epiweave.study.national import NationalSettings
@@ -19,6 +21,7 @@ from epiweave.study.network import NetworkSettings
 from epiweave.study.report import Event, ReportSettings
 from epiweave.study.section import Day, Section
 from epiweave.study.simulation import SimulationSettings
+from epiweave.study.sources import CountriesSettings, Download
 
 
 class WindowsSettings(Section):
@@ -53,11 +56,16 @@ class Study(Section):
     """Drives every random step."""
     simulated: bool = False
     """Label every output SIMULATED. A study with `simulation` always is."""
+    downloads: tuple[Download, ...] = ()
+    """Input files to fetch if they are not there."""
     cases: CasesSettings | None = None
     localities: LocalitiesSettings | None = None
+    population: PopulationSettings | None = None
+    mapping: MappingSettings | None = None
     links: LinksSettings | None = None
     covariates: CovariatesSettings | None = None
     simulation: SimulationSettings | None = None
+    countries: CountriesSettings | None = None
     windows: WindowsSettings = WindowsSettings()
     model: ModelSettings = ModelSettings()
     forecast: ForecastSettings = ForecastSettings()
@@ -80,10 +88,16 @@ class Study(Section):
 
     @property
     def input_files(self) -> list[Path]:
-        """Every file that is read into `inputs/`."""
-        sections = (self.cases, self.localities, self.links, self.covariates)
-        values = (value for section in sections if section for _, value in section)
-        return [value for value in values if isinstance(value, Path)]
+        """Every file that is read into `inputs/`, or by a study of countries."""
+        if self.countries:
+            return [self.countries.path, self.countries.populations]
+        tables = (self.population, self.mapping, self.links, self.covariates)
+        paths = [section.path for section in (self.cases, self.localities, *tables) if section]
+        return paths + (self.localities.sidecars if self.localities else [])
+
+    @property
+    def pending_downloads(self) -> list[Download]:
+        return [download for download in self.downloads if not download.path.is_file()]
 
     @field_validator("name")
     @classmethod
@@ -94,7 +108,19 @@ class Study(Section):
 
     @model_validator(mode="after")
     def _has_one_source_of_counts(self) -> Self:
-        if self.simulation is None:
+        if self.countries:
+            for key in (
+                "cases",
+                "localities",
+                "population",
+                "mapping",
+                "simulation",
+                "start",
+                "end",
+            ):
+                if getattr(self, key):
+                    raise ValueError(f"a study of 'countries' does not use '{key}'. Remove one")
+        elif self.simulation is None:
             for key in ("cases", "localities"):
                 if getattr(self, key) is None:
                     raise ValueError(f"'{key}' is missing. Add `{key}: {{path: FILE}}`")

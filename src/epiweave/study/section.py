@@ -39,12 +39,13 @@ class Section(BaseModel):
         return given
 
 
-def _locate(path: Path, info: ValidationInfo) -> Path:
+def locate(path: Path, info: ValidationInfo) -> Path:
     """Look beside the study file first, then in the working directory."""
-    folder = (info.context or {}).get("folder", Path())
+    context = info.context or {}
+    folder = context.get("folder", Path())
     places = [(base / path.expanduser()).resolve() for base in (folder, Path())]
     for place in places:
-        if place.is_file():
+        if place.is_file() or place in context.get("promised", ()):
             return place
     looked = " and ".join(dict.fromkeys(map(str, places)))
     raise ValueError(f"there is no file '{path}' (looked for {looked}). Correct the path")
@@ -57,5 +58,5 @@ def _refuse_number(value: Any) -> Any:
     return value
 
 
-InputFile = Annotated[Path, AfterValidator(_locate)]
+InputFile = Annotated[Path, AfterValidator(locate)]
 Day = Annotated[date, BeforeValidator(_refuse_number)]

@@ -1,0 +1,63 @@
+"""What was read and what is doubtful, in lines for a terminal."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from epiweave.inputs.panel import Panel
+from epiweave.inputs.quality import Ledger
+from epiweave.inputs.words import shorten
+from epiweave.study.schema import WindowsSettings
+
+_EXAMPLES = 3
+_ROUTINE = {
+    *("matched", "mapped", "parts_joined", "sheet", "thousands", "serial_dates", "running_totals"),
+    *("row_skipped", "column_skipped", "rows_not_selected", "total_skipped"),
+    *("before_start", "after_end"),
+}
+
+
+def summarise(
+    panel: Panel, ledger: Ledger, windows: WindowsSettings, *, everything: bool = False
+) -> Iterator[str]:
+    quality = ledger.table()
+    unit = "weeks" if panel.step_days == 7 else "days"
+    yield (
+        f"{len(panel.ids):,} localities with {panel.localities['population'].sum():,.0f} people; "
+        f"{len(panel.dates):,} {unit} from {panel.dates[0].date()} to {panel.dates[-1].date()}; "
+        f"windows: {len(panel.windows(windows))}"
+    )
+    if panel.links is not None:
+        yield f"{len(panel.links):,} links"
+    if panel.covariates:
+        yield f"Covariates: {', '.join(panel.covariates)}"
+
+    yield "\nRead as"
+    for section, settings in ledger.detected.items():
+        shown = (f"{key}: {shorten(str(value))}" for key, value in settings.items())
+        yield f"  {section}: {', '.join(shown)}"
+
+    yield "\nCases"
+    totals = quality.set_index("kind")["cases"]
+    yield f"  {totals['file_total']:>14,}  in the file"
+    changes = quality[quality["change"] != 0].groupby("kind", sort=False)["change"].sum()
+    for kind, change in changes.items():
+        yield f"  {change:>+14,}  {kind}"
+    yield f"  {totals['model_total']:>14,}  in the model"
+
+    notes = quality[~quality["kind"].isin(["file_total", "model_total"])]
+    routine = notes["kind"].isin(_ROUTINE)
+    if routine.any():
+        yield "\nFor the record"
+        yield from _by_kind(notes[routine], None if everything else 1)
+    yield "\nNothing is doubtful." if routine.all() else "\nDoubtful"
+    yield from _by_kind(notes[~routine], None if everything else _EXAMPLES)
+
+
+def _by_kind(notes: pd.DataFrame, most: int | None) -> Iterator[str]:
+    for kind, own in notes.groupby("kind", sort=False):
+        cases = own["cases"].sum()
+        yield f"  {kind} ({len(own):,})" + (f": {cases:,} cases" if cases else "")
+        for note in own.sort_values("cases", ascending=False, kind="stable")[:most].itertuples():
+            about = [shorten(note.locality), note.date, f"{note.cases:,}" if note.cases else ""]
+            yield "      " + ": ".join(filter(None, [", ".join(filter(None, about)), note.detail]))

@@ -1,0 +1,47 @@
+# Needs: the study's `downloads`, and JHU's global files for a study of `countries`.
+# Makes: the downloads that are not there yet; national/seir_countries.csv, .json and .png.
+
+# Only missing files are outputs: Snakemake deletes an output before it reruns a rule.
+DOWNLOADS = [download.path for download in study.pending_downloads]
+COUNTRIES = [files.national / f"seir_countries.{ending}" for ending in ("csv", "json", "png")]
+
+# The windows are not known until the files are there, so a run that must fetch them ends with that.
+OTHER_RESULTS = DOWNLOADS
+OTHER_ENDING = "The data are fetched. Run the same command again to analyse them."
+if study.countries:
+    OTHER_RESULTS, OTHER_ENDING = COUNTRIES, f"The table of countries is {COUNTRIES[0]}"
+
+
+rule download:
+    output:
+        DOWNLOADS,
+    log:
+        log_of("download"),
+    benchmark:
+        benchmark_of("download")
+    localrule: True
+    resources:
+        mem_mb=400,
+        runtime=60,
+    shell:
+        step("download")
+
+
+if study.countries:
+
+    rule fit_countries:
+        input:
+            study.input_files,
+        output:
+            COUNTRIES,
+        log:
+            log_of("fit_countries"),
+        benchmark:
+            benchmark_of("fit_countries")
+        resources:
+            mem_mb=600,
+            runtime=10,
+        params:
+            lambda _: study.national.seir.model_dump_json(),
+        shell:
+            step("countries")
