@@ -88,6 +88,13 @@ def split_heading(text: str) -> tuple[str, str] | None:
     return first[0], " ".join(_WORD.findall(prepared.replace(first[0], " ")))
 
 
+def plain_day(text: str) -> int:
+    """Days since 1970, for a file that has no study to settle the order of day and month."""
+    if is_date(text) and "" in (readings := _readings(text)):
+        return readings[""]
+    raise ValueError(f"the date '{shorten(text)}' is not a day written as in 2020-02-21.")
+
+
 def day_parser(texts: Iterable[str], origin: Origin, stated: str | None) -> Callable[[str], int]:
     """A parser, into days since 1970, for a column that holds `texts`."""
     readings = {text: _readings(text) for text in texts}
@@ -105,7 +112,8 @@ def day_parser(texts: Iterable[str], origin: Origin, stated: str | None) -> Call
                 f"Correct it, or {origin.key('date_order')}."
             )
         raise ValueError(
-            f"'{shorten(text)}' is not a date. Write it as 2020-02-21, or a week as 2020-W08."
+            f"the date '{shorten(text)}' is not a day or a week. Write it as 2020-02-21 "
+            "or 2020-W08."
         )
 
     return parse_day

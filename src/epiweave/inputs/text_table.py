@@ -102,7 +102,9 @@ class TextTable:
                 values.append(parser(text))
             except ValueError as error:
                 row, *offset = np.argwhere(which == position)[0]
-                column = columns if isinstance(columns, int) else columns[offset[0]]
+                column = (
+                    None if isinstance(columns, int) or len(columns) < 2 else columns[offset[0]]
+                )
                 raise self.fault(row, str(error), column) from None
         return np.array(values, dtype)[which]
 

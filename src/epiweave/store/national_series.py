@@ -1,5 +1,6 @@
 """Read a country's series: a plain CSV, or the global files of JHU CSSE."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -7,8 +8,7 @@ import pandas as pd
 
 from epiweave.arrays import Floats
 from epiweave.errors import InputError
-from epiweave.inputs.dates import day_parser
-from epiweave.inputs.numbers import read_numbers
+from epiweave.inputs.dates import plain_day
 from epiweave.inputs.quality import Ledger
 from epiweave.inputs.tables import read_table
 from epiweave.inputs.text_table import Origin, TextTable
@@ -44,8 +44,7 @@ def _table(path: Path) -> TextTable:
 
 
 def _read_plain(table: TextTable, name: str) -> Series:
-    dated = table.named("date", "Add or rename it.")
-    days = table.parse(dated, day_parser(table.distinct(dated)[0], table.origin, None))
+    days = table.parse(table.named("date", "Add or rename it."), plain_day)
     order = np.argsort(days, kind="stable")
     table = table.keep(order)
     dates = days[order].astype("datetime64[D]")
@@ -73,13 +72,20 @@ def _read_plain(table: TextTable, name: str) -> Series:
 
 def _totals(table: TextTable, column: int, running: bool, *, blanks: bool) -> Floats:
     """Reports of recoveries often stop and leave `blanks`, where the total stands still."""
-    blank = np.nan if blanks else None
-    values = pd.Series(read_numbers(table, column, "count", -1e12, 1e12, whole=True, blank=blank))
-    if (partial := values % 1 > 0).any():
-        raise table.fault(partial.argmax(), "this is not a count. Write digits only.", column)
+
+    def parse(text: str) -> float:
+        if blanks and not text:
+            return np.nan
+        # "1.000" is left out: it is one in English and a thousand in German.
+        if not re.fullmatch(r"[+-]?\d{1,12}(\.0{1,2}|\.0{4,})?", text):
+            raise ValueError(f"'{text}' is not a count. Write digits only, as 1250.")
+        return float(text)
+
+    values = pd.Series(table.parse(column, parse))
     totals = (values if running else values.cumsum()).ffill().fillna(0).to_numpy()
     if (totals < 0).any():
-        raise table.fault(np.argmax(totals < 0), "this totals less than zero. Mend it.", column)
+        name = table.header[column]
+        raise table.fault(np.argmax(totals < 0), f"'{name}' totals less than zero. Mend it.")
     return totals
 
 
