@@ -178,6 +178,8 @@ def _settle_order(readings: dict[str, Readings], origin: Origin) -> str:
     setting = origin.key("date_order")
     fits = {order: sum(order in days for days in open_.values()) for order in _ORDERS}
     orders = [order for order in _ORDERS if fits[order] == max(fits.values())]
+    if fits[orders[0]] < len(open_):
+        return orders[0]  # and the parser points at the first date that contradicts it
 
     def span(order: str) -> int:
         return int(np.ptp([days[order] for days in open_.values() if order in days]))

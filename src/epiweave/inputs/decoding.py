@@ -60,7 +60,8 @@ def _detect(content: bytes, origin: Origin, is_known: Callable[[str], bool]) -> 
             spellings[page] = [clean(cell.decode(page)) for cell in cells]
     hits = {page: sum(map(is_known, texts)) for page, texts in spellings.items()}
     western = not _OTHER_SCRIPT.search(sample)
-    if western and _UTF8_LETTER.search(sample) and not any(hits.values()):
+    in_utf8 = (cell.decode(errors="replace") for cell in cells if _UTF8_LETTER.search(cell))
+    if western and any(is_known(text) or not any(hits.values()) for text in in_utf8):
         return "utf-8"  # with a stray byte, which `decode` points at
 
     if any(hits.values()):

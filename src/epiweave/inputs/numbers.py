@@ -176,6 +176,6 @@ def _decimal_mark(
         return "." if mark == "." and table.separator != ";" else None
     ungrouped = [text for text in texts if text.isdecimal()]
     padded = all(text.endswith("000") for text in either) and set(ungrouped) <= {"0"}
-    if mark == "," and table.separator == ",":
-        return "."
-    return None if padded or any(len(text) > 3 for text in ungrouped) else _OTHER[mark]
+    if mark == ",":
+        return None if padded and table.separator == ";" else "."
+    return None if padded or any(len(text) > 3 for text in ungrouped) else ","

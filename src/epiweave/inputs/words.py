@@ -17,7 +17,9 @@ def clean(text: str) -> str:
     """A cell without what cannot be seen in it."""
     if text.isascii() and text.isalnum():
         return text
-    text = " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
+    text = " ".join(_INVISIBLE.sub("", text).split())
+    # Accents join their letters, but Arabic vowels keep the order in which they were typed.
+    text = min(text, unicodedata.normalize("NFC", text), key=len)
     return match[1] if (match := _SPREADSHEET_TEXT.fullmatch(text)) else text
 
 
