@@ -1,0 +1,103 @@
+"""The whole audit of an output folder, from the hashes to the priority list."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from epiweave.audit.findings import Findings
+from epiweave.audit.fits import FitAudit
+from epiweave.audit.networks import MEASURES, POWER_LAW, check_network
+from epiweave.audit.output import Output, Window
+from epiweave.audit.plain_model import Geography
+from epiweave.audit.provenance import check_hashes, check_inputs, check_label, check_listing
+from epiweave.audit.reading import read_json
+from epiweave.audit.removals import Sample, check_ranking
+from epiweave.audit.summaries import check_priorities, check_topology_table
+from epiweave.store.files import SIMULATED
+
+TABLES = ("rates", "components", "coefficients", "edges", "ranking", "communities")
+NOT_RECOMPUTED = (
+    "the reading of the source files into inputs/",
+    "whether a fit's maximum is the highest, and the curvature of a fit that did not converge",
+    "the search for communities (their modularity is recomputed)",
+    "the rewirings, the bootstrap of alpha, and the tests of the power law",
+    "the doubt columns, the impact scores and the random ranks",
+    "all other results, such as forecasts, national models, figures and the report: their "
+    "hashes alone are checked",
+)
+
+
+@dataclass(frozen=True)
+class Audit:
+    findings: Findings
+    sample: Sample | None
+    """None if the manifest or the inputs were too broken to recompute anything."""
+
+
+def audit(
+    output: Output,
+    *,
+    seed: int | None = None,
+    all_removals: bool = False,
+    progress: Callable[[str], None] = lambda _: None,
+) -> Audit:
+    """`seed` chooses the removals that are redone; by default it is the study's."""
+    findings = Findings(output.files.root)
+    sample = None
+    with findings.about(output.files.manifest):
+        progress(f"Checking the hashes of {len(output.manifest.files):,} files")
+        check_hashes(output, findings)
+        check_inputs(output, findings)
+        check_listing(output, findings)
+        sample = Sample(output.study.seed if seed is None else seed, all_removals)
+    if sample:
+        geography = Geography(output)
+        for number in range(1, output.window_count + 1):
+            progress(f"Recomputing window {number} of {output.window_count}")
+            _check_window(Window(output, number), geography, sample, findings)
+        progress("Checking topology.csv and the priority list")
+        check_topology_table(output, findings)
+        check_priorities(output, findings)
+    return Audit(findings, sample)
+
+
+def _check_window(window: Window, geography: Geography, sample: Sample, findings: Findings) -> None:
+    files, fit = window.files, FitAudit(window, geography)
+    fit.run(findings)
+    _check_notices(window, findings)
+    if fit.no_fit:
+        _check_empty(window, findings)
+    else:
+        check_network(window, geography, findings)
+        with findings.about(files.ranking, files.edges) as check:
+            check_ranking(check, window, sample)
+
+
+def _check_notices(window: Window, findings: Findings) -> None:
+    """Every file says whether its fit converged, and whether it is simulated."""
+    files, output = window.files, window.output
+    for name in TABLES:
+        with findings.about(getattr(files, name), files.fit, output.files.manifest) as check:
+            table = getattr(window, name)
+            check.close("converged", table["converged"], [window.fit.converged] * len(table))
+            check_label(check, table, output)
+    label = SIMULATED if output.study.is_simulated else None
+    for path in (files.fit, files.state, files.topology):
+        with findings.about(path, output.files.manifest) as check:
+            check.equal("the label 'data'", read_json(path).get("data"), label)
+    with findings.about(files.topology, files.fit) as check:
+        stated = window.fit.model_dump(mode="json")
+        for key in ("window", "last_day", "fitted", "converged"):
+            check.equal(key, window.topology[key], stated[key])
+
+
+def _check_empty(window: Window, findings: Findings) -> None:
+    files, counts = window.files, window.output.files.counts
+    fault = "should be empty, as the window has too few cases to be fitted"
+    for name in TABLES:
+        with findings.about(getattr(files, name), counts) as check:
+            check.holds(getattr(window, name).empty, fault)
+    with findings.about(files.state, counts) as check:
+        check.holds(read_json(files.state).keys() <= {"data"}, fault)
+    with findings.about(files.topology, counts) as check:
+        for key in ("edges", *MEASURES, *POWER_LAW):
+            check.equal(key, window.topology[key], None)

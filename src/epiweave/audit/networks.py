@@ -1,0 +1,132 @@
+"""A window's backbone against its rates, and its measures against the backbone."""
+
+import networkx
+import numpy as np
+import pandas as pd
+from scipy.sparse import csgraph
+
+from epiweave.arrays import Floats
+from epiweave.audit.findings import UNDERFLOW, Check, Findings
+from epiweave.audit.output import Window
+from epiweave.audit.plain_model import Geography
+
+WEIGHT_TIE = 1e-9
+# An edge that lies this near to the threshold may fall on either side of it by rounding.
+MARGIN = WEIGHT_TIE / 2
+LEAST_TAIL, LEAST_SPREAD = 10, 1e-9
+MEASURES = ("modularity", "communities", "clustering", "path_length", "connected_share")
+POWER_LAW = ("alpha", "xmin", "tail_size", "tail_span", "ks_distance")
+
+
+def check_network(window: Window, geography: Geography, findings: Findings) -> None:
+    files, output = window.files, window.output
+    sources = (files.rates, files.fit, *output.geography, output.files.manifest)
+    with findings.about(files.edges, *sources) as check:
+        decay = np.nan if window.fit.decay is None else window.fit.decay
+        transmission = window.rates[["phi"]].to_numpy() * geography.shares(decay)
+        _check_edges(check, window, transmission)
+        with findings.about(files.ranking, *sources) as on_ranking:
+            ranking, strength = window.ranking, pd.Series(transmission.sum(axis=1), output.ids)
+            if on_ranking.equal("the number of rows", len(ranking), len(strength)):
+                ids = ranking["locality"]
+                on_ranking.close("strength", ranking["strength"], strength[ids], ids)
+
+    with findings.about(files.topology, files.edges) as check:
+        check.equal("edges", window.topology["edges"], len(window.edges))
+        graph = _undirected(window.edges)
+        for name, value in _measure_paths(graph, len(output.ids)).items():
+            check.close(name, window.topology[name], value)
+        _check_communities(window, graph, findings)
+    with findings.about(files.topology, files.ranking) as check:
+        _check_power_law(check, window)
+
+
+def _check_edges(check: Check, window: Window, transmission: Floats) -> None:
+    edges, ids, settings = window.edges, window.output.ids, window.output.study.network
+    least = np.array(settings.min_weight)
+    if count := settings.edges_per_locality:
+        least = np.sort(transmission)[:, -min(count, len(ids)), None] * (1 - WEIGHT_TIE)
+    source, target = (ids.get_indexer(edges[end]) for end in ("source", "target"))
+    listed = np.zeros(transmission.shape, dtype=bool)
+    listed[target, source] = True
+    faults = {
+        "lacks": ~listed & (transmission >= np.maximum(least * (1 + MARGIN), UNDERFLOW)),
+        "should not have": listed & (transmission < least * (1 - MARGIN)),
+    }
+    for fault, wrong in faults.items():
+        if wrong.any():
+            i, j = np.argwhere(wrong)[0]
+            more = f", and {wrong.sum() - 1:,} more" if wrong.sum() > 1 else ""
+            edge = f"the edge from {ids[j]} to {ids[i]}, of weight {transmission[i, j]:.6g}"
+            check.holds(False, f"{fault} {edge}{more}")
+    names = edges["source"] + " -> " + edges["target"]
+    check.close("weight", edges["weight"], transmission[target, source], names)
+
+
+def _undirected(edges: pd.DataFrame) -> networkx.Graph:
+    """A pair's weight is the sum of both directions, in units of the heaviest edge."""
+    graph, weights = networkx.Graph(), edges["weight"] / edges["weight"].max()
+    for source, target, weight in zip(edges["source"], edges["target"], weights, strict=True):
+        other_way = graph.get_edge_data(source, target, {"weight": 0})["weight"]
+        graph.add_edge(source, target, weight=weight + other_way)
+    return graph
+
+
+def _measure_paths(graph: networkx.Graph, localities: int) -> dict[str, float]:
+    if not len(graph):
+        return dict.fromkeys(MEASURES, np.nan)
+    matrix = networkx.to_scipy_sparse_array(graph, weight=None, dtype=float)
+    hops = csgraph.shortest_path(matrix, unweighted=True)
+    hops = hops[np.isfinite(hops) & (hops > 0)]
+    has_triples = any(degree > 1 for _, degree in graph.degree)
+    return {
+        "clustering": networkx.transitivity(graph) if has_triples else np.nan,
+        "path_length": hops.mean(),
+        "connected_share": len(hops) / (localities * (localities - 1)),
+    }
+
+
+def _check_communities(window: Window, graph: networkx.Graph, findings: Findings) -> None:
+    files = window.files
+    with findings.about(files.communities, files.edges) as check:
+        table = window.communities
+        complete = sorted(table["locality"]) == sorted(graph)
+        check.holds(complete, "does not hold each locality with an edge once")
+        if not complete or table.empty:
+            return
+        sizes = table["community"].value_counts().sort_index()
+        check.holds(
+            list(sizes.index) == list(range(1, len(sizes) + 1)) and sizes.is_monotonic_decreasing,
+            "does not number the communities from 1, the largest first",
+        )
+        with findings.about(files.topology, files.communities, files.edges) as on_measures:
+            members = [set(ids) for _, ids in table.groupby("community")["locality"]]
+            modularity = networkx.community.modularity(graph, members)
+            on_measures.close("modularity", window.topology["modularity"], modularity, absolute=1e-10)
+            on_measures.equal("communities", window.topology["communities"], len(members))
+
+
+def _check_power_law(check: Check, window: Window) -> None:
+    """Clauset's fit: of all tails, the one that lies nearest to its own power law."""
+    strength = window.ranking["strength"].to_numpy()
+    values = np.sort(strength[np.isfinite(strength) & (strength > 0)])
+    levels, starts = np.unique(np.log(values), return_index=True)
+    copies = np.diff([*starts, len(values)])
+    fits = []
+    # A tail needs three distinct values.
+    for k, start in enumerate(starts[:-2]):
+        excess, size = levels[k:] - levels[k], len(values) - start
+        mean = excess @ copies[k:] / size
+        if size >= LEAST_TAIL and mean >= LEAST_SPREAD:
+            distance = np.abs((len(values) - starts[k:]) / size - np.exp(-excess / mean)).max()
+            span = np.exp(min(excess[-1], 700))
+            fits.append((1 + 1 / mean, values[start], size, span, distance))
+
+    best = dict.fromkeys(POWER_LAW, np.nan)
+    if fits:
+        table = pd.DataFrame(fits, columns=POWER_LAW)
+        nearest = table[table["ks_distance"] <= table["ks_distance"].min() + 1e-9]
+        stated = nearest[nearest["tail_size"] == window.topology["tail_size"]]
+        best = (stated if len(stated) else nearest).iloc[0].to_dict()
+    for name, value in best.items():
+        check.close(name, window.topology[name], value, relative=1e-6)

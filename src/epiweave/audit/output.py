@@ -1,0 +1,197 @@
+"""An output folder, read file by file as the checks ask for it."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epiweave.arrays import Floats
+from epiweave.audit.findings import Unusable
+from epiweave.audit.reading import parse_column, read_json, read_record, read_rows, read_table
+from epiweave.audit.records import FitRecord, Manifest, Settings
+from epiweave.errors import InputError
+from epiweave.store.layout import Layout
+from epiweave.study.model import COMPONENTS
+
+RATES = ("lambda", "phi", "nu")
+RANKING = {
+    "rank": int,
+    "locality": str,
+    "ranked_by": str,
+    "degree": int,
+    **dict.fromkeys(["betweenness", "connectivity_loss", "strength", "first_betweenness"], float),
+}
+DOUBTS = ("draws_share", "backbones_share", "rank_low", "rank_high")
+RIVALS = ("betweenness", "degree", "strength", "population", "recent_cases", "random", "impact")
+PRIORITY_NUMBERS = [
+    *("rank", "population", "betweenness", "connectivity_loss", "strength", "recent_cases"),
+    *("previous_rank", "rank_change", *DOUBTS, *(f"rank_{rival}" for rival in RIVALS)),
+]
+PRIORITY_TEXTS = ["locality", "name", "ranked_by", "recent_since", "date", "warnings", "status"]
+
+
+class Output:
+    def __init__(self, root: Path) -> None:
+        self.files = Layout(root)
+        if not any(path.exists() for path in (self.files.manifest, self.files.counts)):
+            raise InputError(
+                f"{root} holds no results: it has neither manifest.json nor inputs/counts.csv. "
+                "Give a study's output folder, such as results/<name>."
+            )
+
+    @cached_property
+    def manifest(self) -> Manifest:
+        return read_record(self.files.manifest, Manifest)
+
+    @property
+    def study(self) -> Settings:
+        return self.manifest.study
+
+    @cached_property
+    def localities(self) -> pd.DataFrame:
+        """Indexed by id."""
+        numbers = ["population", "lon", "lat"]
+        kinds = {"locality": str, "name": str, **dict.fromkeys(numbers, float)}
+        table = read_table(self.files.localities, kinds).set_index("locality")
+        if table.empty or table.index.has_duplicates or table[numbers].isna().any(axis=None):
+            raise Unusable(self.files.localities, "is empty, repeats an id or has a blank")
+        return table
+
+    @property
+    def ids(self) -> pd.Index:
+        return self.localities.index
+
+    @cached_property
+    def counts(self) -> pd.DataFrame:
+        """A row for each date and a column for each locality. NaN is a missing count."""
+        path = self.files.counts
+        header, rows = read_rows(path)
+        if header != ["date", *self.ids]:
+            raise Unusable(path, "its columns are not 'date' and the ids of inputs/localities.csv")
+        columns = [
+            parse_column([row[k] for row in rows], float, name, path)
+            for k, name in enumerate(self.ids, start=1)
+        ]
+        values = np.column_stack(columns)
+        if ((values < 0) | np.isinf(values) | (values > np.floor(values))).any():
+            raise Unusable(path, "has a count that is negative or not whole")
+        dates = pd.to_datetime([row[0] for row in rows], format="%Y-%m-%d", errors="coerce")
+        if dates.empty or dates.hasnans or set(dates.diff()[1:].days) not in ({1}, {7}, set()):
+            raise Unusable(path, "its dates do not follow each other by a day or by a week")
+        return pd.DataFrame(values, dates, self.ids)
+
+    @cached_property
+    def links(self) -> pd.DataFrame:
+        return read_table(self.files.links, {"source": str, "target": str, "weight": float})
+
+    @cached_property
+    def covariates(self) -> dict[str, Floats]:
+        """Each is shaped like the counts."""
+        if not (names := self.study.model.covariates):
+            return {}
+        table = read_table(self.files.covariates, dict.fromkeys(names, float))
+        days = self.counts.index.strftime("%Y-%m-%d")
+        cells = pd.MultiIndex.from_product([days, self.ids], names=["date", "locality"])
+        keys = [key for key in cells.names if key in table]
+        grid = cells.to_frame(index=False).merge(table, "left" if keys else "cross", keys or None)
+        return {name: grid[name].to_numpy().reshape(self.counts.shape) for name in names}
+
+    @cached_property
+    def priority(self) -> pd.DataFrame:
+        kinds = dict.fromkeys(PRIORITY_NUMBERS, float) | dict.fromkeys(PRIORITY_TEXTS, str)
+        return read_table(self.files.priority_table, kinds | {"priority": bool, "converged": bool})
+
+    @property
+    def step_days(self) -> int:
+        dates = self.counts.index
+        return (dates[1] - dates[0]).days if len(dates) > 1 else 1
+
+    @property
+    def interval(self) -> int:
+        """The time steps from one window's end to the next."""
+        settings = self.study.windows
+        return settings.steps or max(2, round(settings.days / self.step_days))
+
+    @property
+    def window_count(self) -> int:
+        return -(-len(self.counts) // self.interval)
+
+    @property
+    def model_inputs(self) -> list[Path]:
+        """The files under inputs/ that a fit rests on."""
+        covariates = [self.files.covariates] if self.study.model.covariates else []
+        return [self.files.counts, *self.geography, *covariates]
+
+    @property
+    def geography(self) -> list[Path]:
+        """The files that w rests on."""
+        links = [] if self.study.model.coupling == "distance" else [self.files.links]
+        return [self.files.localities, *links]
+
+
+class Window:
+    def __init__(self, output: Output, number: int) -> None:
+        self.output, self.number = output, number
+        self.files = output.files.window(number)
+        stop = min(number * output.interval, len(output.counts))
+        self.steps = slice(max(0, stop - (output.study.windows.sliding or stop)), stop)
+        self.counts = output.counts.iloc[self.steps]
+
+    @property
+    def recent(self) -> pd.DataFrame:
+        """The counts of the last interval."""
+        return self.output.counts.iloc[: self.steps.stop].tail(self.output.interval)
+
+    @cached_property
+    def fit(self) -> FitRecord:
+        return read_record(self.files.fit, FitRecord)
+
+    @cached_property
+    def coefficients(self) -> pd.DataFrame:
+        numbers = dict.fromkeys(["estimate", "se", "lower", "upper"], float)
+        kinds = {"locality": str, "term": str, "ran_off": bool, **numbers}
+        return self._table(self.files.coefficients, kinds)
+
+    @cached_property
+    def rates(self) -> pd.DataFrame:
+        return self._table(self.files.rates, {"locality": str, **dict.fromkeys(RATES, float)})
+
+    @cached_property
+    def components(self) -> pd.DataFrame:
+        kinds = {"date": str, "observed": int, **dict.fromkeys(COMPONENTS, float)}
+        return self._table(self.files.components, kinds)
+
+    @cached_property
+    def edges(self) -> pd.DataFrame:
+        table = self._table(self.files.edges, {"source": str, "target": str, "weight": float})
+        ends = table[["source", "target"]]
+        faulty = ~ends.isin(set(self.output.ids)).all(axis=1) | ends.duplicated()
+        faulty |= (table["source"] == table["target"]) | ~table["weight"].between(0, np.inf, "neither")
+        if faulty.any():
+            raise Unusable(
+                self.files.edges,
+                f"row {faulty.argmax() + 1} is not a new edge of positive weight between two of "
+                "the localities",
+            )
+        return table
+
+    @cached_property
+    def ranking(self) -> pd.DataFrame:
+        table = self._table(self.files.ranking, RANKING)
+        if len(table) and sorted(table["locality"]) != sorted(self.output.ids):
+            raise Unusable(self.files.ranking, "does not hold each locality once")
+        return table
+
+    @cached_property
+    def communities(self) -> pd.DataFrame:
+        return self._table(self.files.communities, {"locality": str, "community": int})
+
+    @cached_property
+    def topology(self) -> dict[str, Any]:
+        return read_json(self.files.topology)
+
+    @staticmethod
+    def _table(path: Path, kinds: dict[str, type]) -> pd.DataFrame:
+        return read_table(path, kinds | {"converged": bool})

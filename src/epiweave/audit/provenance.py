@@ -1,0 +1,83 @@
+"""The files against the hashes in manifest.json, and the inputs against each other."""
+
+import hashlib
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from epiweave.audit.findings import Check, Findings
+from epiweave.audit.output import Output
+from epiweave.audit.reading import read_table, unreadable
+from epiweave.store.files import SIMULATED
+
+
+def check_hashes(output: Output, findings: Findings, names: Iterable[str] | None = None) -> None:
+    """Of the files named, or of all that the manifest lists."""
+    root, listed = output.files.root, output.manifest.files
+    for name in listed if names is None else names:
+        if name not in listed:
+            findings.add(root / name, "is not listed in manifest.json")
+        elif Path(name).is_absolute() or ".." in Path(name).parts:
+            findings.add(output.files.manifest, f"lists '{name}', which lies outside the folder")
+        else:
+            with findings.about(root / name) as check:
+                unchanged = _hash(root / name) == listed[name].sha256
+                check.holds(unchanged, "has changed: its hash is not the one in manifest.json")
+
+
+def check_listing(output: Output, findings: Findings) -> None:
+    """The manifest leaves out none of the files that the list rests on, and has no others."""
+    files, manifest = output.files, output.manifest
+    windows = [files.window(number) for number in range(1, output.window_count + 1)]
+    needed = [path for window in windows for path in vars(window).values()]
+    needed += [*output.model_inputs, files.quality, files.national_series]
+    needed += [files.topology, files.priority_table, files.priority_layer, files.priority_summary]
+    names = [path.relative_to(files.root).as_posix() for path in needed]
+    check_hashes(output, findings, [name for name in names if name not in manifest.files])
+
+    with findings.about(files.manifest, files.counts) as check:
+        folders = {Path(name).parent for name in manifest.files if name.startswith("windows/")}
+        check.equal("the number of windows", len(folders), len(windows))
+    with findings.about(files.manifest) as check:
+        check.equal("the study's seed", manifest.seeds.get("study"), manifest.study.seed)
+
+
+def describe_sources(output: Output) -> list[str]:
+    """A source may have moved, or gained days since, so none of this is a finding."""
+    sentences = []
+    for name, recorded in output.manifest.sources.items():
+        if not Path(name).is_file():
+            state = "is not here, so its hash was not checked"
+        else:
+            state = "is unchanged" if _hash(Path(name)) == recorded else "has changed since the run"
+        sentences.append(f"The source {name} {state}.")
+    return sentences
+
+
+def check_inputs(output: Output, findings: Findings) -> None:
+    files = output.files
+    with findings.about(files.localities, files.manifest) as check:
+        check_label(check, output.localities, output)
+    with findings.about(files.national_series, files.counts) as check:
+        table = read_table(files.national_series, {"date": str, "cases": int, "cumulative": int})
+        cases, days = output.counts.sum(axis=1), output.counts.index.strftime("%Y-%m-%d")
+        if check.same("date", table["date"], days):
+            check.close("cases", table["cases"], cases, days, relative=0)
+            check.close("cumulative", table["cumulative"], cases.cumsum(), days, relative=0)
+
+
+def check_label(check: Check, table: pd.DataFrame, output: Output) -> None:
+    labelled = "data" in table and (table["data"] == SIMULATED).all()
+    if output.study.is_simulated:
+        check.holds(labelled, f"is simulated, but does not say {SIMULATED} in every row")
+    else:
+        check.holds("data" not in table, "has a label, but the study is not simulated")
+
+
+def _hash(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise unreadable(path, error) from None

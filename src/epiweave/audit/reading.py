@@ -1,0 +1,93 @@
+"""Strict readers of result files: every digit is kept, and anything malformed is refused."""
+
+import csv
+import json
+import re
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+from pydantic import BaseModel, ValidationError
+
+from epiweave.audit.findings import Unusable
+
+Record = TypeVar("Record", bound=BaseModel)
+
+# The apostrophe that keeps a spreadsheet from running a cell as a formula.
+_GUARD = re.compile(r"^'(?='*[=+\-@\t\r])")
+_FLAGS = {"True": True, "False": False}
+_PARSERS: dict[type, tuple[Callable[[str], Any], str]] = {
+    float: (lambda cell: float(cell or "nan"), "a number"),
+    int: (int, "a whole number"),
+    bool: (_FLAGS.__getitem__, "True or False"),
+}
+
+
+def read_rows(path: Path) -> tuple[list[str], list[list[str]]]:
+    """The header and the rows of a CSV."""
+    try:
+        with path.open(encoding="utf-8", newline="") as file:
+            header, *rows = [*csv.reader(file, strict=True)] or [[]]
+    except OSError as error:
+        raise unreadable(path, error) from None
+    except (csv.Error, UnicodeError) as error:
+        raise Unusable(path, f"is not a CSV in UTF-8 ({error})") from None
+    if not header or len(set(header)) < len(header):
+        raise Unusable(path, "has no header, or one that repeats a column")
+    for number, row in enumerate(rows, start=1):
+        if len(row) != len(header):
+            raise Unusable(path, f"row {number} has {len(row)} cells, and the header {len(header)}")
+    return [_GUARD.sub("", name) for name in header], rows
+
+
+def read_table(path: Path, kinds: Mapping[str, type]) -> pd.DataFrame:
+    """A CSV that has at least the columns of `kinds`. Its other columns are left as text."""
+    header, rows = read_rows(path)
+    if missing := [name for name in kinds if name not in header]:
+        raise Unusable(path, f"has no column '{missing[0]}'")
+    columns = {
+        name: parse_column([row[k] for row in rows], kinds.get(name, str), name, path)
+        for k, name in enumerate(header)
+    }
+    return pd.DataFrame(columns)
+
+
+def parse_column(cells: list[str], kind: type, name: str, path: Path) -> np.ndarray:
+    if kind is str:
+        return np.array([_GUARD.sub("", c) if c[:1] == "'" else c for c in cells], dtype=object)
+    parse, wanted = _PARSERS[kind]
+    values: np.ndarray = np.empty(len(cells), dtype=kind)
+    for row, cell in enumerate(cells):
+        try:
+            values[row] = parse(cell)
+        except (KeyError, OverflowError, ValueError):
+            raise Unusable(path, f"'{name}' in row {row + 1} is '{cell}', not {wanted}") from None
+    return values
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    try:
+        content = json.loads(path.read_text(encoding="utf-8"))
+    except OSError as error:
+        raise unreadable(path, error) from None
+    except ValueError as error:
+        raise Unusable(path, f"is not valid JSON ({error})") from None
+    if not isinstance(content, dict):
+        raise Unusable(path, "holds no JSON object")
+    return content
+
+
+def read_record(path: Path, form: type[Record]) -> Record:
+    try:
+        return form.model_validate(read_json(path))
+    except ValidationError as error:
+        fault = error.errors()[0]
+        key = ".".join(map(str, fault["loc"]))
+        raise Unusable(path, f"'{key}' is not as it should be ({fault['msg']})") from None
+
+
+def unreadable(path: Path, error: OSError) -> Unusable:
+    missing = isinstance(error, FileNotFoundError)
+    return Unusable(path, "is missing" if missing else f"cannot be read ({error.strerror})")

@@ -1,0 +1,85 @@
+"""The JSON files of an output folder, as far as the audit relies on their form."""
+
+from datetime import date
+from typing import Any, Literal
+
+from pydantic import BaseModel, StrictBool
+
+from epiweave.study.model import Component, ModelSettings
+from epiweave.study.network import NetworkSettings
+from epiweave.study.schema import WindowsSettings
+
+
+class Settings(BaseModel):
+    """The part of the study that needs no source file, and so can be read anywhere."""
+
+    name: str
+    seed: int
+    simulated: bool
+    simulation: dict[str, Any] | None
+    windows: WindowsSettings
+    model: ModelSettings
+    network: NetworkSettings
+
+    @property
+    def is_simulated(self) -> bool:
+        return self.simulated or self.simulation is not None
+
+
+class Entry(BaseModel):
+    sha256: str
+    rule: str
+    inputs: list[str]
+
+
+class Manifest(BaseModel):
+    format_version: Literal[1]
+    study: Settings
+    seeds: dict[str, int]
+    packages: dict[str, str]
+    sources: dict[str, str]
+    files: dict[str, Entry]
+
+
+class FitRecord(BaseModel):
+    """fit.json. What has a default is absent if the window was not fitted."""
+
+    data: str | None = None
+    window: int
+    first_day: date
+    last_day: date
+    days: int
+    steps: int
+    cases: int
+    fitted: StrictBool
+    reason: str | None
+    converged: StrictBool
+    loglik: float | None
+    aic: float | None
+    decay: float | None
+    overdispersion: float | None
+    shares: dict[Component, float | None]
+    warnings: list[str]
+    notes: list[str]
+    effective_parameters: float | None = None
+    dominant_eigenvalue: float | None = None
+    locality_sd: dict[str, float] = {}
+    remaining_gain: float | None = None
+    least_curvature: float | None = None
+    ran_off: int | None = None
+    model: ModelSettings | None = None
+
+
+class Prior(BaseModel):
+    common: list[float]
+    own: list[float]
+    free: list[bool]
+
+
+class State(BaseModel):
+    """state.json: the fit in the optimiser's scale."""
+
+    common: list[float]
+    departures: list[list[float]]
+    prior: Prior
+    search: dict[str, float | None]
