@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epiweave.errors import InputError
+
 # Two ways to the same number differ by rounding, which a steep decay or trend magnifies.
 ROUNDING = 1e-8
 UNDERFLOW = 1e-290
@@ -40,7 +42,7 @@ class Findings:
     found: list[Finding] = field(default_factory=list)
 
     def add(self, path: Path, fault: str, sources: Sequence[Path] = ()) -> None:
-        finding = Finding(self._name(path), fault, tuple(map(self._name, sources)))
+        finding = Finding(self.name(path), fault, tuple(map(self.name, sources)))
         if finding not in self.found:
             self.found.append(finding)
 
@@ -52,6 +54,8 @@ class Findings:
                 yield Check(self, path, sources)
         except Unusable as fault:
             self.add(fault.path, fault.reason)
+        except InputError:
+            raise
         except (ArithmeticError, LookupError, TypeError, ValueError) as error:
             self.add(path, f"could not be checked ({type(error).__name__}: {error})", sources)
 
@@ -60,7 +64,7 @@ class Findings:
         involved = [{finding.file, *finding.sources} for finding in self.found]
         return sorted(set.intersection(*involved)) if involved else []
 
-    def _name(self, path: Path) -> str:
+    def name(self, path: Path) -> str:
         return path.relative_to(self.root).as_posix()
 
 

@@ -195,7 +195,9 @@ class FitAudit:
         check.close("least_curvature", fit.least_curvature, found.least, relative=SERIES_ERROR)
         effective = found.effective_parameters
         check.close("effective_parameters", fit.effective_parameters, effective, relative=1e-6)
-        errors = found.standard_errors * np.where(table["term"] == "overdispersion", self.plain.psi, 1)
+        errors = found.standard_errors * np.where(
+            table["term"] == "overdispersion", self.plain.psi, 1
+        )
         others = [path for path in (check.path, *check.sources) if path != self.files.coefficients]
         with check.findings.about(self.files.coefficients, *others) as on_table:
             on_table.close("se", table["se"], errors, _labels(table), relative=SERIES_ERROR)

@@ -102,7 +102,9 @@ def _check_communities(window: Window, graph: networkx.Graph, findings: Findings
         with findings.about(files.topology, files.communities, files.edges) as on_measures:
             members = [set(ids) for _, ids in table.groupby("community")["locality"]]
             modularity = networkx.community.modularity(graph, members)
-            on_measures.close("modularity", window.topology["modularity"], modularity, absolute=1e-10)
+            on_measures.close(
+                "modularity", window.topology["modularity"], modularity, absolute=1e-10
+            )
             on_measures.equal("communities", window.topology["communities"], len(members))
 
 

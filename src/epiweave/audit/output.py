@@ -168,7 +168,9 @@ class Window:
         table = self._table(self.files.edges, {"source": str, "target": str, "weight": float})
         ends = table[["source", "target"]]
         faulty = ~ends.isin(set(self.output.ids)).all(axis=1) | ends.duplicated()
-        faulty |= (table["source"] == table["target"]) | ~table["weight"].between(0, np.inf, "neither")
+        faulty |= (table["source"] == table["target"]) | ~table["weight"].between(
+            0, np.inf, "neither"
+        )
         if faulty.any():
             raise Unusable(
                 self.files.edges,

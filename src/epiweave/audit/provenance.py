@@ -33,7 +33,7 @@ def check_listing(output: Output, findings: Findings) -> None:
     needed = [path for window in windows for path in vars(window).values()]
     needed += [*output.model_inputs, files.quality, files.national_series]
     needed += [files.topology, files.priority_table, files.priority_layer, files.priority_summary]
-    names = [path.relative_to(files.root).as_posix() for path in needed]
+    names = map(findings.name, needed)
     check_hashes(output, findings, [name for name in names if name not in manifest.files])
 
     with findings.about(files.manifest, files.counts) as check:

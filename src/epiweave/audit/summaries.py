@@ -81,7 +81,9 @@ def _check_list(check: Check, latest: Window) -> bool:
         rank_betweenness=order_by(ranking.index, by_betweenness, by_strength),
     )
     expected = expected.join(ranked).assign(priority=ids.isin(ranking.index[priority_set(ranking)]))
-    order = expected.sort_values(["rank", "recent_cases", "locality"], ascending=[True, False, True])
+    order = expected.sort_values(
+        ["rank", "recent_cases", "locality"], ascending=[True, False, True]
+    )
     if in_order := check.same("locality", output.priority["locality"], order.index):
         _compare_columns(check, output, expected)
     return in_order
@@ -119,13 +121,17 @@ def _check_summary(check: Check, latest: Window) -> None:
 
 def _check_changes(check: Check, latest: Window) -> None:
     output, now = latest.output, latest.output.priority.set_index("locality")
-    expected = pd.DataFrame({"previous_rank": np.nan, "rank_change": np.nan, "status": ""}, now.index)
+    expected = pd.DataFrame(
+        {"previous_rank": np.nan, "rank_change": np.nan, "status": ""}, now.index
+    )
     before = Window(output, latest.number - 1).ranking if latest.number > 1 else pd.DataFrame()
     if len(before) and now["rank"].notna().all():
         was, chosen = now.index.isin(before["locality"][priority_set(before)]), now["priority"]
         expected["previous_rank"] = before.set_index("locality")["rank"]
         expected["rank_change"] = expected["previous_rank"] - now["rank"]
-        expected["status"] = np.select([was & chosen, chosen, was], ["stayed", "entered", "left"], "")
+        expected["status"] = np.select(
+            [was & chosen, chosen, was], ["stayed", "entered", "left"], ""
+        )
     _compare_columns(check, output, expected)
 
 

@@ -30,7 +30,9 @@ def command(folder: Path, all_removals: bool, seed: int | None) -> None:
     if result.sample:
         click.echo("\n".join(_scope(output, result.sample)))
     else:
-        click.echo("Nothing was recomputed: that needs the manifest, the localities and the counts.")
+        click.echo(
+            "Nothing was recomputed: that needs the manifest, the localities and the counts."
+        )
     if result.findings.found:
         click.echo("\n".join(_faults(result.findings)))
         raise SystemExit(1)

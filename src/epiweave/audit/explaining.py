@@ -1,0 +1,77 @@
+"""A locality's rank, traced back to the counts in plain sentences."""
+
+from collections.abc import Iterable
+from itertools import groupby
+from pathlib import Path
+from textwrap import TextWrapper
+
+from epiweave.audit.explain_fit import coefficients_paragraph, counts_paragraph, quality_paragraph
+from epiweave.audit.explain_rank import (
+    doubt_paragraph,
+    edges_paragraph,
+    rank_paragraph,
+    removal_paragraph,
+    warnings_paragraph,
+)
+from epiweave.audit.findings import Findings
+from epiweave.audit.naming import find_locality
+from epiweave.audit.output import Output
+from epiweave.audit.provenance import check_hashes
+from epiweave.audit.trace import Paragraph, Trace
+from epiweave.errors import InputError
+from epiweave.store.files import SIMULATED
+
+WIDTH = 100
+OF_A_FIT = (doubt_paragraph, removal_paragraph, edges_paragraph, coefficients_paragraph)
+
+
+def explain(output: Output, locality: str) -> str:
+    """`locality` is an id or a name. The text quotes the files; `audit` tests them."""
+    findings = Findings(output.files.root)
+    with findings.about(output.files.manifest):
+        files = output.files
+        _refuse_changed(output, [*output.model_inputs, files.quality, files.priority_table])
+        _refuse_changed(output, vars(files.window(output.window_count)).values())
+        trace = Trace(output, find_locality(locality, output.localities))
+        of_fit = OF_A_FIT if trace.window.fit.fitted else ()
+        makers = (rank_paragraph, warnings_paragraph, *of_fit, counts_paragraph, quality_paragraph)
+        return "\n\n".join([_heading(trace), *(_laid_out(make(trace), output) for make in makers)])
+    raise _refusal(findings)
+
+
+def _refuse_changed(output: Output, paths: Iterable[Path]) -> None:
+    """Files that are not those of one finished run would give a misleading account."""
+    findings = Findings(output.files.root)
+    check_hashes(output, findings, map(findings.name, paths))
+    if findings.found:
+        raise _refusal(findings)
+
+
+def _refusal(findings: Findings) -> InputError:
+    advice = "Finish the run; or, if it has finished, see what `epiweave audit` finds."
+    return InputError("\n".join([*map(str, findings.found), advice]))
+
+
+def _heading(trace: Trace) -> str:
+    study, fit = trace.output.study, trace.window.fit
+    label = [f"{SIMULATED}: these counts are not real."] if study.is_simulated else []
+    period = f"window {fit.window}, {fit.first_day} to {fit.last_day}"
+    title = f"{trace.named(trace.locality)} in the study {study.name}: {period}"
+    return "\n".join([*label, _filled(title, "", "")])
+
+
+def _laid_out(paragraph: Paragraph, output: Output) -> str:
+    names = (path.relative_to(output.files.root).as_posix() for path in paragraph.sources)
+    lines = [_filled(f"{paragraph.title}  [{', '.join(names)}]", "", "    ")]
+    for is_list, run in groupby(paragraph.sentences, lambda sentence: sentence.startswith("- ")):
+        if is_list:
+            lines += [_filled(item, "    ", "      ") for item in run]
+        else:
+            lines.append(_filled(" ".join(run), "  ", "  "))
+    return "\n".join(lines)
+
+
+def _filled(text: str, first: str, later: str) -> str:
+    wrapper = TextWrapper(WIDTH, first, later, break_long_words=False, break_on_hyphens=False)
+    # A name must not be able to send commands to the terminal.
+    return wrapper.fill("".join(" " if c < " " or "\x7f" <= c < "\xa0" else c for c in text))

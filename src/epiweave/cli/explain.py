@@ -1,0 +1,14 @@
+from pathlib import Path
+
+import click
+
+from epiweave.audit.explaining import explain
+from epiweave.audit.output import Output
+
+
+@click.command("explain")
+@click.argument("folder", metavar="OUTPUT", type=click.Path(file_okay=False, path_type=Path))
+@click.argument("locality")
+def command(folder: Path, locality: str) -> None:
+    """Trace a locality's rank back to the counts. LOCALITY is an id or a name."""
+    click.echo(explain(Output(folder), locality))
