@@ -96,5 +96,5 @@ def quality_paragraph(trace: Trace) -> Paragraph:
                 sentences.append(f"- {facts}: {note['detail']}")
             if len(rest := rows[NOTES_OF_A_KIND:]):
                 size = counted(rest["cases"].sum(), "case")
-                sentences.append(f"- {kind}: {len(rest):,} more, about {size}")
+                sentences.append(f"- {kind}: {len(rest):,} more, on {size} in all")
     return Paragraph("Quality of the counts", [path], sentences)

@@ -35,7 +35,7 @@ class FitAudit:
 
     def run(self, findings: Findings) -> None:
         files, inputs, manifest = self.files, self.output.model_inputs, self.output.files.manifest
-        checks = [(self._check_period, files.fit, self.output.files.counts, manifest)]
+        checks: list[tuple] = [(self._check_period, files.fit, self.output.files.counts, manifest)]
         if not self.no_fit:
             model = (*inputs, files.coefficients, manifest)
             checks += [
@@ -103,7 +103,8 @@ class FitAudit:
         check.close("decay", fit.decay, common["estimate"].get("decay"))
         psi = common["estimate"].get("overdispersion", 0)
         check.close("overdispersion", fit.overdispersion, psi)
-        check.close("aic", fit.aic, 2 * np.subtract(fit.effective_parameters, fit.loglik))
+        effective, loglik = np.array([fit.effective_parameters, fit.loglik], dtype=float)
+        check.close("aic", fit.aic, 2 * (effective - loglik), relative=1e-12)
         check.equal("ran_off", fit.ran_off, int(table["ran_off"].sum()))
         gain, least = np.array([fit.remaining_gain, fit.least_curvature], dtype=float)
         at_maximum = bool(gain < GAIN_AT_A_MAXIMUM and least > CURVATURE_AT_A_MAXIMUM)

@@ -13,7 +13,6 @@ from epiweave.audit.reading import parse_column, read_json, read_record, read_ro
 from epiweave.audit.records import FitRecord, Manifest, Settings
 from epiweave.errors import InputError
 from epiweave.store.layout import Layout
-from epiweave.study.model import COMPONENTS
 
 RATES = ("lambda", "phi", "nu")
 RANKING = {
@@ -160,7 +159,7 @@ class Window:
 
     @cached_property
     def components(self) -> pd.DataFrame:
-        kinds = {"date": str, "observed": int, **dict.fromkeys(COMPONENTS, float)}
+        kinds = {"date": str, "observed": int, "within": float, "between": float, "travel": float}
         return self._table(self.files.components, kinds)
 
     @cached_property

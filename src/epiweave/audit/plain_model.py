@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.sparse import csgraph, csr_array
 from scipy.special import betaln, gammaln, xlogy
 
-from epiweave.arrays import Bools, Floats
+from epiweave.arrays import Floats
 from epiweave.audit.findings import Unusable
 from epiweave.audit.output import Output, Window
 from epiweave.study.model import COMPONENTS
@@ -90,7 +90,7 @@ class Cells:
         ]
         self.causes: Floats = np.sum([weight * np.nan_to_num(past) for weight, past in lags], 0)
         effects = counts.to_numpy()[self.first :].T
-        self.used: Bools = ~np.isnan([effects, *(past for _, past in lags)]).any(axis=0)
+        self.used = ~np.isnan([effects, *(past for _, past in lags)]).any(axis=0)
         self.counts: Floats = np.where(self.used, effects, 0)
 
     @cached_property
@@ -105,7 +105,7 @@ class Cells:
         """By their labels in coefficients.csv. Each broadcasts against the counts."""
         settings, window = self.settings, self.window
         days = (self.dates - window.counts.index[0]).days.to_numpy(float)
-        terms = {}
+        terms: dict[str, Floats] = {}
         for component in COMPONENTS:
             named: dict[str, Floats] = {"intercept": np.ones(1)}
             if settings.slopes != "none":
