@@ -76,7 +76,8 @@ def _scale_free_sentence(row: pd.Series) -> str:
         )
     if row["scale_free"] == "rejected":
         if row["fit_p"] < level:
-            reason = f"{law} does not fit the strengths (p = {row['fit_p']:.3f})"
+            p = f"= {row['fit_p']:.3f}" if row["fit_p"] else f"< {1 / scale_free.SYNTHETIC_SAMPLES}"
+            reason = f"{law} does not fit the strengths (p {p})"
         else:
             beaten = row["lognormal_ratio"] < 0 and row["lognormal_p"] < level
             rival = "a log-normal" if beaten else "an exponential"
