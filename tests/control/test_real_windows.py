@@ -1,18 +1,20 @@
+import numpy as np
 import pytest
 import yaml
 from click.testing import CliRunner
 from control.plain_cascade import plain_cascade
 
 from epiweave.cli import main
+from epiweave.control.impact import ISOLATION, expected_cases, forecaster_for, sensitivity
 from epiweave.store.files import read_table
 from epiweave.store.layout import Layout
+from epiweave.store.panel import read_panel
 from epiweave.store.windows import read_transmission
+from epiweave.study import load_study
 
 
-@pytest.mark.real_data
-@pytest.mark.parametrize("shrinkage", ["auto", "none"])
-@pytest.mark.parametrize("panel", ["italy_provinces", "slovenia_municipalities"])
-def test_order_is_igraphs_on_real_windows(real_data, tmp_path, panel, shrinkage):
+def read_study(real_data, tmp_path, panel, shrinkage="auto"):
+    """Read a panel into `tmp_path`. Returns what runs further steps."""
     study = tmp_path / "study.yaml"
     settings = {
         "name": panel,
@@ -28,6 +30,14 @@ def test_order_is_igraphs_on_real_windows(real_data, tmp_path, panel, shrinkage)
         assert result.exit_code == 0, result.output
 
     run("read")
+    return run
+
+
+@pytest.mark.real_data
+@pytest.mark.parametrize("shrinkage", ["auto", "none"])
+@pytest.mark.parametrize("panel", ["italy_provinces", "slovenia_municipalities"])
+def test_order_is_igraphs_on_real_windows(real_data, tmp_path, panel, shrinkage):
+    run = read_study(real_data, tmp_path, panel, shrinkage)
     layout = Layout(tmp_path)
     for window in (3, 12):
         run("fit", "--window", str(window))
@@ -40,3 +50,14 @@ def test_order_is_igraphs_on_real_windows(real_data, tmp_path, panel, shrinkage)
         assert betweenness[0] > 0
         assert tuple(ranking.locality) == localities
         assert tuple(ranking.betweenness) == pytest.approx(betweenness)
+
+
+@pytest.mark.real_data
+@pytest.mark.parametrize("panel", ["italy_provinces", "slovenia_municipalities"])
+def test_sensitivities_are_the_finite_differences_on_real_counts(real_data, tmp_path, panel):
+    read_study(real_data, tmp_path, panel)
+    counts = read_panel(Layout(tmp_path)).during(slice(300))
+    dynamics = forecaster_for(counts, load_study(tmp_path / "study.yaml")).dynamics(20)
+    nudges = 1e-3 * np.eye(len(counts.ids))
+    less, more = (expected_cases(dynamics, ISOLATION, u).sum((0, 2)) for u in (nudges, -nudges))
+    assert sensitivity(dynamics) == pytest.approx((more - less) / 2e-3, rel=1e-5)

@@ -93,6 +93,7 @@ def null_model_of(graph, rewirings=5, seed=0):
         (nx.watts_strogatz_graph(400, 8, 0.1, seed=1), "small-world"),
         (nx.watts_strogatz_graph(400, 8, 1, seed=1), "random-like"),
         (nx.circular_ladder_graph(200), "chain-like"),
+        (nx.caveman_graph(10, 6), "fragmented"),
         (nx.star_graph(20), "random-like"),
     ],
 )

@@ -34,7 +34,7 @@ RULE_COLUMNS = [
 ]
 
 # Costs are about CPU seconds, but reckoned from sizes, so that no result depends on a clock.
-COST_OF_DRAWS, COST_OF_FEWEST_DRAWS, COST_OF_A_RULE = 8.0, 300.0, 5.0
+COST_OF_DRAWS, COST_OF_FEWEST_DRAWS, COST_OF_A_RULE = 6.0, 300.0, 5.0
 COST_PER_PAIR, COST_PER_PATH_AND_EDGE, COST_PER_CALL = 2e-8, 2e-10, 0.02
 PROBED_SOURCES = 50
 

@@ -12,6 +12,7 @@ STRUCTURES = {
     "random-like": "is like a random network with the same degrees",
     "small-world": "is a small world, clustered yet with short paths",
     "lattice-like": "is like a lattice, clustered and with long paths",
+    "fragmented": "is in pieces, so it is neither a small world nor a lattice",
     "chain-like": "is like a chain, with long paths and little clustering",
 }
 
