@@ -4,14 +4,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from epiweave.api import EndemicEpidemic, Results
     from epiweave.control import cascade
     from epiweave.errors import InputError
     from epiweave.network import to_networkx
 
-__all__ = ["InputError", "cascade", "to_networkx"]
+__all__ = ["EndemicEpidemic", "InputError", "Results", "cascade", "to_networkx"]
 
 # Imported on first use: every job of the pipeline would otherwise pay for all of them.
-_HOMES = {"InputError": "errors", "cascade": "control", "to_networkx": "network"}
+_HOMES = {
+    "EndemicEpidemic": "api",
+    "Results": "api",
+    "InputError": "errors",
+    "cascade": "control",
+    "to_networkx": "network",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -32,7 +32,7 @@ class Commands(click.Group):
 @click.group(cls=Commands)
 @click.version_option(package_name="epiweave")
 def main() -> None:
-    """The steps of the epiweave pipeline. `snakemake --cores 8` runs them all, in order."""
+    """From daily case counts to a priority map. Start with `init`, `check` and `run`."""
 
 
 def _load(_context: click.Context, _parameter: click.Parameter, path: Path) -> Any:

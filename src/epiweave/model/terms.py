@@ -51,7 +51,7 @@ def build_terms(
             yield Term(k, "trend", days / TREND_DAYS, settings.slopes == "locality")
         if component in settings.weekday:
             for number, name in enumerate(WEEKDAYS, start=1):
-                yield Term(k, name, np.atleast_2d(dates.weekday == number).astype(float))
+                yield Term(k, name, np.atleast_2d(dates.day_of_week == number).astype(float))
         if settings.seasonality and component in settings.seasonality.components:
             for harmonic in range(1, settings.seasonality.harmonics + 1):
                 angle = 2 * np.pi * harmonic * days / settings.seasonality.period

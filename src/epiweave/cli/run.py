@@ -1,0 +1,37 @@
+import os
+import sys
+from pathlib import Path
+
+import click
+
+from epiweave.study.loading import read_settings
+
+PACKAGE = Path(__file__).parents[1]
+
+
+def workflow_folder() -> Path:
+    """Where the Snakefile lies: inside an installed wheel, or at the top of a checkout."""
+    return PACKAGE / "bundle" if (PACKAGE / "bundle").is_dir() else PACKAGE.parents[1]
+
+
+@click.command("run", context_settings={"ignore_unknown_options": True})
+@click.argument("words", nargs=-1, type=click.UNPROCESSED, metavar="[STUDY] [SNAKEMAKE OPTIONS]")
+@click.option("--cores", "-c", default="all", show_default=True, help="How many jobs run at once.")
+@click.option("--profile", help="`slurm`, or the folder of a Snakemake profile.")
+def command(words: tuple[str, ...], cores: str, profile: str | None) -> None:
+    """Run the whole workflow on STUDY; without one, on the default, simulated study.
+
+    Other options, such as --dry-run, go to Snakemake.
+    """
+    folder = workflow_folder()
+    options = ["--snakefile", str(folder / "Snakefile")]
+    if words and not words[0].startswith("-"):
+        study, words = Path(words[0]), words[1:]
+        read_settings(study)  # Snakemake would answer a missing or broken file with a traceback.
+        options += ["--configfile", str(study)]
+    if profile:
+        shipped = folder / "workflow" / "profiles" / profile
+        options += ["--profile", str(shipped if shipped.is_dir() else profile)]
+    os.execv(
+        sys.executable, [sys.executable, "-m", "snakemake", *options, "--cores", cores, *words]
+    )
