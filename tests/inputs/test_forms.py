@@ -89,6 +89,9 @@ ORDINARY = {
     "daily totals": f"{CASES}2020-03-14,All districts,7\n",
     "total row and column": "date,01001,NA,c,TOTAL\n2020-03-12,3,0,0,3\n2020-03-13,0,1200,0,1200\n"
     "2020-03-14,2,0,5,7\nGrand total,5,1200,5,1210\n",
+    "running totals beside new cases": "date,locality,cases,new_cases\n"
+    + "".join(",99,".join(row.rsplit(",", 1)) for row in ROWS[1:]),
+    "an unused column in a code page": CASES.replace("\n", ",ملاحظة\n").encode("cp1256"),
     "upper case": CASES.upper(),
     "rows reversed": ROWS[0] + "".join(ROWS[:0:-1]),
     "other headings": CASES.replace(ROWS[0], "Fecha de reporte,Clave,Casos nuevos\n"),
@@ -188,6 +191,9 @@ WRONG = [
     (CASES + "2020-03-12,Evora,4\n", "spelt in two ways"),
     (CASES.replace("2020-03-14", ""), "line 4: this row has no date"),
     ("date,locality\n2020-03-12,c\n2020-03-13,c\n", "cases.form: line_list"),
+    ("date,locality,sex,case\n2020-03-12,c,f,4\n2020-03-12,c,m,3\n", "no column of cases"),
+    ("date,locality,age 0-19,age 20+\n2020-03-12,c,4,7\n", "no column of cases"),
+    (CASES + "2020-03-13,All Saints,4\n", "'All Saints' is not in"),
     ("date,locality,result\n" + "2020-03-12,c,negative\n" * 2, "'negative'.*cases.where"),
     (ACROSS.replace("2020-03-13", "2020-03-1x"), "header"),
     (ACROSS.replace("2020-03-14", "3/14"), "header: '3/14'"),
@@ -256,6 +262,23 @@ def test_a_code_page_with_nothing_to_go_by_is_asked_for(folder):
         folder.read(CASES, places)
     inputs = folder.read(CASES, (places, {"encoding": "cp1256"}))
     assert inputs.panel.localities["name"][0] == "بيروت"
+
+
+def test_a_long_list_of_names_shows_its_code_page(folder):
+    words = [
+        "المدينة القديمة",
+        "البلدة الجديدة",
+        "مزرعة الشمال",
+        "عين الجبل",
+        "برج البحر",
+        "وادي النخيل",
+    ]
+    names = [f"{first} {second}" for first in words for second in words]
+    places = PLACES.replace("É", "E")
+    places += "".join(f"x{n},{name},5,35,{n}\n" for n, name in enumerate(names))
+    assert (
+        folder.read(CASES, places.encode("cp1256")).panel.localities["name"][3:].tolist() == names
+    )
 
 
 def test_what_is_skipped_is_recorded(folder):

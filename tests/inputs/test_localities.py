@@ -106,6 +106,7 @@ def test_a_table_of_points_may_be_typed_the_european_way(folder):
         (PLACES.replace("c,St", ",St"), "line 4: the locality has no id"),
         (NO_PEOPLE, "no column for the population.*population: {path"),
         ("".join(PLACES.splitlines(keepends=True)[:2]), "fewer than two"),
+        (layer().to_json().replace('"Feature"', '"feature"', 1), "type is not 'Feature'"),
         ('{"type": "FeatureCollection", "features": [', "not a readable layer"),
     ],
 )
@@ -146,6 +147,27 @@ def test_populations_come_from_a_second_file(folder):
     assert inputs.panel.localities.equals(folder.read().panel.localities)
     with pytest.raises(InputError, match=r"'NA' has no population in .*population\.csv"):
         folder.read(CASES, NO_PEOPLE, files={"population": "id,pop\nc,5\n01001,6\n"})
+
+
+def test_the_most_telling_columns_are_the_id_and_the_name(folder):
+    text = (
+        "ADM1_EN,ADM1_PCODE,ADM2_EN,ADM2_PCODE,pop,lon,lat\nNorth,N,Évora,01001,1200,35.5,33.9\n"
+        "North,N,Napoli,NA,3400,35.6,34.0\nSouth,S,St. John,c,560,35.7,34.1\nTotal,,,,5160,10,10\n"
+    )
+    assert folder.read(CASES, text).panel.localities.equals(folder.read().panel.localities)
+
+
+def test_numbered_rows_are_not_taken_for_numeric_ids(folder):
+    places = "id,name,pop,lon,lat\n1,A,5,1,1\n2,B,5,2,2\n3,C,5,3,3\n"
+    rows = ",2020-03-01,2020-03-02\n1,C,7,0\n2,A,1,0\n3,B,0,4\n"
+    assert folder.read("No,place" + rows, places).panel.counts.tolist() == [[1, 0, 7], [0, 4, 0]]
+    with pytest.raises(InputError, match=r"'id', 'place'.*cases\.locality"):
+        folder.read("id,place" + rows, places)
+
+
+def test_a_misspelt_row_of_a_mapping_is_flagged(folder):
+    inputs = folder.read(files={"mapping": "from,to\nNapli,c\n"})
+    assert notes(inputs, "mapping_unused", "locality") == [["Napli"]]
 
 
 def test_loose_matches_are_recorded(folder):

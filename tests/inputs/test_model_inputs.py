@@ -57,6 +57,7 @@ def test_links_follow_a_merge(folder):
         (LISTED.replace("weight", "km"), "no column 'weight'"),
         ('source,target,weight\nc,NA,"1,200"\n', r"links\.decimal"),
         ("source,target,weight\nc,c,1\n", "links no two"),
+        (",NA,c\nNA,NaN,1\nc,n/a,0\n", "line 3, column 'NA': the weight is unknown"),
         (",01001,x,c\nNA,1,0,0\n", "header: the locality 'x'"),
     ],
 )

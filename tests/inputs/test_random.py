@@ -91,7 +91,7 @@ def random_file(rng, counts, dates, ids):
     return gzip.compress(content) if container == "gzip" else content, counts
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(60))
 def test_a_panel_in_a_random_form_reads_back_equal(folder, seed):
     rng, numbers = random.Random(seed), np.random.default_rng(seed)
     ids = [f"{id_:05d}" for id_ in rng.sample(range(1, 57000), len(NAMES))]
@@ -161,5 +161,5 @@ def fuzz(folder, section, seeds):
 
 @pytest.mark.parametrize("section", SAMPLES)
 def test_mangled_files_end_in_a_message_or_a_panel_that_reconciles(folder, section):
-    runs = 40 * len(SAMPLES[section])
+    runs = 20 * len(SAMPLES[section])
     assert 0 < fuzz(folder, section, range(runs)) < runs

@@ -30,7 +30,7 @@ def covariates_of(
         column
         for column in table.columns
         if column not in (*values, by_date)
-        and any(v.occur_in(table.header[column]) for v in (words.PLACE, words.CODE, words.NAME))
+        and any(v.occur_in(table.header[column]) for v in words.KEYS)
     ]
     by_locality = table.find("locality", lambda: gazetteer.likely_columns(table, keys))
     keys = [column for column in (by_date, by_locality) if column is not None]

@@ -21,6 +21,7 @@ CODE_PAGES = (
     *("cp1252", "cp1250", "cp1256", "cp1251", "cp1253", "cp1254", "cp1255", "cp1257", "cp874"),
     *("gbk", "cp932", "cp949", "big5", "mac_roman", "cp850", "iso8859_2", "koi8_r"),
 )
+_SHOWN_TO_USERS = ("localities", "mapping")
 _FOREIGN_CELL = re.compile(rb'(?<![^,;\t"\r\n])[^,;\t"\r\n\x80-\xff]*+[\x80-\xff][^,;\t"\r\n]*')
 _OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}|(?<![A-Za-z])[\x81-\xff]{3}(?![A-Za-z])")
 _UTF8_LETTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]")
@@ -68,8 +69,12 @@ def _detect(content: bytes, origin: Origin, is_known: Callable[[str], bool]) -> 
         page = max(hits, key=hits.__getitem__)
     elif western and "cp1252" in spellings:
         page = "cp1252"
-    else:
+    elif origin.section in _SHOWN_TO_USERS or not spellings:
         page = _by_language(sample, spellings, origin)
+    else:
+        # No code page makes this text a locality or a heading, so none can change what is read.
+        origin.note("encoding", "not UTF-8; its text in other letters than A to Z is not used")
+        return next(iter(spellings))
     origin.detect("encoding", page)
     origin.note(
         "encoding",

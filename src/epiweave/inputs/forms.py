@@ -17,6 +17,8 @@ from epiweave.inputs.words import fold, shorten
 from epiweave.study.inputs import CasesOptions, Form
 
 _SAMPLE = 50
+_CASE_NUMBER = words.Words("case id, case no, case number, patient id, patient number")
+_NEW_CASES = words.Words("new cases, daily cases, cases new, new confirmed, casos nuevos")
 _DATE_PARTS = {("year", "month", "day"): "-", ("year", "week"): "-W"}
 
 
@@ -114,9 +116,8 @@ def _dates_across(
     for column in others:
         heading = table.header[column]
         among_dates = min(dated) < column < max(dated) and heading not in words.ASIDE
-        if not words.is_total(heading) and (
-            among_dates or looks_like_date(heading) or is_serial(heading)
-        ):
+        mistyped = column >= min(dated) - 1 and (looks_like_date(heading) or is_serial(heading))
+        if (among_dates or mistyped) and not words.is_total(heading):
             raise InputError(
                 f"{table.source}, header: '{shorten(heading)}' (column {column + 1}) stands with "
                 "the dates but is none. Write it as 2020-02-21, or remove the column."
@@ -193,7 +194,8 @@ def _count_columns(table: TextTable, among: Sequence[int], options: CasesOptions
         return not words.CODE.occur_in(heading) and any(map(_is_count, _sample(table, column)))
 
     headed = [column for column in among if words.COUNT.occur_in(table.header[column])]
-    return table.headed(words.COUNT, filter(may_count, headed))
+    counts = list(filter(may_count, headed))
+    return [c for c in counts if table.header[c] in _NEW_CASES] or table.headed(words.COUNT, counts)
 
 
 def _is_flag_or_serial(table: TextTable, column: int) -> bool:
@@ -208,18 +210,17 @@ def _is_count(text: str) -> bool:
 
 def _is_line_list(table: TextTable, keys: list[int], rest: list[int]) -> bool:
     """Whether no other column could hold counts, and something shows that rows are people."""
-    personal = words.Words("age, sex, gender, patient, case, edad, sexo")
-    about_people = [column for column in rest if personal.occur_in(table.header[column])]
+    describing = (words.CODE, words.LON, words.LAT, words.ASIDE, words.DATE, words.SEX)
+    about_people = False
     for column in rest:
         heading = table.header[column]
-        described = any(
-            vocabulary.occur_in(heading)
-            for vocabulary in (words.CODE, words.LON, words.LAT, words.ASIDE, words.DATE)
-        )
-        is_id = table.numbers_rows(column) or (column in about_people and "count" not in heading)
-        if not (described or is_id) and any(map(_is_count, _sample(table, column))):
+        personal = heading in words.AGE or heading in words.SEX or heading in _CASE_NUMBER
+        described = any(vocabulary.occur_in(heading) for vocabulary in describing)
+        harmless = personal or (described and not words.COUNT.occur_in(heading))
+        if not harmless and not _is_flag_or_serial(table, column):
             return False
-    return bool(about_people) or pd.DataFrame(table.codes[:, keys]).duplicated().any()
+        about_people |= personal
+    return about_people or pd.DataFrame(table.codes[:, keys]).duplicated().any()
 
 
 def _note_unread(table: TextTable, columns: Sequence[int]) -> None:

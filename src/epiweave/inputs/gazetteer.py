@@ -11,7 +11,7 @@ import pandas as pd
 
 from epiweave.arrays import Ints
 from epiweave.inputs.text_table import Origin, TextTable
-from epiweave.inputs.words import CODE, NAME, NOT_CASES, PLACE, fold, plain_digits, shorten
+from epiweave.inputs.words import KEYS, NOT_CASES, fold, plain_digits, shorten
 
 NOWHERE = -1
 _WHOLE = re.compile(r"(\d{1,30})(?:[.,]00?)?")
@@ -20,6 +20,7 @@ _WHOLE = re.compile(r"(\d{1,30})(?:[.,]00?)?")
 class Entry(NamedTuple):
     label: str
     name: str
+    """Empty for a label that only a mapping gives."""
     place: int
     """The locality's position, or NOWHERE for one that the study leaves out."""
 
@@ -91,12 +92,13 @@ class Gazetteer:
         among = [column for column in among if not NOT_CASES.occur_in(table.header[column])]
         if own := [column for column in among if fold(table.header[column]) == "locality"]:
             return own
-        among = [column for column in among if not table.numbers_rows(column)] or among
+        headed = [c for kind in KEYS for c in among if kind.occur_in(table.header[c])]
+        # 1, 2, 3 may be ids, but only if headed so and in a table with a row a locality.
+        may_number = headed if len(table) <= len(self.entries) + 1 else []
+        among = [c for c in among if c in may_number or not table.numbers_rows(c)] or among
+        headed = [column for column in headed if column in among]
         places = {column: self._matches(table, column) for column in among}
         reach = {column: len(set(pd.unique(found)) - {NOWHERE}) for column, found in places.items()}
-        headed = [
-            c for words in (PLACE, CODE, NAME) for c in among if words.occur_in(table.header[c])
-        ]
         if not any(reach.values()):
             return headed[:1]
         rivals = [column for column in among if reach[column] > 0.5 * max(reach.values())]

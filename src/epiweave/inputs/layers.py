@@ -21,7 +21,7 @@ from epiweave.arrays import Floats
 from epiweave.errors import InputError
 from epiweave.inputs import words
 from epiweave.inputs.decoding import decode
-from epiweave.inputs.numbers import read_numbers
+from epiweave.inputs.numbers import is_number, read_numbers
 from epiweave.inputs.tables import choose_sheet, table_of_bytes, table_of_frame
 from epiweave.inputs.text_table import Origin, TextTable
 from epiweave.inputs.unpacking import ZIP, members, unpack
@@ -29,6 +29,8 @@ from epiweave.study.inputs import LocalitiesOptions
 
 _SHAPEFILE, _GEOPACKAGE = b"\0\0\x27\x0a", b"SQLite format 3"
 _JSON = re.compile(rb"(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]*\{")
+# GDAL passes over a misspelt feature without a word.
+_GEOMETRY = re.compile(rb'"geometry"\s*:\s*\{')
 _UNREADABLE = (DataSourceError, DataLayerError, ProjError, shapely.errors.ShapelyError, ValueError)
 
 Located = tuple[TextTable, np.ndarray]
@@ -66,12 +68,14 @@ def locate_features(layer: gpd.GeoDataFrame, origin: Origin, options: Localities
 def locate_points(table: TextTable, options: LocalitiesOptions) -> Located:
     lon = table.require("lon", lambda: table.headed(words.LON))
     lat = table.require("lat", lambda: table.headed(words.LAT))
-    figures = table.parse(list(table.columns), lambda text: text[:1] in set("0123456789+-."))
-    located = table.parse([lon, lat], words.has_digit).any(axis=1)
-    total = table.parse(list(table.columns), words.is_total).any(axis=1)
+    every = list(table.columns)
+    figures = table.parse(every, is_number)
+    located = table.parse([lon, lat], is_number).any(axis=1)
+    total = table.parse(every, words.is_total).any(axis=1) & ~located
+    total[-1] |= any(map(words.is_plain_total, table.row(-1)))
     # A locality without a position still has an id; a footnote or a row of units has no figure.
     outside = (np.cumsum(located) == 0) | (np.cumsum(located[::-1])[::-1] == 0)
-    table = table.skip(~located & (total | (outside & ~figures.any(axis=1))), "not a locality")
+    table = table.skip(total | (outside & ~figures.any(axis=1)), "not a locality")
 
     in_degrees = options.crs is None and table.header[lon].casefold() not in ("x", "easting")
     x, y = (
@@ -132,12 +136,15 @@ def _read_layer(source: Path | bytes, origin: Origin) -> gpd.GeoDataFrame:
             f"{origin.source}: its text is not in the encoding that it states. "
             f"Give the right one under {origin.key('encoding')}."
         ) from None
-    except (*_UNREADABLE, LookupError) as error:
+    # pyogrio meets a .prj file that is not text with an UnboundLocalError.
+    except (*_UNREADABLE, LookupError, UnboundLocalError) as error:
         reason = re.sub(r"'?/vsimem/\S+ ?", "", str(error).split(";")[0])
         raise InputError(
             f"{origin.source} is not a readable layer ({words.shorten(reason, 200)}). "
             "Export it again; a shapefile needs its .shx and .dbf beside it."
         ) from None
+    if isinstance(source, bytes) and len(_GEOMETRY.findall(source)) > len(layer):
+        raise InputError(f"{origin.source} has features whose type is not 'Feature'. Correct it.")
     if not isinstance(layer, gpd.GeoDataFrame):
         raise InputError(f"{origin.source} has no geometry. Export it with its shapes or points.")
     return layer

@@ -7,7 +7,7 @@ from epiweave.arrays import Ints
 from epiweave.errors import InputError
 from epiweave.inputs import words
 from epiweave.inputs.gazetteer import NOWHERE, Gazetteer
-from epiweave.inputs.numbers import read_numbers
+from epiweave.inputs.numbers import is_number, read_numbers
 from epiweave.inputs.text_table import TextTable
 
 
@@ -65,10 +65,14 @@ def _square(table: TextTable, gazetteer: Gazetteer) -> pd.DataFrame:
     header = table.header
     known = [column for column in table.columns if gazetteer.knows(header[column])]
     key = min(set(table.columns) - set(known), default=0)
+
+    def holds_weights(column: int) -> bool:
+        return not words.is_total(header[column]) and table.parse(column, is_number).any()
+
     columns = [
         column
         for column in table.columns
-        if column != key and (column in known or not words.is_total(header[column]))
+        if column != key and (column in known or holds_weights(column))
     ]
     try:
         targets = np.array([gazetteer.known_entry(header[c], table.origin) for c in columns], int)
@@ -76,13 +80,20 @@ def _square(table: TextTable, gazetteer: Gazetteer) -> pd.DataFrame:
         raise InputError(
             f"{table.source}, header: {error} A list of links needs 'source' and 'target'."
         ) from None
-    if pd.Index(targets).has_duplicates:
-        raise InputError(f"{table.source} has two columns for one locality. Keep one.")
+    if not columns or pd.Index(targets).has_duplicates:
+        raise InputError(f"{table.source} needs one column for each locality, and no more.")
     table = without_asides(table, [key], columns, gazetteer)
     sources = _entries(table, [key], gazetteer)[:, 0]
     if (repeated := pd.Index(sources).duplicated()).any():
         raise table.fault(repeated.argmax(), "this source is listed twice. Keep one.")
-    weights = read_numbers(table, columns, "weight", low=0, blank=0)
+    weights = read_numbers(table, columns, "weight", low=0, blank=np.nan)
+    unknown = np.isnan(weights) & ~table.parse(columns, lambda text: text in ("", "-"))
+    for row, cell in np.argwhere(unknown & (sources[:, None] != targets)):
+        raise table.fault(row, "the weight is unknown. Give one, or 0 for none.", columns[cell])
+    for entry in np.setxor1d(sources, targets):
+        detail = "the matrix has a row or a column for it, but not both"
+        table.origin.note("unlinked", detail, gazetteer.entries[entry].label)
+    weights = np.nan_to_num(weights)
     rows, cells = np.nonzero(weights)
     return pd.DataFrame(
         {"source": sources[rows], "target": targets[cells], "weight": weights[rows, cells]}

@@ -14,12 +14,13 @@ from epiweave.errors import InputError
 from epiweave.inputs import words
 from epiweave.inputs.gazetteer import NOWHERE, Entry, Gazetteer
 from epiweave.inputs.layers import Located, centroids, join_shapes
-from epiweave.inputs.numbers import read_numbers
+from epiweave.inputs.numbers import is_number, read_numbers
 from epiweave.inputs.quality import Ledger
 from epiweave.inputs.text_table import TextTable
 from epiweave.inputs.words import fold, shorten
 from epiweave.study.inputs import LocalitiesOptions
 
+_NAMING = words.Words("en", *words.PLACE.words)
 _FAR_KM = 1000
 _NULL_ISLAND_DEGREES = 5
 
@@ -43,7 +44,7 @@ def places_of(located: Located, options: LocalitiesOptions, *, with_population: 
     table, shapes = located
     id_column = table.require("locality", lambda: _id_columns(table))
     others = [column for column in table.columns if column != id_column]
-    name_column = table.find("name", lambda: table.headed(words.NAME, others)[:1])
+    name_column = table.find("name", lambda: _name_columns(table, others))
     ids = table.column(id_column)
     names = ids if name_column is None else table.column(name_column)
     if (ids == "").any() and options.incomplete == "refuse":
@@ -141,10 +142,21 @@ def _id_columns(table: TextTable) -> list[int]:
     return []
 
 
+def _name_columns(table: TextTable, among: list[int]) -> list[int]:
+    """Of the columns that may hold names, the first that tells most localities apart."""
+    named = [c for c in among if words.NAME.occur_in(table.header[c])]
+    if exact := [column for column in named if table.header[column] in words.NAME]:
+        return exact[:1]
+    # Boundary files head names as COUNTY or ADM2_EN.
+    named += [c for c in among if _NAMING.occur_in(table.header[c])]
+    variety = {c: sum(not is_number(text) for text in table.distinct(c)[0]) for c in named}
+    telling = [column for column in named if variety[column] > 0.5 * _most_variety(table)]
+    return sorted(telling, key=lambda column: -variety[column])[:1]
+
+
 def _most_variety(table: TextTable) -> int:
-    vocabularies = (words.CODE, words.PLACE, words.NAME)
-    keys = [c for c in table.columns if any(v.occur_in(table.header[c]) for v in vocabularies)]
-    return max(len(table.distinct(column)[0]) for column in keys)
+    keys = [c for c in table.columns if any(v.occur_in(table.header[c]) for v in words.KEYS)]
+    return max((len(table.distinct(column)[0]) for column in keys), default=0)
 
 
 def _population_column(table: TextTable, among: list[int], mend: str = "") -> int:

@@ -36,7 +36,8 @@ def entries_of(reports: Reports, options: CasesOptions, gazetteer: Gazetteer) ->
         lines += [f"  So it is with {len(unmatched)} in all."] if len(unmatched) > _LISTED else []
         lines.append(
             "Correct the id, or send it to a locality in a `mapping` file. To leave such cases "
-            "out, set `cases.unmatched: drop`; for another column, `cases.locality`."
+            "out, set `cases.unmatched: drop`; to match other columns, `cases.locality` or "
+            "`localities.locality`."
         )
         raise reports.label_fault(unmatched[0], "\n".join(lines))
     if (entries < 0).all():
@@ -44,6 +45,11 @@ def entries_of(reports: Reports, options: CasesOptions, gazetteer: Gazetteer) ->
             f"{reports.table.source} names no locality of {gazetteer.source}. "
             "Name the column of localities under `cases.locality`."
         )
+    for entry in sorted(set(range(len(gazetteer.entries))) - set(entries)):
+        label, name, _ = gazetteer.entries[entry]
+        if not name:
+            detail = "the mapping names it, but neither the localities nor the cases do"
+            reports.table.origin.ledger.note("mapping_unused", detail, label)
     return entries
 
 

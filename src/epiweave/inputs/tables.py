@@ -14,10 +14,11 @@ from epiweave.arrays import Ints
 from epiweave.errors import InputError, did_you_mean
 from epiweave.inputs import limits
 from epiweave.inputs.cells import split_frame, split_sheet, split_text
+from epiweave.inputs.dates import is_date
 from epiweave.inputs.decoding import decode
 from epiweave.inputs.text_table import Mask, Origin, TextTable
 from epiweave.inputs.unpacking import DAMAGE, ZIP, unpack
-from epiweave.inputs.words import HEADINGS, fold, shorten
+from epiweave.inputs.words import HEADINGS, fold, is_plain_total, shorten
 
 IsName = Callable[[str], bool]
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -38,7 +39,11 @@ def table_of_bytes(content: bytes, origin: Origin, is_name: IsName = lambda _: F
         return table_of_frame(_read_parquet(content, origin), origin)
     if content.startswith((ZIP, _OLD_EXCEL)):
         return _select(_under_header(_read_sheet(content, origin), is_name))
-    text = decode(content, origin, lambda cell: is_name(cell) or _is_heading(cell, origin))
+
+    def is_known(cell: str) -> bool:
+        return is_name(cell) or _is_heading(cell, origin) or is_plain_total(cell) or is_date(cell)
+
+    text = decode(content, origin, is_known)
     if re.match(r'\s*(<[!?a-z]|[{\[]\s*["{\[])', text[:200]):
         raise InputError(
             f"{origin.source} is a web page, XML or JSON, not a table. Save it as CSV or Excel."

@@ -4,7 +4,9 @@ import re
 import unicodedata
 from functools import lru_cache
 
-_INVISIBLE = re.compile("[\0\xad\u061c\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff]")
+_INVISIBLE = re.compile(
+    "\x1b\\[[0-9;]*m|[\0-\x08\x0e-\x1b\xad\u061c\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff]"
+)
 _SPREADSHEET_TEXT = re.compile(r'="(.*)"')
 # Accents, and Arabic vowels. The marks of other scripts make different letters.
 _ACCENTS = re.compile("[\u0300-\u036f\u0640\u064b-\u065f]")
@@ -64,7 +66,7 @@ class Words:
 
 
 DATE = Words("date, day, week, data, datum, fecha, dia, jour, semana, تاريخ, التاريخ, дата, 日期")
-CODE = Words("id, code, fips, geoid, pcode, uid, postcode, zip, codice, codigo, cod, cve, clave")
+CODE = Words("id, code, fips, geoid, pcode, gid, uid, postcode, zip, codice, codigo, cve, clave")
 NAME = Words("name, nombre, nom, nome, naam, denominazione, الاسم, название")
 PLACE = Words(
     "locality, location, place, unit, area, region, state, province, district, county",
@@ -78,7 +80,7 @@ COUNT = Words(
 NOT_CASES = Words(
     "deaths, death, dead, died, deceased, fatalities, recovered, recoveries, active, tests, tested",
     "hospitalized, hospitalised, icu, rate, per, incidence, average, avg, mean, percent, pct, age",
-    "decessi, deceduti, guariti, muertes, defunciones, deces, obitos, الوفيات",
+    "rolling, days, decessi, deceduti, guariti, muertes, defunciones, deces, obitos, الوفيات",
 )
 RULED_OUT = Words("negative, discarded, not a case, ruled out, negativo, descartado")
 RUNNING = Words("cumulative, cum, cumul, accumulated, acumulados, acumulado, kumulativ, cumules")
@@ -93,6 +95,9 @@ SOURCE = Words("source, from, origin, old")
 TARGET = Words("target, to, destination, new")
 WEIGHT = Words("weight, flow, trips, commuters")
 ASIDE = Words("note, notes, comment, comments, remarks, weekday, week, month, year, source, data")
+AGE = Words("age, age group, age years, age in years, agegroup, edad, alter, العمر")
+SEX = Words("sex, gender, sexo, sexe, الجنس")
+KEYS = (PLACE, CODE, NAME)
 HEADINGS = (DATE, CODE, NAME, PLACE, COUNT, POPULATION, LON, LAT, SOURCE, TARGET, WEIGHT)
 
 _TOTAL = Words(
@@ -100,6 +105,7 @@ _TOTAL = Words(
     "المجموع, مجموع, الإجمالي, итого, всего, 合计, 合計, 总计",
 )
 _ALL = Words("all, sum, both, both sexes, overall, national, nacional, statewide")
+_ALL_OF = tuple(f"all {word[:3]}" for word in (*PLACE.words, "ages", "sexes", "groups", "cases"))
 _UNKNOWN = Words("unknown, unassigned, unallocated, unspecified, masked, desconocido, unbekannt")
 _NOTHING = Words(
     ", -, --, ?, ., NA, N/A, NaN, NaT, null, none, missing, not stated, not reported, not known",
@@ -108,7 +114,13 @@ _NOTHING = Words(
 
 
 def is_total(text: str) -> bool:
-    return _TOTAL.occur_in(text) or text in _ALL or fold(text).startswith("all ")
+    """Whether a label sums others up: `All districts` does, `All Saints` does not."""
+    return _TOTAL.occur_in(text) or text in _ALL or fold(text).startswith(_ALL_OF)
+
+
+def is_plain_total(text: str) -> bool:
+    """Whether a label is a total and can be nothing else."""
+    return fold(text).removeprefix("grand ") in _TOTAL
 
 
 def is_unknown(text: str) -> bool:
