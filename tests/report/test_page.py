@@ -325,6 +325,8 @@ def test_paper_has_the_answers_and_the_map_first_and_no_controls(visit, study):
     sheets = [page.extract_text() for page in PdfReader(io.BytesIO(visit(study).pdf())).pages]
     for words in ("SIMULATED", "Act first in", "entered", "unsure", "No priority"):
         assert words in sheets[0].replace("ﬁ", "fi")
+    assert "sends nothing" in sheets[-1]
+    assert all("SIMULATED" in sheet for sheet in sheets)
     assert "Show the backbone" not in "".join(sheets)
     assert "A restriction stops" in "".join(sheets)  # It is folded on the screen.
 

@@ -94,6 +94,32 @@ READINGS = {
         "dots stray from the top of the bands for long, that locality's rank deserves less trust."
     ),
 }
+NATIONAL_READINGS = {
+    "forecasts": (
+        "Each model saw the counts only up to a past day. The nearer its curve to what then "
+        "happened, the better; one that loses to last week's mean has not earned trust."
+    ),
+    "steir": (
+        "The fitted curve should follow the reported cases, which grow while R is above 1. The "
+        "scenarios show what would follow if R or travel changed."
+    ),
+    "iterations": (
+        "Each curve carries the active cases ahead at another rate of growth. The gaps between "
+        "them show how much hangs on that rate."
+    ),
+    "seirs": (
+        "A thought experiment, not a forecast: each peak after the first is an epidemic that "
+        "would follow as immunity wanes."
+    ),
+    "seir": (
+        "The steeper the early rise, the higher R0, the number of cases that each case causes. "
+        "It depends on the incubation and infectious periods assumed."
+    ),
+    "agents": (
+        "Each band holds many simulated epidemics under one scenario of measures and borders. "
+        "Their order says more than their heights."
+    ),
+}
 TERMS = {
     "Window": "The counts up to one decision date. Each window gets a fit and a list of its own.",
     "Backbone": "The strongest estimated links between localities. The others are set aside.",

@@ -10,6 +10,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from epiweave.national.forecasts import FORECASTING
+from epiweave.national.result import warnings_in
 from epiweave.report import priority_text as words
 from epiweave.report import vocabulary
 from epiweave.report.answers import answers_of, rank_range
@@ -67,7 +68,7 @@ def build_page(results: Results) -> str:
         quality_kinds=kinds,
         quality_notes=quality.head(MOST_QUALITY_ROWS),
         window_remarks=_window_remarks(results),
-        national=[(TITLES[name], *_national(results, name)) for name in national_names(results)],
+        national=_national(results),
         vocabulary=vocabulary,
         blocks=((name, pack(block)) for name, block in blocks_of(results)),
         styles=_source(*(f"styles/{name}.css" for name in STYLES)),
@@ -77,14 +78,17 @@ def build_page(results: Results) -> str:
     )
 
 
-def national_names(results: Results) -> list[str]:
-    models: list[str] = list(results.study.national.models)
-    return ["forecasts", *models] if set(models) & set(FORECASTING) else models
-
-
-def _national(results: Results, name: str) -> tuple[dict[str, Any], str]:
-    record, image = results.national(name)
-    return record, encode(image)
+def _national(results: Results) -> list[dict[str, Any]]:
+    """The comparison of forecasts, if there is one, and then each model."""
+    names: list[str] = list(results.study.national.models)
+    sections = []
+    for name in ["forecasts", *names] if set(names) & set(FORECASTING) else names:
+        record, image = results.national(name)
+        about = {"title": TITLES[name], "reading": vocabulary.NATIONAL_READINGS[name]}
+        sections.append(
+            record | about | {"image": encode(image), "doubts": warnings_in(record["notes"])}
+        )
+    return sections
 
 
 def _window_remarks(results: Results) -> list[tuple[str, list[str]]]:

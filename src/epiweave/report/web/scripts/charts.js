@@ -17,7 +17,8 @@ function chart(id, options, legend = []) {
 
 function drawChart(holder) {
   const entry = charts.get(holder);
-  const width = holder.clientWidth;
+  const onPaper = holder.closest(".half") ? PAPER.width / 2 - 20 : PAPER.width;
+  const width = holder.clientWidth && (state.isOnPaper ? onPaper : holder.clientWidth);
   if (!width || width === entry.width) return;
   entry.width = width;
   const { x, y, marks, ...rest } = entry.options(width);
@@ -29,7 +30,7 @@ function drawChart(holder) {
     marginTop: 28,
     marginBottom: 38,
     style: { fontFamily: "inherit", fontSize: "12px", color: "var(--muted)", overflow: "visible" },
-    x: { labelArrow: "none", tickSize: 4, ticks: Math.max(5, width / 110), ...x },
+    x: { labelArrow: "none", tickSize: 4, ticks: Math.max(width < 380 ? 4 : 5, width / 110), ...x },
     y: { labelArrow: "none", tickSize: 0, ticks: 4, grid: true, nice: true, ...y },
     marks,
     ...rest,

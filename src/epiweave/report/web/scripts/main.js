@@ -16,14 +16,15 @@ await update({});
 document.body.dataset.ready = "";
 performance.mark("complete");
 
-// Paper is narrower than the screen, and nobody can unfold a section on it.
+// The sheets are counted before any observer hears of their width, so all is drawn for them now.
+// Nobody can unfold a section on paper.
 let folded = [];
-addEventListener("beforeprint", () => {
-  folded = [...document.querySelectorAll("details:not([open])")];
-  folded.forEach((details) => (details.open = true));
-});
-addEventListener("afterprint", () => folded.forEach((details) => (details.open = false)));
-matchMedia("print").addEventListener("change", () => {
+function prepareFor(isPaper) {
+  state.isOnPaper = isPaper;
+  if (isPaper) folded = [...document.querySelectorAll("details:not([open])")];
+  for (const details of folded) details.open = isPaper;
   map.fit();
   for (const holder of charts.keys()) drawChart(holder);
-});
+}
+addEventListener("beforeprint", () => prepareFor(true));
+addEventListener("afterprint", () => prepareFor(false));

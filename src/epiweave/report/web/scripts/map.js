@@ -56,7 +56,8 @@ class LocalityMap {
   }
 
   fit() {
-    const size = [this.frame.clientWidth, this.frame.clientHeight];
+    const { clientWidth, clientHeight } = this.frame;
+    const size = state.isOnPaper ? [PAPER.width, PAPER.mapHeight] : [clientWidth, clientHeight];
     if (String(size) === String(this.size) || d3.min(size) <= 2 * MAP_PADDING) return;
     const extent = study.ground.extent;
     this.size = size;

@@ -2,7 +2,14 @@
 
 const LATEST = study.windows.length;
 const PUBLISHED = { window: LATEST, strategy: "cascade", unit: "set", amount: 0 };
-const state = { ...PUBLISHED, colouring: "priority", backbone: false, selected: null };
+const state = {
+  ...PUBLISHED,
+  colouring: "priority",
+  backbone: false,
+  selected: null,
+  isOnPaper: false,
+};
+const PAPER = { width: 680, mapHeight: 520 }; // In pixels; print.css has the same.
 const listeners = [];
 let updates = 0;
 
