@@ -74,6 +74,7 @@ rule write_report:
         files.forecast,
         files.national_forecast,
         files.locality_forecast,
+        files.doubt_summary,
         files.strategies,
         files.averted,
         files.budget_table,

@@ -49,7 +49,7 @@ def draw_brief(results: Results) -> list[Figure]:
 def _write_answers(page: Page, answers: Answers, results: Results, top: float) -> float:
     """What changed and how sure we are, side by side. Returns where they end."""
     movers = [
-        f"{label}: {', '.join(printed_names(page, results.listing.table, rows))}."
+        f"{label}: {' · '.join(printed_names(page, results.listing.table, rows))}"
         for label, rows in answers.movers.items()
     ]
     columns = (
@@ -122,9 +122,11 @@ def _draw_averted(
         axes.set_xlim(0, 0.5)
         axes.set_xlabel("Share of the people covered", size=7, labelpad=2)
         y = page.legend(charts.strategy_keys(table), left, y - CHART_HEIGHT - 34, left + width) - 6
-    reading = [answers.rivalry, READINGS["averted"], budget["assumptions"][0]] if len(table) else []
-    y = page.paragraph(left, y, " ".join([budget["finding"], *reading]), width, 7)
-    page.paragraph(left, y, " ".join(budget["warnings"]), width, 7, color=ALERT)
+    y = page.paragraph(left, y, f"{budget['finding']} {answers.rivalry}", width, 7)
+    y = page.paragraph(left, y, " ".join(budget["warnings"]), width, 7, color=ALERT)
+    if len(table):
+        reading = f"{READINGS['averted']} {budget['assumptions'][0]}"
+        page.paragraph(left, y - 3, reading, width, 7, color=MUTED)
 
 
 def _draw_forecast(page: Page, results: Results, left: float, width: float, top: float) -> None:
@@ -142,8 +144,10 @@ def _draw_forecast(page: Page, results: Results, left: float, width: float, top:
     charts.plot_forecast(axes, past, ahead)
     charts.time_axis(axes, dates, events, most_ticks=5)
     y = page.legend(charts.FORECAST_KEYS, left, y - CHART_HEIGHT - 34, left + width) - 6
-    y = page.paragraph(left, y, f"{READINGS['forecast']} {charts.events_key(events)}", width, 7)
-    page.paragraph(left, y, " ".join(forecast["warnings"]), width, 7, color=ALERT)
+    y = page.paragraph(left, y, words.outlook(ahead, results.panel.step_days), width, 7)
+    y = page.paragraph(left, y, " ".join(forecast["warnings"]), width, 7, color=ALERT)
+    reading = f"{READINGS['forecast']} {charts.events_key(events)}"
+    page.paragraph(left, y - 3, reading, width, 7, color=MUTED)
 
 
 def _subheading(page: Page, title: str, left: float, width: float, top: float) -> float:

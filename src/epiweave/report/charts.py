@@ -78,7 +78,7 @@ def strategy_keys(table: pd.DataFrame) -> list[Key]:
 
 def count_axis(axes: Axes) -> None:
     axes.set_ylim(0, max(axes.get_ylim()[1], 1))
-    axes.yaxis.set_major_locator(ticker.MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(ticker.MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,.0f}"))
 
 
@@ -110,13 +110,13 @@ def time_axis(
 
 def events_key(events: Sequence[Event]) -> str:
     """What the numbered marks are."""
-    # Each label comes last, so that one in Arabic draws no date into its right-to-left run.
-    return " ".join(
-        f"Event\N{NO-BREAK SPACE}{number}, {words.spell(event.date)}"
-        + (f" to {words.spell(event.end)}" if event.end else "")
-        + f":\N{NO-BREAK SPACE}{event.label}."
-        for number, event in enumerate(events, start=1)
-    )
+    entries = []
+    for number, event in enumerate(events, start=1):
+        days = " to ".join(words.spell(day) for day in (event.date, event.end) if day)
+        # Unbroken and before the label, so that one in Arabic draws no date into its run.
+        lead = f"Event {number}, {days}: ".replace(" ", "\N{NO-BREAK SPACE}")
+        entries.append(f"{lead}{event.label}.")
+    return " ".join(entries)
 
 
 def as_days(dates: Any) -> np.ndarray:

@@ -2,6 +2,8 @@
 
 from datetime import date
 
+import pandas as pd
+
 from epiweave.control.priority import PRIORITY_LOSS
 from epiweave.store.listing import Listing
 from epiweave.study.network import NetworkSettings
@@ -50,6 +52,16 @@ def effect(priorities: Listing) -> str:
     return (
         f"Without {'it' if len(chosen) == 1 else 'them'}, the estimated transmission network loses "
         f"{percent(chosen['connectivity_loss'].iloc[-1])} of its connectivity."
+    )
+
+
+def outlook(forecast: pd.DataFrame, step_days: int) -> str:
+    """The national forecast's last row."""
+    last = forecast.iloc[-1]
+    when = ("the week dated " if step_days == 7 else "") + spell(date.fromisoformat(last["date"]))
+    return (
+        f"For {when}, the middle forecast is {last['q50']:,.0f} cases, with a 90% interval of "
+        f"{last['q05']:,.0f} to {last['q95']:,.0f}."
     )
 
 

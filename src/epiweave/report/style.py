@@ -34,6 +34,7 @@ _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "text.color": INK,
     "text.parse_math": False,  # A locality may be called `$x$`.
+    "text.hinting": "no_hinting",  # A line is then as wide in a PDF as it was measured.
     "pdf.fonttype": 42,  # Text that can be searched and copied.
     "axes.prop_cycle": cycler(color=list(PALETTE.values())),
     "axes.edgecolor": MUTED,

@@ -131,7 +131,7 @@ TERMS = {
     "Parameter draws": (
         "The list is made again with other values of the model's parameters that fit the counts "
         "about as well. “In draws” is the share of those lists that hold the locality, and "
-        "“likely ranks” is the interval of its ranks among them."
+        "“likely ranks” is the 90% interval of its ranks among them."
     ),
     "Backbone rules": (
         "The list is made again with more links and with fewer. “In backbones” is the share of "

@@ -65,6 +65,7 @@ def _summary(results: Results) -> pd.DataFrame:
         ("Budget", " ".join([budget["finding"], *budget["warnings"]])),
         ("The projection assumes", " ".join(budget["assumptions"])),
         ("How the list was made", words.method(results.listing, results.study.network)),
+        ("How doubt was measured", " ".join(results.record("doubt_summary")["sentences"])),
         *TERMS.items(),
     ]
-    return pd.DataFrame(rows, columns=["Topic", "In short"])
+    return pd.DataFrame([row for row in rows if row[1]], columns=["Topic", "In short"])

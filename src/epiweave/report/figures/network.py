@@ -73,7 +73,7 @@ def _plot_measure(axes: Axes, table: pd.DataFrame, name: str) -> None:
     axes.scatter(days, values, s=11, c=faces, ec=OWN_FIT, linewidths=0.7, zorder=3)
     if name != "alpha":
         axes.set_ylim(bottom=min(0, axes.get_ylim()[0]))
-        axes.yaxis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
         return
     error = 2 * table["alpha_se"].to_numpy(float)
     axes.vlines(

@@ -61,7 +61,7 @@ def _study(results: Results) -> Block:
             "shades": study.report.shades,
             "ink": INK,
             "muted": MUTED,
-            "rest": "#E4E7EA" if results.outline else "#FFFFFF",
+            "rest": "#FFFFFF" if any(shape.area for shape in results.shapes) else "#DDE1E5",
             "link": keys.LINK,
             "cases": keys.CASES_SHADES,
             "forecast": keys.FORECAST_SHADES,

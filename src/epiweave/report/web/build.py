@@ -60,7 +60,7 @@ def build_page(results: Results) -> str:
         study=results.study,
         listing=results.listing,
         answers=answers_of(results),
-        method=words.method(results.listing, results.study.network),
+        words=words,
         forecast_from=results.panel.dates[-lead_in(results) :][0].date(),
         has_close_up=bool(loss_close_up(results.listing)),
         row_of=results.panel.ids.get_loc,

@@ -139,7 +139,7 @@ function alphaAxis(known) {
 /** The strength distribution follows the window slider. */
 function setUpStrengths(topology) {
   let drawn;
-  listeners.push(({ window }) => {
+  const draw = ({ window }) => {
     if (!byId("chart-strengths") || drawn === window.number) return;
     drawn = window.number;
     const strengths = d3.sort(window.strength.filter((value) => value > 0));
@@ -178,5 +178,7 @@ function setUpStrengths(topology) {
         ? [{ label: `Power law, α = ${alpha.toFixed(2)}`, colour: fitted, shape: "line" }]
         : []),
     ]);
-  });
+  };
+  listeners.push(draw);
+  draw(shownList);
 }

@@ -36,6 +36,7 @@ function drawChart(holder) {
     ...rest,
   });
   svg.role = "img";
+  d3.select(svg).selectChildren("g").attr("aria-hidden", true);
   svg.ariaLabel = holder.dataset.label;
   const keys = fillLegend(make("ul", { className: "legend" }), entry.legend);
   holder.replaceChildren(svg, ...(entry.legend.length ? [keys] : []));

@@ -3,11 +3,10 @@
 const BUDGET_STEPS = 1000;
 
 function setUpControls() {
-  let shown;
   const total = (unit) => Math.ceil(d3.sum(allRows, (row) => costOf(row, unit)));
   // Small budgets get most of the slider's length.
   const slider = (unit) => d3.scalePow([0, BUDGET_STEPS], [0, total(unit)]).exponent(2);
-  const spent = (unit) => Math.ceil(d3.sum(shown.chosen, (row) => costOf(row, unit)));
+  const spent = (unit) => Math.ceil(d3.sum(shownList.chosen, (row) => costOf(row, unit)));
   const amountUnit = () => (state.unit === "set" ? "localities" : state.unit);
   const spend = (amount) => {
     const unit = amountUnit();
@@ -29,7 +28,6 @@ function setUpControls() {
   };
 
   listeners.push((list) => {
-    shown = list;
     const amount = state.unit === "set" ? list.size : state.amount;
     const when = `Window ${state.window} of ${LATEST}, to ${spell(list.window.lastDay)}`;
     Object.assign(byId("window"), { value: state.window, ariaValueText: when });

@@ -9,10 +9,10 @@ setUpSearch();
 setUpTable();
 setUpLocality();
 await update({});
+await new Promise((painted) => requestAnimationFrame(() => setTimeout(painted)));
 performance.mark("usable");
 
 drawChapters(await load("charts"));
-await update({});
 document.body.dataset.ready = "";
 performance.mark("complete");
 

@@ -2,7 +2,8 @@
 
 const MAP_PADDING = 18;
 const LINKS_IN_A_PATH = 100;
-const LABELS = 10;
+const NAMES = 5; // More as the map zooms in.
+const NUMBERS = 5;
 const LANDMARKS = 400;
 const NEAR = 12; // A click within so many pixels of a locality's point picks it.
 
@@ -33,7 +34,7 @@ class LocalityMap {
     this.dots = draw("dots", "circle", points)
       .attr("cx", (row) => anchors[row][0])
       .attr("cy", (row) => anchors[row][1]);
-    this.svg.style("--border", `${Math.max(0.25, Math.min(0.9, 9 / Math.sqrt(areas.length)))}px`);
+    this.border = Math.max(0.3, 9 / Math.sqrt(allRows.length));
     this.bulk = d3.scaleSqrt([0, d3.max(places.population)], [0, 1]);
     this.outlineOf = (row) => rings[row] && path(rings[row]);
 
@@ -72,6 +73,7 @@ class LocalityMap {
     this.transform = transform;
     this.placed = transform.translate(...this.origin).scale(this.scale);
     this.world.attr("transform", this.placed);
+    this.layer("areas").attr("stroke-width", Math.min(0.9, this.border * Math.sqrt(transform.k)));
     if (this.list) this.drawOverlay();
   }
 
@@ -146,15 +148,16 @@ class LocalityMap {
     this.drawSelection();
     this.drawGuides();
 
-    const room =
-      Math.min(1, this.size[0] / 600) * LABELS * Math.min(2, Math.sqrt(this.transform.k));
+    const named = Math.round(
+      NAMES * Math.min(1, this.size[0] / 600) * Math.min(3, this.transform.k),
+    );
     const ranked = this.colouring.name !== "cases";
     const labels = this.labelled()
-      .slice(0, Math.round(room))
-      .map((row) => ({
+      .slice(0, ranked ? named + NUMBERS : named)
+      .map((row, index) => ({
         row,
         at: this.screenOf(row),
-        name: places.name[row],
+        name: index < named ? places.name[row] : "",
         rank: ranked && this.list.rank[row] ? whole(this.list.rank[row]) : "",
       }));
     const buttons = { x: this.size[0] - 56, y: 0, width: 56, height: 124 };

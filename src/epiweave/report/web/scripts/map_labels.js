@@ -32,7 +32,9 @@ function placeLabels(labels, [width, height], obstacles, landmarks) {
   for (const label of labels) {
     const name = shorten(label.name);
     const badge = label.rank ? Math.max(LABEL_HEIGHT, ruler.measureText(label.rank).width + 10) : 0;
-    const boxes = [...boxesRound(label.at, badge + ruler.measureText(name).width + 13)];
+    const boxes = [
+      ...boxesRound(label.at, badge + (name ? ruler.measureText(name).width + 13 : 0)),
+    ];
     const box = d3
       .sort(boxes, (each) => cost(each, label.at))
       .find((each) => isFree(each, label.at));

@@ -12,6 +12,7 @@ const state = {
 const PAPER = { width: 680, mapHeight: 520 }; // In pixels; print.css has the same.
 const listeners = [];
 let updates = 0;
+let shownList;
 
 /** Change the state. Every listener is then called with the list that it stands for. */
 async function update(changes) {
@@ -28,6 +29,7 @@ async function update(changes) {
   list.isPublished = Object.keys(PUBLISHED).every((key) => state[key] === PUBLISHED[key]);
   // Doubt is measured for the cascade's latest ranking alone.
   list.hasDoubt = state.window === LATEST && state.strategy === "cascade" && list.order.length > 0;
+  shownList = list;
   for (const listener of listeners) listener(list);
   document.body.ariaBusy = false;
 }
