@@ -297,12 +297,18 @@ def test_charts_show_the_result_files_and_say_how_to_read_them(visit, study):
         assert figure.locator("figcaption p").text_content().endswith(".")
     marks = page.locator("#chart-components [aria-label=text] text").all_text_contents()
     assert marks == ["1Lockdown </script> $x$", "2Vaccination starts"]
+    assert page.locator("#trials code").first.text_content() == "doubt.draws"
+    assert (
+        f"file has {pd.read_csv(study.counts, index_col=0).sum(axis=None):,} cases"
+        in page.inner_text("#quality")
+    )
+    assert "Long before" not in page.inner_text("main")
     assert "Not fitted" in page.text_content("#fit-warnings")
     assert page.locator("#national img").evaluate("image => image.naturalWidth") > 1000
 
 
 def test_a_revision_is_told_under_what_changed(visit, one_window):
-    path = one_window.root / "history" / "changes.json"
+    path = one_window.changes
     write_json({"sentences": ["A revision moved <i>3</i> localities."]}, path, simulated=False)
     run("report", study_file(one_window))
     assert "A revision moved <i>3</i> localities." in visit(one_window).inner_text("#changed")

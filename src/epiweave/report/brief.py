@@ -138,15 +138,14 @@ def _draw_forecast(page: Page, results: Results, left: float, width: float, top:
         return
     past = national_counts(results).tail(lead_in(results))
     dates = [*past["date"], *pd.DatetimeIndex(ahead["date"])]
-    first, last = dates[0].date(), dates[-1].date()
-    events = [e for e in results.study.events if e.date <= last and (e.end or e.date) >= first]
+    events = results.study.events
     axes = page.plot(left + 36, y - CHART_HEIGHT, left + width - 4, y - 4)
     charts.plot_forecast(axes, past, ahead)
     charts.time_axis(axes, dates, events, most_ticks=5)
     y = page.legend(charts.FORECAST_KEYS, left, y - CHART_HEIGHT - 34, left + width) - 6
     y = page.paragraph(left, y, words.outlook(ahead, results.panel.step_days), width, 7)
     y = page.paragraph(left, y, " ".join(forecast["warnings"]), width, 7, color=ALERT)
-    reading = f"{READINGS['forecast']} {charts.events_key(events)}"
+    reading = f"{READINGS['forecast']} {charts.events_key(events, dates[0])}"
     page.paragraph(left, y - 3, reading, width, 7, color=MUTED)
 
 

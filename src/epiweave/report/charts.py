@@ -108,10 +108,12 @@ def time_axis(
                 axes.text(max(start, first), 0.98, str(number), size=6, bbox=circle, **at)
 
 
-def events_key(events: Sequence[Event]) -> str:
-    """What the numbered marks are."""
+def events_key(events: Sequence[Event], since: pd.Timestamp) -> str:
+    """What the numbered marks are, on plots that start at `since`."""
     entries = []
     for number, event in enumerate(events, start=1):
+        if (event.end or event.date) < since.date():
+            continue
         days = " to ".join(words.spell(day) for day in (event.date, event.end) if day)
         # Unbroken and before the label, so that one in Arabic draws no date into its run.
         lead = f"Event {number}, {days}: ".replace(" ", "\N{NO-BREAK SPACE}")

@@ -53,12 +53,13 @@ def lay_flat(shapes: Sequence[shapely.Geometry], outline: shapely.Geometry | Non
     flat, boxes = project_km(degrees), []
     if outline is None and (parts := _far_parts(flat[:-1])):
         mainland = np.delete(np.arange(len(shapes)), np.concatenate(parts))
-        truly_at = [_centre(flat[part]) - _centre(flat[mainland]) for part in parts]
+        to_the_east = [_centre(flat[part])[0] > _centre(flat[mainland])[0] for part in parts]
         flat[mainland] = project_km(degrees[mainland])
-        size, middle = _size(flat[mainland]), _centre(flat[mainland])
+        size, (west, south, east, _) = _size(flat[mainland]), shapely.total_bounds(flat[mainland])
         taken = list(shapely.envelope(flat[mainland]))
-        for part, offset in zip(parts, truly_at, strict=True):
-            flat[part], box = _boxed(project_km(degrees[part]), taken, size, middle + offset)
+        for part, is_east in zip(parts, to_the_east, strict=True):
+            corner = np.array([east if is_east else west, south])
+            flat[part], box = _boxed(project_km(degrees[part]), taken, size, corner)
             taken.append(box.frame)
             boxes.append(box)
     return Ground(flat[:-1], anchors_of(flat[:-1]), flat[-1], boxes)
@@ -113,9 +114,9 @@ def _far_parts(shapes: np.ndarray) -> list[Ints]:
 
 
 def _boxed(
-    part: np.ndarray, taken: list[shapely.Geometry], size: float, truly_at: Floats
+    part: np.ndarray, taken: list[shapely.Geometry], size: float, corner: Floats
 ) -> tuple[np.ndarray, Box]:
-    """Move a part to the free place that enlarges the map least and is nearest its true one."""
+    """Move a part to a free place near `corner` that enlarges the map little."""
     reduction = max(1.0, float(np.ceil(2 * _size(part) / (BOX_SIDE * size)) / 2))
     span = np.ptp(np.reshape(shapely.total_bounds(part), (2, 2)), axis=0) / reduction
     half = np.maximum(span / 2 + BOX_PADDING * size, (0.07 * size, 0))
@@ -128,7 +129,7 @@ def _boxed(
     clearance = half + BOX_PADDING * size
     rooms = shapely.box(*(centres - clearance).T, *(centres + clearance).T)
     area = np.prod(np.maximum(high, centres + half) - np.minimum(low, centres - half), axis=1)
-    cost = area / size**2 + 0.03 * np.linalg.norm(centres - truly_at, axis=1) / size
+    cost = area / size**2 + 0.3 * np.linalg.norm(centres - corner, axis=1) / size
     cost[shapely.STRtree(taken).query(rooms)[0]] = np.inf
 
     centre, before = centres[cost.argmin()], _centre(part)

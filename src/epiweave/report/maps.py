@@ -22,6 +22,8 @@ LABEL_HEIGHT = 10
 LABEL_PADDING = 2.5
 LABEL_WIDTH = 125
 NAMED_IN_INSET = 3
+MOST_LETTERS = 300  # Names that are longer in all would bury the map.
+NAMED_IF_LONG = 8
 SAMPLE_SPACING = 4
 BORDER = "#8A929A"
 
@@ -62,7 +64,9 @@ class Map:
             source = self._draw_inset(self.inset, self.main)
             rows = rows[~shapely.contains_xy(source, *self.main.to_page(self.anchors[rows]).T)]
             free = free - self.inset.frame.buffer(3) - source
-        self._label(self.main, rows, len(rows), free)
+        length = sum(len(self.places.labels[row][1]) for row in rows)
+        named = len(rows) if length <= MOST_LETTERS else NAMED_IF_LONG
+        self._label(self.main, rows, named, free)
         self._scale_bar(self.main, *scale_at, longest=70)
 
     def _draw_inset(self, inset: View, main: View) -> shapely.Polygon:
@@ -121,7 +125,7 @@ class Map:
         for index, (number, name) in enumerate(self.places.labels[row] for row in rows):
             text = f"{number}  {page.shorten(name, LABEL_WIDTH, LABEL_SIZE)}".strip()
             fits = index < named and page.measure(text, LABEL_SIZE) <= widest
-            texts.append(text if fits else number)
+            texts.append(text if fits or not number else number)
         widths = [page.measure(text, LABEL_SIZE) + 2 * LABEL_PADDING for text in texts]
         sizes = np.column_stack([widths, np.full(len(texts), LABEL_HEIGHT)])
 

@@ -64,6 +64,10 @@ READINGS = {
         "The lower the exponent, the more a few localities dominate. Bars span two standard "
         "errors each way; trust priorities more once it has levelled off."
     ),
+    "two_series": (
+        "Each dot is the fit that could have been made on that day; the dashed line follows the "
+        "latest fit back through time."
+    ),
     "strengths": (
         "A locality's strength is the sum of all links into it. Where the dots follow the "
         "straight line, the strongest localities obey a power law."

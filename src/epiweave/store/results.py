@@ -98,8 +98,7 @@ class Results:
     @cached_property
     def revisions(self) -> list[str]:
         """What a revision of old days has moved since the previous run, if there was one."""
-        path = self.layout.root / "history" / "changes.json"
-        return read_json(path)["sentences"] if path.is_file() else []
+        return self.record("changes")["sentences"] if self.layout.changes.is_file() else []
 
     def national(self, model: str) -> tuple[dict[str, Any], bytes]:
         """A national model's summary, and its figure as a PNG."""

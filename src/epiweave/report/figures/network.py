@@ -52,7 +52,7 @@ def _through_time(results: Results, title: str, measures: dict[str, str]) -> Dra
         Key("Rewired at random", MUTED, "line"): table.filter(like="_null").notna().any(axis=None),
         Key("Steady from here", INK, "dotted"): len(steady),
     }
-    notes = [READINGS[name] for name in measures]
+    notes = [" ".join([*(READINGS[name] for name in measures), READINGS["two_series"]])]
     shown = [key for key, is_used in keys.items() if is_used]
     sheet = Sheet(results, title, 2.2 + 1.8 * len(measures), notes, shown, dated=True)
     for axes, name in zip(sheet.panels(list(measures.values()), below=28), measures, strict=True):
@@ -80,7 +80,8 @@ def _plot_measure(axes: Axes, table: pd.DataFrame, name: str) -> None:
         days, np.maximum(values - error, 1), values + error, color=OWN_FIT, lw=0.7, alpha=0.55
     )
     # Early windows can have huge exponents and errors, which would flatten the rest.
-    top = 1.15 * np.nanmax(np.fmin(values + error, 2 * values))
+    highest = np.nanmax([values, values + error, table["alpha_latest_fit"].to_numpy(float)])
+    top = 1.15 * min(highest, 2.5 * np.nanmax(values))
     axes.set_yscale("log")
     rounds = np.outer(10.0 ** np.arange(np.log10(top)), (1, 2, 3, 5) if top < 200 else (1,)).ravel()
     axes.set_yticks(rounds, [f"{value:,.0f}" for value in rounds])

@@ -51,7 +51,7 @@ class Sheet(Page):
         self.ceiling = self.legend(keys, self.left, self.top - 42) - 8 if keys else self.top - 34
 
         doubts = doubts_about_fit(fit) if fit["fitted"] and notes else []
-        texts = [*notes, events_key(study.events) if dated else ""]
+        texts = [*notes, events_key(study.events, results.panel.dates[0]) if dated else ""]
         remarks = [(text, MUTED) for text in texts] + [(f"Latest fit: {d}", ALERT) for d in doubts]
         lines = [
             (line, colour)

@@ -47,6 +47,7 @@ def build_page(results: Results) -> str:
         "percent": words.percent,
     }
     quality = results.table("quality")
+    quality = quality[~quality["kind"].isin(["file_total", "model_total"])]
     quality = quality.sort_values("cases", ascending=False, kind="stable")
     quality = quality.astype(dict.fromkeys(["locality", "date", "detail"], object)).fillna("")
     kinds = quality.groupby("kind", sort=False).agg(
@@ -120,4 +121,4 @@ def _number(value: float, pattern: str = ",.0f") -> str:
 
 def _prose(sentence: str) -> Markup:
     """Escaped text, in which a setting between backticks is shown as code."""
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(sentence)))
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(sentence))))

@@ -88,13 +88,13 @@ function measureChart(measure, windows, lastFit) {
   const hasNull = windows.some((row) => row[rewired] != null);
   const steady = windows.filter((row) => row.window === study.steadyState);
   const [own, followed] = colours.series;
-  const bound = (sign) => (row) => row.alpha + sign * 2 * row.alpha_se;
+  const bound = (sign) => (row) => Math.max(1, row.alpha + sign * 2 * row.alpha_se);
   const isAlpha = measure === "alpha";
   const describe = (row) => `Window ${row.window}, ${spell(row.date)}\n${decimal(row[measure])}`;
   const options = () => ({
     height: 220,
     x: { type: "utc", inset: 5, ...(windows.length === 1 && { ticks: [windows[0].date] }) },
-    y: { label: null, ...(isAlpha ? alphaAxis(known) : { zero: true }) },
+    y: { label: null, ...(isAlpha ? alphaAxis(known, lastFit) : { zero: true }) },
     marks: [
       eventMarks(windows.map((row) => row.date)),
       Plot.ruleX(steady, { x: "date", stroke: colours.ink, strokeDasharray: DASHES.dotted }),
@@ -123,8 +123,9 @@ function measureChart(measure, windows, lastFit) {
 }
 
 /** Early windows can have huge exponents and errors, which would flatten the rest. */
-function alphaAxis(known) {
-  const top = d3.max(known, ({ alpha, alpha_se }) => Math.min(alpha + 2 * alpha_se, 2 * alpha));
+function alphaAxis(known, lastFit) {
+  const highest = d3.max([...known, ...lastFit], (row) => row.alpha + 2 * row.alpha_se);
+  const top = Math.min(highest, 2.5 * d3.max(known, (row) => row.alpha));
   const ticks = top > 30 ? [1, 3, 10, 30, 100, 300, 1000] : [1, 1.5, 2, 3, 5, 10, 20, 30];
   const domain = [1, 1.15 * top];
   return {

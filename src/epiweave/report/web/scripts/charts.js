@@ -25,7 +25,7 @@ function drawChart(holder) {
   const svg = Plot.plot({
     width,
     height: Math.max(200, Math.min(300, width / 2)),
-    marginLeft: 46,
+    marginLeft: 50,
     marginRight: 14,
     marginTop: 28,
     marginBottom: 38,
@@ -52,7 +52,7 @@ function rowsOf(table) {
 }
 
 const countAxis = (label) => ({ label, zero: true, tickFormat: (value) => compact(value) });
-const compact = (value) => d3.format(value >= 10_000 ? "~s" : ",~f")(value);
+const compact = (value) => d3.format(value >= 1e6 ? "~s" : ",~f")(value);
 
 /** The study's events that fall among the dates, numbered as in the key below the charts. */
 function eventMarks(dates) {

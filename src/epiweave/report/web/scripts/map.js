@@ -9,9 +9,10 @@ const NEAR = 12; // A click within so many pixels of a locality's point picks it
 
 class LocalityMap {
   constructor(frame) {
-    const { anchors, rings, outline, boxes } = study.ground;
+    const { anchors, rings, outline, boxes, extent } = study.ground;
     const path = (coordinates) => d3.geoPath()({ type: "Polygon", coordinates });
     this.frame = frame;
+    frame.parentNode.style.setProperty("--tallness", extent[1] / extent[0]);
     this.svg = d3.select(frame).select("svg");
     this.world = this.svg.select(".world");
     this.nearest = d3.Delaunay.from(anchors);
@@ -160,8 +161,12 @@ class LocalityMap {
         name: index < named ? places.name[row] : "",
         rank: ranked && this.list.rank[row] ? whole(this.list.rank[row]) : "",
       }));
+    const scale = { x: 0, y: this.size[1] - 32, width: 128, height: 32 };
     const buttons = { x: this.size[0] - 56, y: 0, width: 56, height: 124 };
-    drawLabels(this.layer("labels"), placeLabels(labels, this.size, [buttons], this.landmarks()));
+    drawLabels(
+      this.layer("labels"),
+      placeLabels(labels, this.size, [buttons, scale], this.landmarks()),
+    );
   }
 
   /** A sample of the localities in sight, which labels should leave uncovered. */

@@ -9,7 +9,7 @@ const state = {
   selected: null,
   isOnPaper: false,
 };
-const PAPER = { width: 680, mapHeight: 520 }; // In pixels; print.css has the same.
+const PAPER = { width: 680, mapHeight: 520 }; // In pixels.
 const listeners = [];
 let updates = 0;
 let shownList;
