@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from epiweave.arrays import Ints
 from epiweave.errors import InputError
@@ -45,6 +47,8 @@ def split_text(text: str, origin: Origin) -> tuple[TextTable, Ints]:
     if stated := _SEPARATOR_LINE.match(text):
         text = text[stated.end() :]
     separator = stated[1] if stated and stated[1] not in '"\r' else _separator(text[:200_000])
+    if '"' not in text and separator != " ":
+        return _split_unquoted(text, separator, origin)
     if '" ' in text:
         text = _SPACES_AFTER_QUOTE.sub("", text)
     return _gather(_chunks(text, separator, origin), origin, separator=separator)
@@ -92,6 +96,22 @@ def _separator(sample: str) -> str:
     return best if regularity(best) else " "
 
 
+def _split_unquoted(text: str, separator: str, origin: Origin) -> tuple[TextTable, Ints]:
+    """Without quotes each line is a row, and Arrow cuts them several times faster than `csv`."""
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    limits.check_size(
+        text.count("\n") + text.count(separator), limits.MAX_CELLS, origin.source, "cells"
+    )
+    lines = pc.split_pattern(pa.array([text.encode(errors="replace")], pa.large_binary()), "\n")
+    rows = pc.split_pattern(lines.flatten(), separator)
+    lengths, cells = rows.value_lengths().to_numpy(), rows.flatten().dictionary_encode()
+    lexicon = _Lexicon()
+    codes = lexicon.encode(map(bytes.decode, cells.dictionary.to_pylist()))[cells.indices]
+    codes, numbers = _rectangle(codes, lengths, origin), np.arange(len(lengths)) + 1
+    return lexicon.table(origin, codes, numbers, separator=separator), lengths
+
+
 def _chunks(text: str, separator: str, origin: Origin) -> Iterator[tuple[list[list[str]], Ints]]:
     """Rows, a few at a time, with the lines on which they start."""
     lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline="")
@@ -120,15 +140,22 @@ def _height(row: list[str]) -> int:
 def _gather(
     chunks: Iterable[tuple[list[list[str]], Ints]], origin: Origin, **more: Any
 ) -> tuple[TextTable, Ints]:
-    lexicon, parts, height, width = _Lexicon(), [], 0, 0
+    lexicon, parts, size = _Lexicon(), [], 0
     for rows, starts in chunks:
-        lengths = np.fromiter(map(len, rows), np.int64)
-        height, width = height + len(rows), max(width, lengths.max(initial=1))
-        limits.check_size(height * width, limits.MAX_CELLS, origin.source, "cells")
-        parts.append((lexicon.encode(chain.from_iterable(rows)), lengths, starts))
-    if not height:
+        cells = lexicon.encode(chain.from_iterable(rows))
+        parts.append((cells, np.fromiter(map(len, rows), np.int64), starts))
+        size += len(cells) + len(rows)
+        limits.check_size(size, limits.MAX_CELLS, origin.source, "cells")
+    if not parts:
         raise InputError(f"{origin.source} is empty. It needs a header and rows.")
     cells, lengths, lines = map(np.concatenate, zip(*parts, strict=True))
-    codes = np.zeros((height, width), np.int32)
+    return lexicon.table(origin, _rectangle(cells, lengths, origin), lines, **more), lengths
+
+
+def _rectangle(cells: np.ndarray, lengths: Ints, origin: Origin) -> np.ndarray:
+    """Rows of unequal length, filled up with empty cells."""
+    width = int(lengths.max(initial=1))
+    limits.check_size(len(lengths) * width, limits.MAX_CELLS, origin.source, "cells")
+    codes = np.zeros((len(lengths), width), np.int32)
     codes[np.arange(width) < lengths[:, None]] = cells
-    return lexicon.table(origin, codes, lines, **more), lengths
+    return codes

@@ -77,8 +77,10 @@ def note_breaks(
 ) -> None:
     """Flag series that stop or start late, and a neighbour from which one may have split."""
     ids = localities["locality"].tolist()
-    stops = _last_steps(counts, listed)
-    starts = {i: len(counts) - 1 - t for i, t in _last_steps(counts[::-1], listed[::-1]).items()}
+    full_rows = _has_full_rows(listed)
+    stops = _last_steps(counts, listed, full_rows)
+    backwards = _last_steps(counts[::-1], listed[::-1], full_rows)
+    starts = {i: len(counts) - 1 - t for i, t in backwards.items()}
     for i, t in stops.items():
         ledger.note("series_stops", "nothing after this date, while others go on", ids[i], days[t])
     points = geography.unit_vectors(localities["lon"].to_numpy(), localities["lat"].to_numpy())
@@ -95,7 +97,7 @@ def note_breaks(
         if parents:
             detail = f"starts as '{ids[parents[0]]}' stops or falls; a `mapping` file can join them"
             ledger.note("unit_split", detail, ids[i], days[t])
-        elif _has_full_rows(listed) and not listed[:t, i].any():
+        elif full_rows and not listed[:t, i].any():
             ledger.note("series_starts", "no row before this date", ids[i], days[t])
 
 
@@ -106,10 +108,10 @@ def _has_full_rows(listed: Mask) -> bool:
     return len(listed) > 2 and listed.sum() > 0.98 * within.sum() and listed.mean() > 0.5
 
 
-def _last_steps(counts: Floats, listed: Mask) -> dict[int, int]:
+def _last_steps(counts: Floats, listed: Mask, full_rows: bool) -> dict[int, int]:
     """The last step of each series whose rows end, or whose usual share of cases stays away."""
     cases = np.nan_to_num(counts).clip(0)
-    national, full_rows = cases.sum(axis=1), _has_full_rows(listed)
+    national = cases.sum(axis=1)
     end, stops = np.flatnonzero(listed.any(axis=1)).max(initial=0), {}
     for i in np.flatnonzero(listed.any(axis=0)).tolist():
         last_row = int(np.flatnonzero(listed[:, i])[-1])

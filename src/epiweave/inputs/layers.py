@@ -68,14 +68,17 @@ def locate_features(layer: gpd.GeoDataFrame, origin: Origin, options: Localities
 def locate_points(table: TextTable, options: LocalitiesOptions) -> Located:
     lon = table.require("lon", lambda: table.headed(words.LON))
     lat = table.require("lat", lambda: table.headed(words.LAT))
-    every = list(table.columns)
-    figures = table.parse(every, is_number)
     located = table.parse([lon, lat], is_number).any(axis=1)
-    total = table.parse(every, words.is_total).any(axis=1) & ~located
-    total[-1] |= any(map(words.is_plain_total, table.row(-1)))
-    # A locality without a position still has an id; a footnote or a row of units has no figure.
     outside = (np.cumsum(located) == 0) | (np.cumsum(located[::-1])[::-1] == 0)
-    table = table.skip(total | (outside & ~figures.any(axis=1)), "not a locality")
+    asides = np.zeros(len(table), bool)
+    for row in np.flatnonzero(~located).tolist():
+        cells = set(table.row(row))
+        # A locality without a position has other figures; a footnote or a row of units has none.
+        asides[row] = any(map(words.is_total, cells)) or (
+            outside[row] and not any(map(is_number, cells))
+        )
+    asides[-1] |= any(map(words.is_plain_total, table.row(-1)))
+    table = table.skip(asides, "not a locality")
 
     in_degrees = options.crs is None and table.header[lon].casefold() not in ("x", "easting")
     x, y = (

@@ -115,6 +115,8 @@ _NOTHING = Words(
 
 def is_total(text: str) -> bool:
     """Whether a label sums others up: `All districts` does, `All Saints` does not."""
+    if text.isdecimal():
+        return False
     return _TOTAL.occur_in(text) or text in _ALL or fold(text).startswith(_ALL_OF)
 
 
