@@ -114,6 +114,11 @@ def _assumptions(
         f"The interval covers the doubt in that model's parameters ({draws} draws) and in national "
         "growth. It takes the model's form and these assumptions as true.",
     ]
+    if not isinstance(action, VaccinationSettings):
+        sentences.append(
+            "Counts cannot tell spread between localities from waves that they share. In simulated "
+            "epidemics with little travel, this projection was several times too high."
+        )
     if len(passed := allocation.passed_over):
         names = ", ".join(panel.localities["name"].fillna("").iloc[passed[:NAMED_AT_MOST]])
         more = f" and {len(passed) - NAMED_AT_MOST:,} more" if len(passed) > NAMED_AT_MOST else ""

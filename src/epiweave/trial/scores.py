@@ -31,7 +31,8 @@ def score_projections(outcomes: pd.DataFrame) -> pd.DataFrame:
     )
     keys = ["coupling", "measure"]
     seeds = rows.groupby([*keys, "seed"], sort=False).agg({"coverage": "mean", "ratio": "median"})
-    return over_seeds(seeds.reset_index(), keys, ["coverage", "ratio"])
+    table = over_seeds(seeds.reset_index(), keys, ["coverage", "ratio"])
+    return table.assign(**table.filter(like="coverage").clip(0, 1))
 
 
 def score_recovery(recovery: pd.DataFrame) -> pd.DataFrame:
