@@ -64,7 +64,7 @@ def test_what_is_too_costly_is_left_out_and_said(run, monkeypatch):
 
 
 def test_a_costly_cascade_still_gets_the_fewest_draws(run, monkeypatch):
-    monkeypatch.setattr(doubt, "COST_PER_CALL", 30)
+    monkeypatch.setattr(doubt, "COST_PER_CALL", 20)
     run.set(doubt={"backbones": "none"})
     run("doubt", "--window", 3)
     assert read_json(run.layout.doubt_summary)["draws"] == 10
