@@ -6,11 +6,12 @@ import openpyxl
 import pytest
 import yaml
 from inputs.studies import CASES, COUNTS, PLACES, epiweave
-from inputs.test_forms import ACROSS, dated
+from inputs.test_forms import ACROSS, ORDINARY, dated
 from inputs.test_localities import layer
 from inputs.test_model_inputs import BY_DATE, FLOWS, LISTED
 
 from epiweave import InputError
+from epiweave.cli.read import inputs_of
 from epiweave.inputs import limits
 from epiweave.store.layout import Layout
 from epiweave.store.panel import read_panel
@@ -92,6 +93,13 @@ def test_init_spells_out_its_guesses_and_keeps_an_existing_file(folder):
     study.write_text("mine")
     assert epiweave(*words).exit_code == 1
     assert study.read_text() == "mine"
+
+
+@pytest.mark.parametrize("name", list(ORDINARY)[::4])
+def test_the_guesses_of_init_read_the_same_panel(folder, name):
+    files = folder.write("cases", ORDINARY[name]), folder.write("places", PLACES)
+    assert epiweave("init", *files, "-o", folder.path / "a.yaml").exit_code == 0
+    assert inputs_of(load_study(folder.path / "a.yaml")).panel.counts.tolist() == COUNTS
 
 
 def test_init_leaves_an_open_question_to_the_user(folder):

@@ -46,10 +46,10 @@ def entries_of(reports: Reports, options: CasesOptions, gazetteer: Gazetteer) ->
             "Name the column of localities under `cases.locality`."
         )
     for entry in sorted(set(range(len(gazetteer.entries))) - set(entries)):
-        label, name, _ = gazetteer.entries[entry]
+        source, name, _ = gazetteer.entries[entry]
         if not name:
             detail = "the mapping names it, but neither the localities nor the cases do"
-            reports.table.origin.ledger.note("mapping_unused", detail, label)
+            reports.table.origin.ledger.note("mapping_unused", detail, source)
     return entries
 
 
