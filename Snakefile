@@ -13,7 +13,8 @@ from epiweave.store.layout import Layout
 from epiweave.store.manifest import save_jobs
 
 with guards.plain_errors():
-    plan = make_plan(config, workflow.configfiles, Path(workflow.basedir, "config", "config.yaml"))
+    default = Path(workflow.basedir, "config", "config.yaml")
+    plan = make_plan(config, workflow.configfiles, default, in_job=not workflow.is_main_process)
     study = plan.study
     files = Layout(study.folder)
     if workflow.is_main_process:

@@ -15,7 +15,7 @@ fail() {
     exit 1
 }
 
-for program in mungekey munged slurmctld slurmd sinfo ss python3; do
+for program in mungekey munged slurmctld slurmd sinfo srun ss python3; do
     command -v $program >/dev/null ||
         fail "$program is missing. Run: apt-get install slurm-wlm munge iproute2 python3"
 done
@@ -94,13 +94,16 @@ JobAcctGatherParams=OverMemoryKill
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU_Memory
 SchedulerParameters=batch_sched_delay=0,sched_min_interval=0
-# There is no accounting database, so squeue must remember the jobs that have ended.
-MinJobAge=3600
 SlurmdParameters=config_overrides
 NodeName=$node NodeAddr=$address CPUs=$(OMP_NUM_THREADS= nproc) RealMemory=$(awk '/MemTotal/ {print int($2 / 1024)}' /proc/meminfo)
 PartitionName=local Nodes=ALL Default=YES State=UP
 END
-mkdir "$folder/state" "$folder/spool"
+mkdir "$folder/state" "$folder/spool" "$folder/bin"
+
+# Inside a job, Snakemake clears SLURM_CONF before it calls srun, which would then seek a cluster.
+printf '#!/bin/sh\nSLURM_CONF=%s exec %s "$@"\n' "$SLURM_CONF" "$(command -v srun)" >"$folder/bin/srun"
+chmod +x "$folder/bin/srun"
+PATH=$folder/bin:$PATH
 
 mungekey --create --keyfile "$folder/munge.key"
 start munged --foreground --key-file "$folder/munge.key" --socket "$folder/munge.socket" \

@@ -23,6 +23,7 @@ NEEDS = {
     "real_data": lambda: os.environ.get("EPIWEAVE_DATA"),
     "needs_r": has_r,
     "needs_browser": lambda: shutil.which("chromium"),
+    "needs_slurm": lambda: shutil.which("slurmctld", path=f"{os.environ['PATH']}:/usr/sbin"),
 }
 
 

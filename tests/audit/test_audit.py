@@ -45,6 +45,12 @@ def test_the_findings_narrow_down_to_the_file_that_was_edited(folder):
     assert "it is windows/02/edges.csv.\n" in folder.audit().stdout
 
 
+def test_the_saved_study_must_be_the_manifests(folder):
+    path = folder.root / "study.resolved.yaml"
+    path.write_text(path.read_text().replace("min_weight: 0.025", "min_weight: 0.05"))
+    assert folder.faults().startswith("study.resolved.yaml: has other settings for 'network'")
+
+
 def test_the_manifest_cannot_point_outside_the_folder(folder):
     folder.edit("manifest.json", lambda m: m["files"].update({"../x": m["files"]["priority.csv"]}))
     assert "outside the folder" in folder.faults()

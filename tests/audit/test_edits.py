@@ -2,6 +2,9 @@
 
 import pytest
 
+from epiweave.audit.auditing import audit
+from epiweave.audit.output import Output
+
 # The second window is fitted but not the latest, so priority.csv does not give an edit away.
 W = "windows/02/"
 
@@ -183,4 +186,5 @@ def test_a_file_that_is_cut_short_or_gone_is_the_only_one_named(folder, name):
 
 def test_coefficients_must_be_a_maximum_for_the_counts(folder):
     folder.edit("inputs/counts.csv", move_a_case)
-    assert "not a maximum for these counts" in folder.faults()
+    found = audit(Output(folder.root)).findings.found
+    assert any("not a maximum for these counts" in finding.fault for finding in found)

@@ -7,7 +7,7 @@ from audit.folders import Folder, run
 from small_study import SmallStudy, distances
 
 from epiweave.store.manifest import write_manifest
-from epiweave.study import load_study
+from epiweave.study.loading import dump_study, load_study
 
 
 def with_gaps(study):
@@ -109,6 +109,7 @@ def run_steps(study):
     step("topology", "--windows", last)
     for name in ("doubt", "strategies", "priority"):
         step(name, "--window", last)
+    (study.output / "study.resolved.yaml").write_text(dump_study(settings))
     write_manifest(settings, {name: {"rule": "", "inputs": []} for name in study.written_at()})
     return last
 
@@ -137,3 +138,17 @@ def test_an_untouched_output_passes_and_is_explained(tmp_path, name):
         assert f"The sum is {np.log(phi):.4g}." in text
     else:
         assert "It has no rank" in text
+
+
+@pytest.mark.real_data
+def test_the_first_windows_of_italy_pass(tmp_path, real_data):
+    source = real_data / "data" / "italy_provinces"
+    study = SmallStudy(tmp_path, start="2020-02-24", end="2020-04-03", doubt={"draws": 0})
+    study.configure(
+        cases={"path": str(source / "cases.csv.gz")},
+        localities={"path": str(source / "localities.geojson")},
+    )
+    run_steps(study)
+    result = Folder(study.output).audit("--all-removals")
+    assert result.exit_code == 0, result.stdout
+    assert "107 localities, 2 windows" in result.stdout

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from epiweave.audit.output import RIVALS
-from epiweave.audit.summaries import PRIORITY_LOSS
+from epiweave.audit.removals import PRIORITY_LOSS
 from epiweave.audit.trace import Paragraph, Trace, counted, figure
 
 NAMED_REMOVALS, NAMED_EDGES = 5, 3

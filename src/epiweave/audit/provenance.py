@@ -8,7 +8,8 @@ import pandas as pd
 
 from epiweave.audit.findings import Check, Findings
 from epiweave.audit.output import Output
-from epiweave.audit.reading import read_table, unreadable
+from epiweave.audit.reading import read_record, read_table, unreadable
+from epiweave.audit.records import Settings
 from epiweave.store.files import SIMULATED
 
 
@@ -41,6 +42,9 @@ def check_listing(output: Output, findings: Findings) -> None:
         check.equal("the number of windows", len(folders), len(windows))
     with findings.about(files.manifest) as check:
         check.equal("the study's seed", manifest.seeds.get("study"), manifest.study.seed)
+    with findings.about(files.study, files.manifest) as check:
+        for key, value in read_record(files.study, Settings):
+            check.holds(value == getattr(manifest.study, key), f"has other settings for '{key}'")
 
 
 def describe_sources(output: Output) -> list[str]:

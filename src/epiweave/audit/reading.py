@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
+import yaml
 from pydantic import BaseModel, ValidationError
 
 from epiweave.audit.findings import Unusable
@@ -68,14 +69,16 @@ def parse_column(cells: list[str], kind: type, name: str, path: Path) -> np.ndar
 
 
 def read_json(path: Path) -> dict[str, Any]:
+    """Or YAML, if the name says so."""
+    parse: Callable[[str], Any] = yaml.safe_load if path.suffix == ".yaml" else json.loads
     try:
-        content = json.loads(path.read_text(encoding="utf-8"))
+        content = parse(path.read_text(encoding="utf-8"))
     except OSError as error:
         raise unreadable(path, error) from None
-    except ValueError as error:
-        raise Unusable(path, f"is not valid JSON ({error})") from None
+    except (ValueError, yaml.YAMLError) as error:
+        raise Unusable(path, f"is malformed ({error})") from None
     if not isinstance(content, dict):
-        raise Unusable(path, "holds no JSON object")
+        raise Unusable(path, "holds no keys")
     return content
 
 

@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 from scipy.cluster.hierarchy import DisjointSet
 
-from epiweave.arrays import Floats, Ints
+from epiweave.arrays import Bools, Floats, Ints
 from epiweave.audit.findings import Check
 from epiweave.audit.output import Window
 from epiweave.audit.plain_betweenness import betweenness
 
 BETWEENNESS_TIE, STRENGTH_TIE = 1e-9, 1e-12
-LEADING = 10
+PRIORITY_LOSS = 0.8
 # A removal costs about its sources times its edges. The sample stops once so much is spent, so it
 # rests on sizes and on no clock. The list is the latest window's, which therefore gets more.
-EFFORT, EFFORT_ON_LATEST, COST_OF_A_CALL = 1e7, 1e9, 2e4
+EFFORT, EFFORT_ON_LATEST, COST_OF_A_CALL = 1e7, 2e9, 2e4
 
 
 @dataclass
@@ -26,8 +26,9 @@ class Sample:
     everything: bool
     redone: int = 0
     total: int = 0
-    redone_in_latest: int = 0
-    total_in_latest: int = 0
+    redone_in_list: int = 0
+    total_in_list: int = 0
+    """Of the latest window's priority set."""
 
 
 class Cascade:
@@ -91,7 +92,14 @@ def check_ranking(check: Check, window: Window, sample: Sample) -> None:
             break
     sample.redone, sample.total = sample.redone + len(rows), sample.total + central
     if is_latest:
-        sample.redone_in_latest, sample.total_in_latest = len(rows), central
+        chosen = priority_set(table)[:central]
+        sample.redone_in_list, sample.total_in_list = int(chosen[rows].sum()), int(chosen.sum())
+
+
+def priority_set(ranking: pd.DataFrame) -> Bools:
+    """The shortest prefix that loses enough connectivity; nothing if the backbone is empty."""
+    loss = ranking["connectivity_loss"]
+    return (loss.notna() & (loss.shift(fill_value=0) < PRIORITY_LOSS - 1e-12)).to_numpy()
 
 
 def levels(values: pd.Series, tie: float) -> Ints:
@@ -106,13 +114,13 @@ def order_by(ids: pd.Index, *keys: Floats | Ints) -> Ints:
 
 
 def _choose(cascade: Cascade, central: int, sample: Sample, effort: float) -> list[int]:
-    """The first removal and a random one; then, while effort lasts, the leading ones and more."""
+    """The first removal and a random one; then more while effort lasts, the priority set first."""
     if sample.everything or not central:
         return list(range(central))
     shuffled = np.random.default_rng([sample.seed, cascade.window.number]).permutation(central)
-    leading = range(min(LEADING, central)) if effort == EFFORT_ON_LATEST else []
+    chosen = shuffled[priority_set(cascade.ranking)[shuffled]]
     rows: list[int] = []
-    for row in dict.fromkeys([0, *shuffled[shuffled > 0][:1], *leading, *shuffled]):
+    for row in dict.fromkeys([0, *shuffled[shuffled > 0][:1], *chosen, *shuffled]):
         effort -= cascade.cost_after(row)
         if effort < 0 and len(rows) >= 2:
             break

@@ -4,15 +4,13 @@ import numpy as np
 import pandas as pd
 from scipy.stats import theilslopes
 
-from epiweave.arrays import Bools
 from epiweave.audit.findings import Check, Findings
 from epiweave.audit.output import DOUBTS, PRIORITY_NUMBERS, Output, Window
 from epiweave.audit.provenance import check_label
 from epiweave.audit.reading import read_json, read_table
-from epiweave.audit.removals import BETWEENNESS_TIE, STRENGTH_TIE, levels, order_by
+from epiweave.audit.removals import BETWEENNESS_TIE, STRENGTH_TIE, levels, order_by, priority_set
 from epiweave.study.network import NetworkSettings
 
-PRIORITY_LOSS = 0.8
 STEADY_MEASURES = ["alpha", "modularity", "clustering", "path_length"]
 
 
@@ -55,12 +53,6 @@ def check_priorities(output: Output, findings: Findings) -> None:
         for name, column in output.priority.items():
             compare = check.close if name in PRIORITY_NUMBERS else check.same
             compare(str(name), layer[name], column, output.priority["locality"])
-
-
-def priority_set(ranking: pd.DataFrame) -> Bools:
-    """The shortest prefix that loses enough connectivity; nothing if the backbone is empty."""
-    loss = ranking["connectivity_loss"]
-    return (loss.notna() & (loss.shift(fill_value=0) < PRIORITY_LOSS - 1e-12)).to_numpy()
 
 
 def _check_list(check: Check, latest: Window) -> bool:

@@ -42,7 +42,7 @@ def command(folder: Path, all_removals: bool, seed: int | None) -> None:
 def _scope(output: Output, sample: Sample) -> list[str]:
     label = f"{SIMULATED}: " if output.study.is_simulated else ""
     removals = f"Removals redone: {sample.redone:,} of {sample.total:,}, with "
-    removals += f"{sample.redone_in_latest:,} of {sample.total_in_latest:,} in the latest window."
+    removals += f"{sample.redone_in_list:,} of {sample.total_in_list:,} in the priority set."
     if sample.redone < sample.total:
         removals += f" The sample's seed is {sample.seed}; --all-removals redoes all."
     return [

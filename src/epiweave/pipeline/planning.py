@@ -8,10 +8,10 @@ from typing import Any
 from epiweave.errors import InputError
 from epiweave.model.limits import refuse_too_large
 from epiweave.pipeline.digests import code_digest, digest, panel_digest
-from epiweave.store.files import replacing
+from epiweave.store.files import read_json, replacing, write_json
 from epiweave.store.layout import Layout
 from epiweave.study import Study
-from epiweave.study.loading import dump_study, read_settings, validate_study
+from epiweave.study.loading import dump_study, load_study, read_settings, validate_study
 from epiweave.study.simulation import SimulationSettings
 
 
@@ -33,21 +33,31 @@ class Plan:
         return self.steps > 0
 
     def save_study(self) -> None:
-        """Write the merged study, which every job then reads."""
-        with replacing(Layout(self.study.folder).study) as partial:
+        """Write the merged study, which every job then reads, and the plan for cluster jobs."""
+        layout = Layout(self.study.folder)
+        with replacing(layout.study) as partial:
             partial.write_text(dump_study(self.study), encoding="utf-8")
+        sizes = {key: value for key, value in vars(self).items() if key != "study"}
+        write_json(sizes, layout.plan, simulated=False)
 
 
-def make_plan(config: Mapping[str, Any], configfiles: Sequence[Path], default: Path) -> Plan:
+def make_plan(
+    config: Mapping[str, Any], configfiles: Sequence[Path], default: Path, *, in_job: bool = False
+) -> Plan:
     """Check the study and read its files, so that bad input stops the run before it starts.
 
     The default study is used only if no other is named, so none of its settings can leak.
+    A cluster job reads the Snakefile again. `in_job` gives it the run's plan, so that it neither
+    reads the study's files nor notices that they have changed since.
     """
     if configfiles or "cases" in config:
         source = Path(configfiles[0] if configfiles else "--config")
         study = validate_study(config, source)
     else:
         study = validate_study(_merge(read_settings(default), config), default)
+    if in_job:
+        layout = Layout(study.folder)
+        return Plan(load_study(layout.study), **read_json(layout.plan))
     _refuse_overwriting_inputs(study)
 
     if study.countries or study.pending_downloads:

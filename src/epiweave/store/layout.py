@@ -30,6 +30,7 @@ class Layout:
         self.manifest = root / "manifest.json"
         self.bookkeeping = root / ".run"
         self.jobs = root / ".run" / "jobs.json"
+        self.plan = root / ".run" / "plan.json"
         self.history = root / "history"
         self.changes = root / "history" / "changes.json"
         self.simulated_cases = root / "simulation" / "cases.csv.gz"

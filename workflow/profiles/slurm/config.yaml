@@ -9,6 +9,8 @@ jobs: 100
 latency-wait: 60
 # Most jobs take seconds; the plugin would first look after 40.
 slurm-init-seconds-before-status-checks: 10
+# sacct needs an accounting database, without which the run would wait for ever.
+slurm-status-command: squeue
 # So that a job which lost its node does not stop the run.
 retries: 1
 rerun-incomplete: true
