@@ -36,7 +36,8 @@ def settings_of(*keys):
 def memory_mb(per_cell=0, per_pair=0):
     """Start-up, plus so many bytes for each count and for each pair of localities."""
     size = plan.localities * (per_cell * plan.steps + per_pair * plan.localities)
-    return 400 + size // 2**20
+    # On a cluster, half of the start-up goes to the two Snakemake processes around each job.
+    return 800 + size // 2**20
 
 
 def minutes(per_cell=0, per_pair=0):
@@ -66,7 +67,7 @@ rule compile_kernels:
     benchmark:
         benchmark_of("compile_kernels")
     resources:
-        mem_mb=600,
+        mem_mb=memory_mb(),
         runtime=10,
     shell:
         call("compile")

@@ -36,7 +36,7 @@ rule fit_steir:
     benchmark:
         benchmark_of("fit_steir")
     resources:
-        mem_mb=600,
+        mem_mb=memory_mb(),
         runtime=10,
     params:
         national_settings("steir", "preset", "arrivals", *FORECAST_KEYS),
@@ -54,7 +54,7 @@ rule iterate_active_cases:
     benchmark:
         benchmark_of("iterate_active_cases")
     resources:
-        mem_mb=600,
+        mem_mb=memory_mb(),
         runtime=10,
     params:
         national_settings("iterations", *FORECAST_KEYS),
@@ -72,7 +72,7 @@ rule project_seirs:
     benchmark:
         benchmark_of("project_seirs")
     resources:
-        mem_mb=600,
+        mem_mb=memory_mb(),
         runtime=10,
     params:
         national_settings("seirs", "population"),
@@ -90,7 +90,7 @@ rule fit_seir:
     benchmark:
         benchmark_of("fit_seir")
     resources:
-        mem_mb=600,
+        mem_mb=memory_mb(),
         runtime=10,
     params:
         national_settings("seir", "population"),
@@ -110,7 +110,7 @@ rule simulate_agents:
     benchmark:
         benchmark_of("simulate_agents")
     resources:
-        mem_mb=600,
+        mem_mb=memory_mb(),
         runtime=10,
     params:
         national_settings("agents", "arrivals", *FORECAST_KEYS),
@@ -130,7 +130,7 @@ rule compare_forecasts:
     benchmark:
         benchmark_of("compare_forecasts")
     resources:
-        mem_mb=600,
+        mem_mb=memory_mb(),
         runtime=10,
     params:
         national_settings(),

@@ -56,7 +56,7 @@ rule gather_topology:
     benchmark:
         benchmark_of("gather_topology")
     resources:
-        mem_mb=300,
+        mem_mb=memory_mb(),
         runtime=5,
     params:
         windows=len(WINDOWS),
@@ -98,7 +98,7 @@ rule export_graph:
     benchmark:
         benchmark_of("export_graph")
     resources:
-        mem_mb=600,
+        mem_mb=memory_mb(),
         runtime=5,
     params:
         settings_of("simulated"),

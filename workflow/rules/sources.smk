@@ -39,7 +39,7 @@ if study.countries:
         benchmark:
             benchmark_of("fit_countries")
         resources:
-            mem_mb=600,
+            mem_mb=memory_mb(),
             runtime=10,
         params:
             lambda _: study.national.seir.model_dump_json(),
