@@ -8,7 +8,7 @@ matrix_in <- function(name) unname(as.matrix(read.csv(paste0(name, ".csv"), head
 counts <- matrix_in("counts")
 by_cell <- function(values) matrix(values, nrow(counts), ncol(counts), byrow = TRUE)
 share <- by_cell(matrix_in("population") / sum(matrix_in("population")))
-between <- matrix_in("between")  # A row for each source: distances, link weights or adjacency.
+between <- matrix_in("between")  # A row for each source: distances, link weights or hops.
 
 distance_weights <- function(distance) {
   logs <- log(distance + diag(nrow(distance)))
@@ -26,7 +26,7 @@ distance_weights <- function(distance) {
   list(w = w, dw = dw, d2w = d2w, initial = c(d = 1.5))
 }
 
-orders <- if (model$coupling == "hops") nbOrder(between > 0, maxlag = Inf) else 1 - diag(ncol(counts))
+orders <- if (model$coupling == "hops") between else 1 - diag(ncol(counts))
 weights <- switch(model$coupling,
   distance = distance_weights(between),
   links = between / rowSums(between),
@@ -54,7 +54,8 @@ if (fit$convergence && model$details) {
   table <- coef(fit, se = TRUE, reparamPsi = TRUE)
   result$estimate <- as.list(table[, 1])
   result$se <- as.list(table[, 2])
-  result$scores <- as.list(colMeans(scores(fit, which = c("logs", "rps", "dss", "ses")), na.rm = TRUE))
+  by_cell_and_score <- scores(fit, which = c("logs", "rps", "dss", "ses"))
+  result$scores <- as.list(apply(by_cell_and_score, 3, mean, na.rm = TRUE))
   pdf(NULL)
   if (!anyNA(counts)) result$pit <- pit(fit, J = 10, plot = FALSE)$density
   eigenvalues <- try(getMaxEV(fit), silent = TRUE)

@@ -2,6 +2,7 @@
 
 import json
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -54,7 +55,8 @@ def mobility():
 
 def adjacency():
     matrix = 1.0 * (distances(PLACES) < 50) - np.eye(12)
-    return {"coupling": "hops", "links": links_of(matrix)}, {"coupling": "hops", "matrix": matrix}
+    hops = nx.floyd_warshall_numpy(nx.from_numpy_array(matrix))
+    return {"coupling": "hops", "links": links_of(matrix)}, {"coupling": "hops", "matrix": hops}
 
 
 TERMS = {
@@ -67,14 +69,14 @@ TERMS = {
 }
 
 
-def assert_same_fit(ours, theirs):
+def assert_same_fit(ours, theirs, scores_within=1e-4):
     assert ours.converged and theirs["converged"]
     assert ours.llf == pytest.approx(theirs["loglik"], abs=1e-3)
     estimate, se = (pd.Series(theirs[key]).rename(our_name) for key in ("estimate", "se"))
     assert set(estimate.index) == set(ours.params.index)
     assert ((ours.params - estimate) / se).abs().max() < 0.01
     assert ours.bse.to_dict() == pytest.approx(se.to_dict(), rel=2e-3)
-    assert ours.scores().to_dict() == pytest.approx(theirs["scores"], rel=1e-4)
+    assert ours.scores().to_dict() == pytest.approx(theirs["scores"], rel=scores_within)
 
 
 @pytest.mark.needs_r
@@ -97,7 +99,9 @@ def test_weekly_data():
 
 @pytest.mark.needs_r
 def test_missing_counts():
-    gappy = COUNTS.mask(np.random.default_rng(4).random(COUNTS.shape) < 0.05)
+    # Whole days: after one locality's gap, hhh4 drops the next day of all the others too.
+    gappy = COUNTS.astype(float)
+    gappy.iloc[[20, 21, 90, 150]] = np.nan
     ours = EndemicEpidemic(gappy, PLACES, gaps="omit", **PLAIN).fit()
     assert_same_fit(ours, fit_hhh4(gappy, PLACES))
 
@@ -147,7 +151,9 @@ def test_common_slopes_on_real_panels(real_data, country, entries):
     assert len(fits) >= entries
     for entry, ours in fits:
         table = pd.DataFrame(entry["coefficients"]).T
-        assert_same_fit(ours, entry | table.to_dict() | {"scores": entry["mean_scores"]})
+        theirs = entry | table.to_dict() | {"scores": entry["mean_scores"]}
+        # hhh4 cuts its rps off 40 standard deviations below the mean, where two counts lie.
+        assert_same_fit(ours, theirs, 2e-3 if entry["family"] == "poisson" else 1e-4)
         assert ours.shares == pytest.approx(entry["shares"], abs=1e-4)
 
 

@@ -54,7 +54,7 @@ class ModelSettings(Section):
     lag_weights: tuple[NonNegativeFloat, ...] = Field(default=(1.0,), max_length=100)
     """Spreads the lag: the weights of `lag`, `lag` + 1 and so on. They are scaled to sum to 1."""
     gaps: Literal["carry", "omit"] = "carry"
-    """A missing count, as a cause, is its locality's last known one; or is left out, as in hhh4."""
+    """As a cause, a missing count is its locality's last known one, or is left out."""
 
     @property
     def memory(self) -> int:
