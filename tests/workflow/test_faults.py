@@ -1,0 +1,101 @@
+"""Kills, a full disk and rival runs, on the real workflow."""
+
+import os
+import resource
+import signal
+import subprocess
+import time
+
+import pandas as pd
+import pytest
+from matplotlib.image import imread
+from small_study import SmallStudy
+
+RESULTS = ("priority.png", "priority.csv")
+
+
+def start(study, cwd=None, targets=RESULTS):
+    command = study.command("--", *(study.output / name for name in targets))
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    return subprocess.Popen(command, cwd=cwd or study.folder, start_new_session=True, **quiet)
+
+
+def wait_for_job(process, study, job):
+    log = study.output / "logs" / f"{job}.log"
+    while not log.exists():
+        assert process.poll() is None, f"the run ended before {job}"
+        time.sleep(0.02)
+
+
+def assert_list_and_map_are_whole(study):
+    assert len(pd.read_csv(study.output / "priority.csv")) == 20
+    assert imread(study.output / "priority.png").std() > 0
+
+
+@pytest.fixture(scope="module")
+def expected(tmp_path_factory):
+    study = SmallStudy(tmp_path_factory.mktemp("undisturbed"))
+    study.run_to(*RESULTS)
+    return study.tables()
+
+
+@pytest.fixture
+def study(tmp_path):
+    """It has a good list for 20 days, and a file that has grown to 40."""
+    study = SmallStudy(tmp_path, days=20)
+    study.run_to(*RESULTS)
+    study.write_cases(40)
+    return study
+
+
+def test_killed_runs_keep_the_list_and_end_with_the_same_tables(study, expected):
+    for job, how in [
+        ("read_inputs", signal.SIGKILL),
+        ("fit_window_02", signal.SIGKILL),
+        ("list_priorities", signal.SIGKILL),
+        ("draw_map", signal.SIGINT),
+        ("draw_map", signal.SIGKILL),
+    ]:
+        (study.output / "logs" / f"{job}.log").unlink(missing_ok=True)
+        process = start(study)
+        wait_for_job(process, study, job)
+        os.killpg(process.pid, how)
+        assert process.wait() != 0
+        assert_list_and_map_are_whole(study)
+    old_map = (study.output / "priority.png").read_bytes()
+    study.run_to(*RESULTS)
+    assert study.tables() == expected
+    assert (study.output / "priority.png").read_bytes() != old_map
+
+
+def test_a_full_disk_keeps_the_map_and_a_rerun_mends_it(study, expected):
+    old_map = (study.output / "priority.png").read_bytes()
+    room = len(old_map) // 2
+
+    def fill_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+
+    failed = study.attempt("--", study.output / "priority.png", preexec_fn=fill_disk)
+    assert failed.returncode != 0
+    assert "priority.png could not be written" in failed.stderr
+    assert (study.output / "priority.png").read_bytes() == old_map
+    study.run_to(*RESULTS)
+    assert study.tables() == expected
+    assert (study.output / "priority.png").read_bytes() != old_map
+
+
+def test_two_studies_run_side_by_side_but_not_two_runs_of_one(tmp_path):
+    first, second = (SmallStudy(tmp_path / name, days=20) for name in "ab")
+    running = start(first, tmp_path, ["topology.csv"])
+    wait_for_job(running, first, "read_inputs")
+    os.killpg(running.pid, signal.SIGSTOP)
+    try:
+        rival = first.attempt()
+        assert start(second, tmp_path, ["topology.csv"]).wait() == 0
+    finally:
+        os.killpg(running.pid, signal.SIGCONT)
+    assert running.wait() == 0
+    assert rival.returncode == 1
+    assert f"Another run is writing to {first.output}" in rival.stderr
+    assert "Traceback" not in rival.stderr
+    assert first.tables() == second.tables()

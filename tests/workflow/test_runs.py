@@ -1,0 +1,113 @@
+"""The workflow from its start: bad input, the default study, and the rules themselves."""
+
+import json
+import re
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+import yaml
+from small_study import ROOT, SmallStudy
+
+from epiweave.store.files import read_table
+from epiweave.store.layout import Layout
+from epiweave.store.windows import read_fit
+from epiweave.study import load_study
+
+
+def add_row(row):
+    def spoil(study):
+        with (study.folder / "cases.csv").open("a") as file:
+            file.write(row + "\n")
+
+    return spoil
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda study: (study.folder / "cases.csv").unlink(), ["study.yaml", "no file 'cases.csv'"]),
+        (lambda study: study.configure(modle={}), ["study.yaml", "Did you mean 'model'"]),
+        (add_row("2021-04-10,Atlantis,3"), ["cases.csv", "Atlantis"]),
+        (add_row("2021-04-10,003,many"), ["cases.csv", "802", "many"]),
+    ],
+)
+def test_bad_input_stops_the_run_before_any_job(tmp_path, spoil, words):
+    study = SmallStudy(tmp_path)
+    spoil(study)
+    result = study.attempt()
+    assert result.returncode == 1
+    assert all(word in result.stderr for word in words), result.stderr
+    assert "Traceback" not in result.stderr
+    assert not study.output.exists()
+
+
+def epiweave_run(folder, *words):
+    command = [sys.executable, "-m", "epiweave", "run", *words]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
+
+
+def test_run_names_a_missing_study(tmp_path):
+    result = epiweave_run(tmp_path, "absent.yaml")
+    assert result.returncode == 1
+    assert "absent.yaml: No such file" in result.stderr
+
+
+def test_run_without_a_study_plans_the_default_one(tmp_path):
+    result = epiweave_run(tmp_path, "--cores", "2", "--dry-run")
+    assert re.search(r"fit_window +35\n", result.stdout + result.stderr)
+
+
+def test_too_large_a_study_is_refused_at_once(tmp_path):
+    result = epiweave_run(tmp_path, "--config", "simulation={localities: 30000}")
+    assert "the limit is 20,000" in result.stderr
+    assert not (tmp_path / "results").exists()
+
+
+def test_a_small_default_study_is_labelled_everywhere_and_refreshes(tmp_path):
+    small = ["--cores", "2", "--config", "simulation={localities: 30}", "windows={days: 70}"]
+    result = epiweave_run(tmp_path, *small, "end=2020-07-09")
+    assert result.returncode == 0, result.stderr
+    assert "The report is results/lebanon-simulated/report.html" in result.stdout
+    output = tmp_path / "results" / "lebanon-simulated"
+    for name in json.loads((output / "manifest.json").read_text())["files"]:
+        if name.endswith((".csv", ".csv.gz")) and name != "inputs/counts.csv":
+            assert (read_table(output / name)["data"] == "SIMULATED").all(), name
+        elif name.endswith((".json", ".geojson", ".html", ".graphml")):
+            assert "SIMULATED" in (output / name).read_text(), name
+
+    longer = epiweave_run(tmp_path, "--dry-run", *small, "end=2020-07-29")
+    assert re.search(r"fit_window +1\n", longer.stdout + longer.stderr)
+
+
+def test_a_quiet_window_stops_nothing_and_no_default_setting_leaks(tmp_path):
+    study = SmallStudy(tmp_path, start="2021-03-01")
+    study.counts.iloc[:20] = 0
+    study.counts.iloc[3, 0] = 29
+    study.write_cases(40)
+    study.run_to("topology.csv")
+
+    quiet = json.loads((study.output / "windows/01/fit.json").read_text())
+    assert (quiet["fitted"], quiet["converged"]) == (False, False)
+    assert "29 cases" in quiet["reason"]
+    for name in ("rates", "edges", "ranking"):
+        assert pd.read_csv(study.output / f"windows/01/{name}.csv").empty
+    assert pd.read_csv(study.output / "topology.csv")["fitted"].tolist() == [False, True]
+
+    merged = yaml.safe_load((study.output / "study.resolved.yaml").read_text())
+    assert (merged["simulation"], merged["end"], merged["national"]["preset"]) == (None,) * 3
+
+    stored = json.loads((study.output / "windows/02/fit.json").read_text())
+    restored = read_fit(Layout(study.output), load_study(study.path), 2)
+    assert (restored.loglik, restored.aic) == pytest.approx((stored["loglik"], stored["aic"]))
+
+
+def test_every_rule_has_a_log_a_benchmark_and_resources():
+    text = "".join(path.read_text() for path in (ROOT / "workflow" / "rules").glob("*.smk"))
+    rules = re.split(r"^ *rule (?=\w+:)", text, flags=re.MULTILINE)[1:]
+    assert len(rules) > 20
+    for rule in rules:
+        name = rule.partition(":")[0]
+        for need in ("log_of(", "benchmark_of(", "mem_mb=", "runtime="):
+            assert need in rule, f"{name} lacks {need}"
