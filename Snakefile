@@ -30,6 +30,7 @@ wildcard_constraints:
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/kernels.smk"
 include: "workflow/rules/sources.smk"
 include: "workflow/rules/simulation.smk"
 include: "workflow/rules/inputs.smk"

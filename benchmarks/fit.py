@@ -43,7 +43,9 @@ def main(localities: int, days: int, slopes: str, alone: bool) -> None:
     seconds = {}
     for shrinkage in ("none", "auto"):
         start = time.process_time()
-        fit = fit_panel(panel, ModelSettings.model_validate({"slopes": slopes, "shrinkage": shrinkage}))
+        fit = fit_panel(
+            panel, ModelSettings.model_validate({"slopes": slopes, "shrinkage": shrinkage})
+        )
         seconds[shrinkage] = time.process_time() - start
         show(f"epiweave, shrinkage {shrinkage}", seconds[shrinkage], fit.loglik, fit.converged)
     print(f"epiweave's peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10} MB")

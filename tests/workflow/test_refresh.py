@@ -11,7 +11,7 @@ from small_study import SmallStudy
 
 import epiweave
 
-AWKWARD = "it's a \"دراسة\" $(touch hacked) `touch hacked`"
+AWKWARD = 'it\'s a "دراسة" $(touch hacked) `touch hacked`'
 
 
 @pytest.fixture(scope="module")

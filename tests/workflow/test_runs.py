@@ -27,7 +27,10 @@ def add_row(row):
 @pytest.mark.parametrize(
     ("spoil", "words"),
     [
-        (lambda study: (study.folder / "cases.csv").unlink(), ["study.yaml", "no file 'cases.csv'"]),
+        (
+            lambda study: (study.folder / "cases.csv").unlink(),
+            ["study.yaml", "no file 'cases.csv'"],
+        ),
         (lambda study: study.configure(modle={}), ["study.yaml", "Did you mean 'model'"]),
         (add_row("2021-04-10,Atlantis,3"), ["cases.csv", "Atlantis"]),
         (add_row("2021-04-10,003,many"), ["cases.csv", "802", "many"]),
@@ -111,3 +114,9 @@ def test_every_rule_has_a_log_a_benchmark_and_resources():
         name = rule.partition(":")[0]
         for need in ("log_of(", "benchmark_of(", "mem_mb=", "runtime="):
             assert need in rule, f"{name} lacks {need}"
+
+
+def test_snakemakes_only_lint_is_the_one_that_the_docs_explain(tmp_path):
+    result = epiweave_run(tmp_path, "--lint")
+    lints = set(re.findall(r"^ +\* (.*):$", result.stdout + result.stderr, flags=re.MULTILINE))
+    assert lints == {"Specify a conda environment or container for each rule."}

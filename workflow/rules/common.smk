@@ -1,11 +1,9 @@
-# What all stages share: how a step is called, its log and benchmark, and the compiled kernels.
+# What all stages share: how a step is called, its log, benchmark and resources.
 
 import shlex
 import sys
 
 from epiweave.pipeline.digests import code_digest
-
-KERNELS = files.bookkeeping / "kernels.compiled"
 
 
 def call(*words, stamped=False):
@@ -59,15 +57,10 @@ def benchmark_of(job):
     return files.root / "benchmarks" / f"{job}.tsv"
 
 
-rule compile_kernels:
-    output:
-        touch(KERNELS),
-    log:
-        log_of("compile_kernels"),
-    benchmark:
-        benchmark_of("compile_kernels")
-    resources:
-        mem_mb=memory_mb(),
-        runtime=10,
-    shell:
-        call("compile")
+def national_files(name):
+    return [files.national / f"{name}.{ending}" for ending in ("csv", "json", "png")]
+
+
+def national_settings(*keys):
+    chosen = study.national.model_dump(mode="json", include=set(keys))
+    return chosen | {"name": study.name, "label": study.is_simulated}

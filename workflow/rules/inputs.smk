@@ -24,7 +24,7 @@ rule read_inputs:
         benchmark_of("read_inputs")
     resources:
         mem_mb=memory_mb(per_cell=200),
-        runtime=10,
+        runtime=minutes(per_cell=30),
     params:
         settings_of("cases", "localities", "population", "mapping", "links", "covariates"),
         settings_of("start", "end", "windows", "simulated"),

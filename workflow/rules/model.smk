@@ -24,7 +24,7 @@ rule fit_window:
         benchmark_of("fit_window_{window}")
     resources:
         mem_mb=memory_mb(per_cell=200, per_pair=16),
-        runtime=60,
+        runtime=minutes(per_cell=100, per_pair=5),
     params:
         digest=digest_of("fit_window_{window}"),
     shell:
@@ -47,7 +47,7 @@ rule diagnose_fit:
         benchmark_of("diagnose_fit")
     resources:
         mem_mb=memory_mb(per_cell=400, per_pair=16),
-        runtime=60,
+        runtime=minutes(per_cell=100, per_pair=5),
     shell:
         step("diagnose", f"--window {len(WINDOWS)}")
 
@@ -67,7 +67,7 @@ rule forecast_cases:
         benchmark_of("forecast_cases")
     resources:
         mem_mb=memory_mb(per_cell=100, per_pair=24),
-        runtime=30,
+        runtime=minutes(per_pair=5),
     params:
         settings_of("forecast", "seed"),
     shell:

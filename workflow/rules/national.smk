@@ -9,15 +9,6 @@ FORECAST_KEYS = ("population", "fit_until", "held_out_days")
 SERIES = [files.national_series, files.localities]
 TRAVEL = [] if national["arrivals"] else [files.window(window).components for window in WINDOWS]
 
-
-def national_files(name):
-    return [files.national / f"{name}.{ending}" for ending in ("csv", "json", "png")]
-
-
-def national_settings(*keys):
-    return {key: national[key] for key in keys} | {"name": study.name, "label": study.is_simulated}
-
-
 FORECASTING = [model for model in national["models"] if model in ("steir", "iterations", "agents")]
 NATIONAL_TARGETS = [path for model in national["models"] for path in national_files(model)]
 if FORECASTING:

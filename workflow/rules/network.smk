@@ -35,7 +35,7 @@ rule analyse_network:
         benchmark_of("analyse_network_{window}")
     resources:
         mem_mb=memory_mb(per_pair=32),
-        runtime=30,
+        runtime=minutes(per_pair=50),
     params:
         digest=digest_of("analyse_network_{window}"),
     shell:
@@ -77,7 +77,7 @@ rule follow_last_fit:
         benchmark_of("follow_last_fit")
     resources:
         mem_mb=memory_mb(per_cell=200, per_pair=24),
-        runtime=120,
+        runtime=minutes(per_pair=50),
     params:
         settings_of("network", "windows", "seed"),
     shell:
@@ -98,8 +98,8 @@ rule export_graph:
     benchmark:
         benchmark_of("export_graph")
     resources:
-        mem_mb=memory_mb(),
-        runtime=5,
+        mem_mb=memory_mb(per_pair=2),
+        runtime=minutes(per_pair=1),
     params:
         settings_of("simulated"),
     shell:

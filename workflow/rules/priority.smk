@@ -20,7 +20,7 @@ rule assess_doubt:
         benchmark_of("assess_doubt")
     resources:
         mem_mb=memory_mb(per_cell=200, per_pair=24),
-        runtime=120,
+        runtime=minutes(per_pair=50),
     params:
         settings_of("windows", "seed"),
         study.network.model_dump(include=BACKBONE_KEYS),
@@ -46,7 +46,7 @@ rule compare_strategies:
         benchmark_of("compare_strategies")
     resources:
         mem_mb=memory_mb(per_cell=30, per_pair=24),
-        runtime=120,
+        runtime=minutes(per_pair=20),
     params:
         settings_of("forecast", "windows", "seed"),
         study.doubt.impact,
@@ -69,7 +69,7 @@ rule spend_budget:
         benchmark_of("spend_budget")
     resources:
         mem_mb=memory_mb(per_cell=60, per_pair=24),
-        runtime=120,
+        runtime=minutes(per_pair=20),
     params:
         settings_of("budget", "forecast", "windows", "seed"),
     shell:
@@ -94,8 +94,8 @@ rule list_priorities:
     benchmark:
         benchmark_of("list_priorities")
     resources:
-        mem_mb=1000,
-        runtime=5,
+        mem_mb=memory_mb(per_cell=60),
+        runtime=minutes(per_cell=10),
     params:
         settings_of("simulated", "windows", "seed"),
         study.network.model_dump(include=STEADY_STATE_KEYS),

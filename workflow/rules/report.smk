@@ -36,8 +36,8 @@ rule draw_map:
     benchmark:
         benchmark_of("draw_map")
     resources:
-        mem_mb=1000,
-        runtime=5,
+        mem_mb=400 + memory_mb(per_cell=20),
+        runtime=minutes(per_cell=10),
     params:
         settings_of("name", "simulated", "report"),
     shell:
@@ -56,7 +56,7 @@ rule draw_figures:
         benchmark_of("draw_figures")
     resources:
         mem_mb=400 + memory_mb(per_cell=200, per_pair=16),
-        runtime=20,
+        runtime=minutes(per_cell=50, per_pair=5),
     params:
         settings_of("name", "simulated", "report", "events"),
     shell:
@@ -88,7 +88,7 @@ rule write_report:
         benchmark_of("write_report")
     resources:
         mem_mb=400 + memory_mb(per_cell=200, per_pair=24),
-        runtime=20,
+        runtime=minutes(per_cell=50, per_pair=5),
     params:
         settings_of("name", "simulated", "report", "events"),
     shell:

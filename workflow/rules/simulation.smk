@@ -18,8 +18,8 @@ if study.simulation:
         benchmark:
             benchmark_of("simulate_epidemic")
         resources:
-            mem_mb=1000,
-            runtime=10,
+            mem_mb=memory_mb(per_cell=200, per_pair=8),
+            runtime=minutes(per_cell=50),
         params:
             digest=digest_of("simulate_epidemic"),
         shell:

@@ -70,9 +70,12 @@ def make_plan(
         digests = [digest(world, days) for days in study.windows.slices(steps, step_days=1)]
         return Plan(study, digests, study.simulation.localities, steps)
     from epiweave.cli.read import inputs_of
+    from epiweave.control.budget import find_localities
 
     panel = inputs_of(study).panel
     refuse_too_large(len(panel.ids), len(panel.dates))
+    for key in ("include", "exclude"):
+        find_localities(getattr(study.budget, key), panel.localities, key)
     digests = [panel_digest(panel.during(steps)) for steps in panel.windows(study.windows)]
     return Plan(study, digests, len(panel.ids), len(panel.dates))
 
