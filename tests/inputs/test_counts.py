@@ -7,7 +7,6 @@ from inputs.studies import CASES, PLACES, days, notes, total, wide
 
 from epiweave import InputError
 
-NEW = {"cumulative": False}
 RUNNING = {"cumulative": True}
 
 
@@ -85,6 +84,16 @@ def test_groups_are_added_up_unless_one_is_unknown(folder):
     assert (total(inputs, "rows_summed", "cells"), total(inputs, "partly_known")) == (4, 3)
 
 
+def test_codes_for_unknown_are_not_taken_as_counts(folder):
+    text = wide([[4], [-999], [2], [-999]])
+    with pytest.raises(InputError, match=r"line 3: every negative count is -999.*cases\.missing"):
+        folder.read(text)
+    np.testing.assert_equal(
+        column(folder.read((text, {"missing": [-999]}))), [4, np.nan, 2, np.nan]
+    )
+    assert notes(folder.read(wide([[4], [99999]])), "exceeds_population", "locality") == [["01001"]]
+
+
 def test_weekly_data_has_weekly_steps(folder):
     text = wide([[1], [2], [0], [4], [3], [1]], step="7D")
     inputs = folder.read(text, start="2020-03-03")
@@ -96,6 +105,7 @@ def test_weekly_data_has_weekly_steps(folder):
     assert len(folder.read((text, {"step": "day"})).panel.dates) == 36
     with pytest.raises(InputError, match=r"line 4: .* 2020-03-16 is not whole weeks"):
         folder.read(text.replace("03-15", "03-16"))
+    assert len(notes(folder.read(wide([[1], [2]], step="7D")), "maybe_weekly")) == 1
     with pytest.raises(InputError, match="Only days and weeks"):
         folder.read(wide([[1], [2], [0], [4], [3]], step="MS"))
 
@@ -104,6 +114,8 @@ def test_weekly_data_has_weekly_steps(folder):
     ("heading", "weeks"),
     [
         ("week", ["2020-W52", "2020-W53", "2021-W01"]),
+        ("year_week", ["2020-52", "2020-53", "2021-01"]),
+        ("week_starting", ["2020-12-21", "2020-12-28", "2021-01-04"]),
         ("year,week", ["2020,52", "2020,53", "2021,1"]),
         ("Year,Month,Day", ["2020,12,21", "2020,12,28", "2021,1,4"]),
     ],
@@ -194,7 +206,7 @@ def test_silent_days_are_flagged_and_changed_only_on_request(folder, policy, exp
 
 def test_a_series_that_stops_is_flagged(folder):
     counts = steady(60)
-    assert set(folder.read(wide(counts)).quality["kind"]) == {"file_total", "model_total"}
+    assert notes(folder.read(wide(counts)), "series_stops").empty
     counts[30:, 1] = 0
     inputs = folder.read(wide(counts))
     assert notes(inputs, "series_stops", "locality", "date") == [["NA", "2020-03-30"]]

@@ -92,6 +92,8 @@ ORDINARY = {
     "running totals beside new cases": "date,locality,cases,new_cases\n"
     + "".join(",99,".join(row.rsplit(",", 1)) for row in ROWS[1:]),
     "an unused column in a code page": CASES.replace("\n", ",ملاحظة\n").encode("cp1256"),
+    "a column of sources": "origin," + "Source: lab,".join(ROWS),
+    "counts headed total": CASES.replace("cases", "Total"),
     "upper case": CASES.upper(),
     "rows reversed": ROWS[0] + "".join(ROWS[:0:-1]),
     "other headings": CASES.replace(ROWS[0], "Fecha de reporte,Clave,Casos nuevos\n"),

@@ -15,7 +15,7 @@ from epiweave.inputs.placing import TOTAL, check_repeats, entries_of, refuse_mer
 from epiweave.inputs.quality import Ledger
 from epiweave.inputs.reports import Reports, reports_of
 from epiweave.inputs.text_table import Mask, TextTable
-from epiweave.inputs.words import shorten
+from epiweave.inputs.words import WEEK, shorten
 from epiweave.study.inputs import CasesOptions
 
 
@@ -132,9 +132,16 @@ def _step_days(reports: Reports, days: Ints, options: CasesOptions) -> int:
     weekday = np.bincount(days % 7).argmax()
     odd = days[days % 7 != weekday]
     gaps = np.diff(days)
-    shape = reports.shape
-    first = shape.across[0] if shape.date is None else reports.table.row(reports.row[0])[shape.date]
-    if options.step == "day" or (options.step is None and len(days) < 4 and not is_week(first)):
+    shape, table = reports.shape, reports.table
+    if shape.date is None:
+        heading, first = shape.caption, shape.across[0]
+    else:
+        heading, first = table.header[shape.date], table.row(reports.row[0])[shape.date]
+    if options.step == "day":
+        return 1
+    if options.step is None and len(days) < 4 and not (WEEK.occur_in(heading) or is_week(first)):
+        if len(days) > 1 and not len(odd):
+            table.origin.note("maybe_weekly", "read as single days; if not, set `cases.step: week`")
         return 1
     if not len(odd):
         return 7

@@ -72,6 +72,14 @@ def treat_dumps(
         ledger.note("backlog_dump", detail, ids[i], days[t], cases=excess)
 
 
+def note_excesses(counts: Floats, localities: pd.DataFrame, ledger: Ledger) -> None:
+    """More cases than people point to a code such as 99999, or to running totals."""
+    totals, people = np.nansum(counts, axis=0), localities["population"].to_numpy()
+    for i in np.flatnonzero((totals > people) & (people > 0)):
+        detail = f"more cases than its {people[i]:.0f} people"
+        ledger.note("exceeds_population", detail, localities["locality"][i], cases=totals[i])
+
+
 def note_breaks(
     counts: Floats, listed: Mask, days: list[str], localities: pd.DataFrame, ledger: Ledger
 ) -> None:

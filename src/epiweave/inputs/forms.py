@@ -194,7 +194,10 @@ def _count_columns(table: TextTable, among: Sequence[int], options: CasesOptions
         return not words.CODE.occur_in(heading) and any(map(_is_count, _sample(table, column)))
 
     headed = [column for column in among if words.COUNT.occur_in(table.header[column])]
+    totals = [column for column in among if words.is_plain_total(table.header[column])]
     counts = list(filter(may_count, headed))
+    if not counts:
+        return list(filter(may_count, totals))
     return [c for c in counts if table.header[c] in _NEW_CASES] or table.headed(words.COUNT, counts)
 
 

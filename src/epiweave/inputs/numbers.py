@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Callable
 
+import numpy as np
+
 from epiweave.arrays import Floats
 from epiweave.inputs.text_table import Columns, TextTable
 from epiweave.inputs.words import FOOTNOTE_MARKS, is_unknown, plain_digits, shorten
@@ -31,7 +33,8 @@ _NUMBER = {
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _BELOW = re.compile(r"(<=?|≤) ?(\d{1,3})")
 _RANGE = re.compile(r"(\d{1,2}) ?(?:-|to) ?(\d{1,2})")
-MAX_COUNT = 10**10
+_CODES_FOR_UNKNOWN = (-99, -999, -9999, -99999)
+_MAX_COUNT = 10**10
 
 
 def is_number(text: str) -> bool:
@@ -79,7 +82,7 @@ def read_counts(table: TextTable, columns: Columns, options: CasesOptions) -> Fl
         if text.casefold() in marks:
             return marks[text.casefold()]
         number = parse(text)
-        if number is not None and number.is_integer() and abs(number) <= MAX_COUNT:
+        if number is not None and number.is_integer() and abs(number) <= _MAX_COUNT:
             return number
         if number is not None:
             raise ValueError(
@@ -94,7 +97,15 @@ def read_counts(table: TextTable, columns: Columns, options: CasesOptions) -> Fl
             f'as in `missing: ["{shorten(text)}"]`.'
         )
 
-    return table.parse(columns, parse_count, float)
+    counts = table.parse(columns, parse_count, float)
+    negative = counts[counts < 0]
+    if len(negative) > 1 and negative[0] in _CODES_FOR_UNKNOWN and np.ptp(negative) == 0:
+        raise table.fault(
+            np.argwhere(counts < 0)[0][0],
+            f"every negative count is {negative[0]:.0f}, which is a code and not a correction. "
+            f'If it means unknown, set `cases.missing: ["{negative[0]:.0f}"]`.',
+        )
+    return counts
 
 
 def suppressed_range(text: str) -> tuple[int, int] | None:

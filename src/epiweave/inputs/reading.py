@@ -81,6 +81,7 @@ def panel_of(
     days, ids = dates.strftime("%Y-%m-%d").tolist(), localities["locality"].tolist()
     interval = interval_of(cases.step_days)
     doubts.note_breaks(counts, cases.listed.to_numpy(), days, localities, ledger)
+    doubts.note_excesses(counts, localities, ledger)
     silent = doubts.silent_steps(counts)
     absorb_negatives(counts, days, ids, interval, ledger)
     doubts.treat_silent_steps(counts, silent, days, interval, options.silent_days, ledger)

@@ -1,5 +1,6 @@
 """A table of cases in any form -> one list of reports: a date, a label and a count each."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -16,6 +17,8 @@ from epiweave.inputs.numbers import read_counts, suppressed_range
 from epiweave.inputs.text_table import Mask, TextTable
 from epiweave.inputs.words import shorten
 from epiweave.study.inputs import CasesOptions
+
+_YEAR_WEEK = re.compile(r"^(\d{4})[-/ ]?(\d\d?)$")
 
 
 @dataclass(frozen=True)
@@ -111,10 +114,11 @@ def _is_figure(text: str) -> bool:
 
 
 def _days_down(table: TextTable, column: int, options: CasesOptions) -> Floats:
-    parse = day_parser(table.distinct(column)[0], table.origin, options.date_order)
-    return table.parse(
-        column, lambda text: np.nan if words.is_unknown(text) else parse(text), float
-    )
+    dates = {text: text for text in table.distinct(column)[0] if not words.is_unknown(text)}
+    if words.WEEK.occur_in(table.header[column]):
+        dates = {text: _YEAR_WEEK.sub(r"\1-W\2", text) for text in dates}
+    parse = day_parser(dates.values(), table.origin, options.date_order)
+    return table.parse(column, lambda text: parse(dates[text]) if text in dates else np.nan, float)
 
 
 def _days_across(table: TextTable, shape: Shape, options: CasesOptions) -> Floats:

@@ -156,18 +156,19 @@ def _under_header(rows: TextTable, is_name: IsName, lengths: pd.Series | None = 
 def _remarks(rows: TextTable, is_name: IsName) -> Mask:
     firsts = rows.codes[np.arange(len(rows)), (rows.codes > 0).argmax(axis=1)]
     remarks = np.zeros(len(rows), bool)
-    marked = []
-    for code in pd.unique(firsts):
-        text = rows.texts[code]
-        if _LABELLED_REMARK.match(text):
-            remarks |= firsts == code
-        elif _MARKED_REMARK.match(text) and not is_name(text):
-            marked.append(code)
+    texts = {code: rows.texts[code] for code in pd.unique(firsts)}
+    marked = [
+        code
+        for code, text in texts.items()
+        if _LABELLED_REMARK.match(text) or (_MARKED_REMARK.match(text) and not is_name(text))
+    ]
     for row in np.flatnonzero(np.isin(firsts, marked)).tolist():
-        others = list(filter(None, rows.row(row)))[1:]
-        remarks[row] |= not any(
-            _FIGURE.fullmatch(cell) or is_name(cell) or _is_heading(cell, rows.origin)
-            for cell in others
+        first, *others = filter(None, rows.row(row))
+        figures = any(_FIGURE.fullmatch(cell) or is_date(cell) for cell in others)
+        names = any(is_name(cell) or _is_heading(cell, rows.origin) for cell in others)
+        # "Source: Ministry, 2020" has a figure, and is still a remark.
+        remarks[row] = not (
+            figures and names if _LABELLED_REMARK.match(first) else figures or names
         )
     return remarks
 

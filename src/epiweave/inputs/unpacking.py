@@ -39,9 +39,12 @@ def members(archive: zipfile.ZipFile) -> list[str]:
 
 def _gunzip(content: bytes, path: Path) -> bytes:
     # Measured first, so that a file past the limit never fills the memory.
+    stated = int.from_bytes(content[-4:], "little")
     with gzip.open(io.BytesIO(content)) as stream:
         while stream.read(2**22):
-            _check_unpacked(stream.tell(), path)
+            # The stated size is noise in a cut-off file, so only large files are held to it.
+            large = stream.tell() > limits.MAX_UNPACKED_BYTES // 20
+            _check_unpacked(max(stream.tell(), stated if large else 0), path)
     return gzip.decompress(content)
 
 

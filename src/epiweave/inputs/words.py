@@ -66,6 +66,7 @@ class Words:
 
 
 DATE = Words("date, day, week, data, datum, fecha, dia, jour, semana, تاريخ, التاريخ, дата, 日期")
+WEEK = Words("week, weekly, semana, semaine, settimana, woche, الأسبوع")
 CODE = Words("id, code, fips, geoid, pcode, gid, uid, postcode, zip, codice, codigo, cve, clave")
 NAME = Words("name, nombre, nom, nome, naam, denominazione, الاسم, название")
 PLACE = Words(
