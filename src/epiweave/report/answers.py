@@ -108,7 +108,7 @@ def _headline(listing: Listing) -> str:
 
 def _finding(listing: Listing) -> str:
     if listing.chosen.empty:
-        return f"The counts support no priority set. {words.cases_only(listing)}"
+        return "The counts support no priority set."
     subject = "It has" if len(listing.chosen) == 1 else "They have"
     return f"{subject} {words.shares_held(listing)}. {words.effect(listing)}"
 

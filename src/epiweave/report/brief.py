@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from epiweave.report import charts
 from epiweave.report import priority_text as words
 from epiweave.report.answers import Answers, answers_of, rank_range
-from epiweave.report.page import Page
+from epiweave.report.page import LEADING, Page
 from epiweave.report.priority import (
     GUTTER,
     ROW_HEIGHT,
@@ -26,23 +26,28 @@ from epiweave.report.vocabulary import READINGS, step_name
 from epiweave.store.results import Results
 
 CHART_HEIGHT = 110
-OUTLOOK_HEIGHT = 315
+OUTLOOK_HEIGHT = 335
 MOST_ANSWER_LINES = 10
 
 
 def draw_brief(results: Results) -> list[Figure]:
     answers, front, back = answers_of(results), Page(), Page()
-    top = write_heading(front, answers.headline, answers.finding, results, size=19)
+    listing, budget = results.listing, results.record("budget_summary")
+    finding = answers.finding + (f" {words.finding(listing)}" if listing.chosen.empty else "")
+    top = write_heading(front, answers.headline, finding, results, size=19)
     top = write_warnings(front, answers.warnings, _write_answers(front, answers, results, top - 8))
     draw_tiers(front, results, top - 10, front.bottom + 2)
 
-    title = "Most new cases" if not results.listing.fitted else "The top of the list"
+    title = "The top of the list" if listing.fitted else "Most new cases"
     top = write_heading(back, title, "", results, size=19)
-    bottom = write_method(back, words.method(results.listing, results.study.network))
-    _write_list(back, results, top - 12, bottom + OUTLOOK_HEIGHT + 14)
+    bottom = write_method(back, words.method(listing, results.study.network))
     width = (back.width - GUTTER) / 2
-    _draw_averted(back, results, answers, back.left, width, bottom + OUTLOOK_HEIGHT)
-    _draw_forecast(back, results, back.right - width, width, bottom + OUTLOOK_HEIGHT)
+    warnings = back.wrap(" ".join(budget["warnings"]), width, 7)
+    top = _write_list(
+        back, results, top - 12, bottom + OUTLOOK_HEIGHT + 7 * LEADING * len(warnings)
+    )
+    _draw_averted(back, results, answers, back.left, width, top - 12)
+    _draw_forecast(back, results, back.right - width, width, top - 12)
     return [front.figure, back.figure]
 
 
@@ -70,7 +75,8 @@ def _write_answers(page: Page, answers: Answers, results: Results, top: float) -
     return min(ends)
 
 
-def _write_list(page: Page, results: Results, top: float, bottom: float) -> None:
+def _write_list(page: Page, results: Results, top: float, bottom: float) -> float:
+    """As many rows as fit above `bottom`. Returns where they end."""
     listing = results.listing
     everyone = listing.table if listing.chosen.empty else listing.chosen
     rows = everyone.head(int((top - bottom - 16) // ROW_HEIGHT))
@@ -104,9 +110,13 @@ def _write_list(page: Page, results: Results, top: float, bottom: float) -> None
         page.text(page.left + 12, y, rank, SMALL, ha="right", weight="bold")
         page.text(page.left + 18, y, page.shorten(name, right - page.left - 18, SMALL), SMALL)
         page.rule(page.left, page.right, y - 3.2)
-    if more := len(everyone) - len(rows):
-        rest = f"{more:,} more are in priority.xlsx and report.html."
-        page.text(page.left + 18, lines[-1] - ROW_HEIGHT - 1, rest, SMALL, color=MUTED)
+    more = len(everyone) - len(rows)
+    notes = {
+        f"{more:,} more are in priority.xlsx and report.html.": more,
+        READINGS["doubt"]: any(columns["In draws"] + columns["In backbones"]),
+    }
+    note = " ".join(sentence for sentence, applies in notes.items() if applies)
+    return page.paragraph(page.left, lines[-1] - 7, note, page.width, 7, color=MUTED)
 
 
 def _draw_averted(

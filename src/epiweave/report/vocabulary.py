@@ -89,6 +89,10 @@ READINGS = {
         "Bars level with the line mean that the model's spread is right. A U shape means that it "
         "is too sure, a hump that it is too vague."
     ),
+    "doubt": (
+        "“In draws” and “in backbones” say how often a locality stays on the list when it is made "
+        "again with other likely parameters, or with more or fewer links."
+    ),
     "priority_set": (
         "The shortest list, in the cascade's order, whose removal parts 80% of the connected "
         "pairs of localities. Darker means earlier."

@@ -17,6 +17,8 @@ FRAME_MS, FIRST_MS, LAST_MS = 260, 1500, 3500
 DATE_COLUMNS = ("date", "last_day", "recent_since")
 PERCENT_COLUMNS = ("connectivity_loss", "draws_share", "backbones_share", "share_averted")
 WIDEST_COLUMN = 48
+TEXT_SIDE = {"align": "left", "indent": 1}
+LINE_POINTS = 15
 MOST_ROWS = 1_048_570  # Excel's limit, less the heading.
 
 
@@ -50,23 +52,26 @@ def _write_sheet(book: Any, sheet: Worksheet, *, simulated: bool) -> None:
     page.write_string(1, 0, sheet.note + cut, book.add_format({"font_color": "#59626B"}))
 
     for place, (name, column) in enumerate(table.items()):
-        page.write_string(2, place, str(name), book.add_format(heading))
+        side = {"align": "right", "indent": 2} if column.dtype.kind in "iuf" else TEXT_SIDE
+        page.write_string(2, place, str(name), book.add_format(heading | side))
         if name in DATE_COLUMNS:
             days = pd.to_datetime(column, format="%Y-%m-%d", errors="coerce")
             column = days.astype(object).where(days.notna(), column)
-        look = book.add_format(_look_of(str(name), column, is_prose=sheet.is_prose))
+        look = book.add_format(side | _look_of(str(name), column, is_prose=sheet.is_prose))
         cells = [(row, cell) for row, cell in enumerate(column.tolist(), 3) if pd.notna(cell)]
         for row, cell in cells:
             (page.write_string if isinstance(cell, str) else page.write)(row, place, cell, look)
         longest = max((len(cell) for _, cell in cells if isinstance(cell, str)), default=0)
         widest = 2 * WIDEST_COLUMN if sheet.is_prose else WIDEST_COLUMN
-        page.set_column(place, place, min(widest, max(11, len(str(name)) + 4, longest + 2)))
+        page.set_column(place, place, min(widest, max(14, len(str(name)) + 6, longest + 4)))
 
     page.set_landscape()
     page.fit_to_pages(1, 0)
     page.repeat_rows(0, 2)
     if sheet.is_prose:
         page.hide_gridlines(2)
+        for row, text in enumerate(table.iloc[:, -1], 3):
+            page.set_row(row, LINE_POINTS * (len(text) // (2 * WIDEST_COLUMN - 8) + 1.4))
     else:
         page.freeze_panes(3, 0)
         page.autofilter(2, 0, 2 + len(table), len(table.columns) - 1)
@@ -74,7 +79,7 @@ def _write_sheet(book: Any, sheet: Worksheet, *, simulated: bool) -> None:
 
 def _look_of(name: str, column: pd.Series, *, is_prose: bool) -> dict[str, Any]:
     if name in DATE_COLUMNS:
-        return {"num_format": "yyyy-mm-dd", "align": "left"}
+        return {"num_format": "yyyy-mm-dd"}
     if name in PERCENT_COLUMNS:
         return {"num_format": "0.0%"}
     if column.dtype.kind not in "iuf":

@@ -42,7 +42,7 @@ def _through_time(results: Results, title: str, measures: dict[str, str]) -> Dra
     followed = followed.set_index("window")[list(measures)].add_suffix("_latest_fit")
     table = table.join(followed, on="window")
     if table[list(measures)].isna().all(axis=None):
-        return empty(results, title, table.columns, "No window has enough links to measure it.")
+        return empty(results, title, table.columns, "Too few localities or links to measure it.")
 
     steady = table[table["window"] == results.record("network_summary")["steady_state"]]
     keys = {

@@ -47,6 +47,7 @@ def build_page(results: Results) -> str:
         "percent": words.percent,
     }
     quality = results.table("quality")
+    file_total = quality.loc[quality["kind"] == "file_total", "cases"].sum()
     quality = quality[~quality["kind"].isin(["file_total", "model_total"])]
     quality = quality.sort_values("cases", ascending=False, kind="stable")
     quality = quality.astype(dict.fromkeys(["locality", "date", "detail"], object)).fillna("")
@@ -66,6 +67,7 @@ def build_page(results: Results) -> str:
         has_close_up=bool(loss_close_up(results.listing)),
         row_of=results.panel.ids.get_loc,
         name_of=dict(results.panel.localities[["locality", "name"]].to_numpy()),
+        file_total=file_total,
         quality_kinds=kinds,
         quality_notes=quality.head(MOST_QUALITY_ROWS),
         window_remarks=_window_remarks(results),

@@ -65,7 +65,7 @@ function eventMarks(dates) {
       label,
     }))
     .filter(({ from, to }) => from <= to);
-  const top = { x: "from", frameAnchor: "top", title: "label", ariaDescription: "event" };
+  const top = { x: "from", frameAnchor: "top", dy: -8, title: "label", ariaDescription: "event" };
   return [
     Plot.rectX(events, { x1: "from", x2: "to", fill: colours.ink, fillOpacity: 0.06 }),
     Plot.ruleX(events, { x: "from", stroke: colours.ink, strokeOpacity: 0.35 }),

@@ -50,18 +50,20 @@ function describeLocality(row, list) {
   const facts = [
     ["rank", whole(list.rank[row]), list.rank[row] ? (status ?? "Not on the list") : "No rank"],
     ["cases", whole(list.window.recent[row]), "New cases"],
-    ...(list.hasDoubt ? [["range", rankRange(row), "Likely ranks"]] : []),
+    ...(list.hasDoubt && places.rankLow[row] ? [["range", rankRange(row), "Likely ranks"]] : []),
   ];
   byId("locality-facts").replaceChildren(
     ...facts.map(([name, value, label]) =>
       make("div", { className: name }, make("dt", {}, label), make("dd", {}, value)),
     ),
   );
-  const [draws, backbones] = [places.drawsShare[row], places.backbonesShare[row]];
+  const shares = [
+    [places.drawsShare[row], "parameter draws"],
+    [places.backbonesShare[row], "backbone rules"],
+  ].flatMap(([share, trials]) => (share === null ? [] : [`${percent(share)} of the ${trials}`]));
   byId("locality-doubt").textContent =
-    list.hasDoubt && draws !== null
-      ? `It is in the priority set under ${percent(draws)} of the parameter draws and ` +
-        `${percent(backbones)} of the backbone rules.`
+    list.hasDoubt && shares.length
+      ? `It is in the priority set under ${shares.join(" and ")}.`
       : "";
 
   const ranks = study.strategies
@@ -134,7 +136,7 @@ function rankChart(row) {
   chart("locality-ranks", options, [
     { label: "Rank", colour: colours.ink, shape: "line" },
     { label: "Priority set", colour: light },
-    { label: "Likely ranks now", colour: dark, shape: "bar" },
+    ...doubted.map(() => ({ label: "Likely ranks now", colour: dark, shape: "bar" })),
     ...unconvergedKey(windows),
   ]);
 }

@@ -47,7 +47,13 @@ function columnsOf(list) {
       value: (row) => list.loss[list.rank[row] - 1],
       show: (row) => percent(list.loss[list.rank[row] - 1]),
     },
-  ].filter(Boolean);
+  ].filter(
+    (column) =>
+      column &&
+      (column.isText ||
+        column.key === "recent_cases" ||
+        allRows.some((row) => column.value(row) != null)),
+  );
 }
 
 function share(key, title, value) {
