@@ -21,7 +21,7 @@ def save_small(source: Path | BytesIO, name: str, width: int) -> None:
     with Image.open(source) as image:
         size = (width, round(image.height * width / image.width))
         small = image.convert("RGB").resize(size, Image.Resampling.LANCZOS)
-    small.quantize(256, Image.Quantize.FASTOCTREE).save(IMAGES / name, optimize=True)
+    small.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=2).save(IMAGES / name, optimize=True)
 
 
 @click.command()
