@@ -64,7 +64,7 @@ class Map:
             source = self._draw_inset(self.inset, self.main)
             rows = rows[~shapely.contains_xy(source, *self.main.to_page(self.anchors[rows]).T)]
             free = free - self.inset.frame.buffer(3) - source
-        length = sum(len(self.places.labels[row][1]) for row in rows)
+        length = sum(len(self.places.labels[row][1]) for row in rows.tolist())
         named = len(rows) if length <= MOST_LETTERS else NAMED_IF_LONG
         self._label(self.main, rows, named, free)
         self._scale_bar(self.main, *scale_at, longest=70)

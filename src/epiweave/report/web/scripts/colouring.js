@@ -61,7 +61,7 @@ const COLOURINGS = {
       allRows.filter((row) => recent[row] > 0),
       (row) => -recent[row],
     );
-    const most = new Set(sick.slice(0, NAMED));
+    const most = new Set(sick.slice(0, Math.min(NAMED, Math.ceil(allRows.length / 4))));
     const keys = [
       { label: "Most new cases", colour: colours.cases[0] },
       { label: "Other new cases", colour: colours.cases[1] },
