@@ -8,10 +8,11 @@ Numba's cache does not notice a change in another file, so these functions stay 
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
+from numba import njit, types
+from numba.extending import intrinsic
 
 from epiweave.arrays import Floats, Ints
 
@@ -21,6 +22,7 @@ compiled = njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract"
 TINY = 1e-200
 LOCAL_TOLERANCE = 1e-11
 ROUNDING = 1e-14
+LOG_TWO, ROOT_HALF_BITS = math.log(2), int(np.sqrt(0.5).view(np.int64))
 # The rows of a locality's scratch array. The first three are the parts' shares of the mean.
 MEAN, SCORE, CURVATURE, WEIGHT, SCRATCH_ROWS = 3, 4, 5, 6, 7
 
@@ -42,6 +44,32 @@ class Departures(NamedTuple):
     component: Ints
 
 
+@intrinsic
+def _reinterpret(_context: Any, value: Any) -> Any:
+    """A float's bits as an integer, and back."""
+    other = types.int64 if value == types.float64 else types.float64
+    return other(value), lambda context, builder, _, given: builder.bitcast(
+        given[0], context.get_value_type(other)
+    )
+
+
+@compiled
+def _log(value: float, less_one: float) -> float:
+    """log(value) in plain arithmetic, which runs on four cells at once as libm's cannot.
+
+    With value = 2^k m and m near 1, log m = 2 atanh(s) for s = (m - 1) / (m + 1). `less_one` is
+    value - 1, for a caller who knows more of its digits.
+    """
+    bits = _reinterpret(value)
+    k = (bits - ROOT_HALF_BITS) >> 52
+    excess = less_one if k == 0 else _reinterpret(bits - (k << 52)) - 1
+    s = excess / (2 + excess)
+    z = s * s
+    tail = 1 / 11 + z * (1 / 13 + z * (1 / 15 + z * (1 / 17 + z * (1 / 19))))
+    series = 1 + z * (1 / 3 + z * (1 / 5 + z * (1 / 7 + z * (1 / 9 + z * tail))))
+    return np.int32(k) * LOG_TWO + 2 * s * series if value < np.inf else value
+
+
 @compiled
 def _fill_cells(
     parts: Floats, i: int, y: Floats, psi: float, own: Departures, u: Floats, cells: Floats
@@ -53,23 +81,26 @@ def _fill_cells(
     for q in range(len(u)):
         first[own.component[q]] += u[q] * own.values[q, 0]
         rise[own.component[q]] += u[q] * (own.values[q, min(1, steps - 1)] - own.values[q, 0])
-    within, between, travel = math.exp(first[0]), math.exp(first[1]), math.exp(first[2])
-    by_within, by_between, by_travel = math.exp(rise[0]), math.exp(rise[1]), math.exp(rise[2])
-    for t in range(steps):
-        cells[0, t], cells[1, t], cells[2, t] = within, between, travel
-        within, between, travel = within * by_within, between * by_between, travel * by_travel
     for k in range(3):
         share, part = cells[k], parts[k, i]
+        # Each stretch of the series is the one before, times a constant.
+        share[0], done = math.exp(first[k]), 1
+        while done < steps:
+            factor, stretch = math.exp(rise[k] * done), share[done : 2 * done]
+            for t in range(len(stretch)):
+                stretch[t] = share[t] * factor
+            done *= 2
         for t in range(steps):
             share[t] *= part[t]
 
     mean, score, curvature, weight = cells[MEAN], cells[SCORE], cells[CURVATURE], cells[WEIGHT]
+    within, between, travel = cells[0], cells[1], cells[2]
     for t in range(steps):
-        mean[t] = cells[0, t] + cells[1, t] + cells[2, t] + TINY
-    for k in range(3):
-        share = cells[k]
-        for t in range(steps):
-            share[t] = share[t] / mean[t] if share[t] > TINY else 0.0
+        mean[t] = within[t] + between[t] + travel[t] + TINY
+        inverse = 1 / mean[t]
+        within[t] = within[t] * inverse if within[t] > TINY else 0.0
+        between[t] = between[t] * inverse if between[t] > TINY else 0.0
+        travel[t] = travel[t] * inverse if travel[t] > TINY else 0.0
     # mu dl/dmu, mu^2 d2l/dmu2, and minus the latter's expectation.
     for t in range(steps):
         inverse = 1 / (1 + psi * mean[t])
@@ -77,50 +108,46 @@ def _fill_cells(
         score[t] = (y[t] - mean[t]) * inverse
         curvature[t] = psi * (1 + psi * y[t]) * weight[t] * weight[t] - y[t]
 
-    gained = 0.0
+    gained, spent = 0.0, 0.0
     for t in range(steps):
-        if y[t] > 0:
-            gained += y[t] * math.log(weight[t])
-    spent = _sum_log1p(mean, psi) / psi if psi > 0 else mean.sum()
+        gained += y[t] * _log(weight[t], weight[t] - 1)
+    if psi > 0:
+        for t in range(steps):
+            spent += _log(1 + psi * mean[t], psi * mean[t])
+        spent /= psi
+    else:
+        spent = mean.sum()
     return gained - spent, spent
 
 
 @compiled
-def _sum_log1p(values: Floats, factor: float) -> float:
-    """Sum log(1 + factor * value), by one log for every eight: (1+a)(1+b) = 1 + (a + b + ab)."""
-    total, whole = 0.0, len(values) - len(values) % 8
-    for start in range(0, whole, 8):
-        excess = 0.0
-        for t in range(start, start + 8):
-            excess += factor * values[t] * (1 + excess)
-        total += math.log1p(excess)
-    for t in range(whole, len(values)):
-        total += math.log1p(factor * values[t])
+def _dot(first: Floats, second: Floats, third: Floats) -> float:
+    total = 0.0
+    for t in range(len(first)):
+        total += first[t] * second[t] * third[t]
     return total
 
 
 @compiled
 def _project(
-    cells: Floats, x: Floats, component: Ints, gradient: Floats, observed: Floats, expected: Floats
+    cells: Floats, x: Floats, component: Ints, pulls: Floats, gradient: Floats, observed: Floats
 ) -> None:
-    """The gradient and both informations, for coefficients of the terms x."""
-    score, curvature, weight = cells[SCORE], cells[CURVATURE], cells[WEIGHT]
+    """The gradient and observed information, for coefficients of the terms x.
+
+    `pulls` is left holding the derivative of log mu in each coefficient.
+    """
+    score, curvature = cells[SCORE], cells[CURVATURE]
     for c in range(len(x)):
-        share, term = cells[component[c]], x[c]
-        total = 0.0
+        share, term, pull, total = cells[component[c]], x[c], pulls[c], 0.0
         for t in range(len(term)):
-            total += score[t] * share[t] * term[t]
+            pull[t] = share[t] * term[t]
+            total += score[t] * pull[t]
         gradient[c] = total
         for d in range(c + 1):
-            other_share, other = cells[component[d]], x[d]
-            same = 1.0 if component[c] == component[d] else 0.0
-            second, fisher = 0.0, 0.0
-            for t in range(len(term)):
-                both = share[t] * term[t] * other[t]
-                second += both * (curvature[t] * other_share[t] + same * score[t])
-                fisher += both * weight[t] * other_share[t]
+            second = _dot(curvature, pull, pulls[d])
+            if component[c] == component[d]:
+                second += _dot(score, pull, x[d])
             observed[c, d] = observed[d, c] = -second
-            expected[c, d] = expected[d, c] = fisher
 
 
 @compiled
@@ -144,7 +171,7 @@ def differentiate(
         np.zeros((size, decay + 2, decay + 2)),
     )
     cells, x, mixed = np.empty((SCRATCH_ROWS, steps)), np.empty((decay + 1, steps)), np.empty(steps)
-    component = np.ones(decay + 1, np.int64)
+    pulls, component = np.empty_like(x), np.ones(decay + 1, np.int64)
     for c in range(decay):
         component[c] = columns.component[c]
 
@@ -158,7 +185,7 @@ def differentiate(
         for t in range(steps):
             x[decay, t] = decay_slope[i, t]
         loglik[i], spent = _fill_cells(parts, i, y, psi, own, departures[i], cells)
-        _project(cells, x, component, gradient[i], observed[i], expected[i])
+        _project(cells, x, component, pulls, gradient[i], observed[i])
 
         bend, first, second = 0.0, 0.0, 0.0
         for t in range(steps):
@@ -170,10 +197,11 @@ def differentiate(
         gradient[i, log_psi] = spent - first
         observed[i, log_psi, log_psi] = spent + second
         for c in range(decay + 1):
-            share, term, total = cells[component[c]], x[c], 0.0
-            for t in range(steps):
-                total += mixed[t] * share[t] * term[t]
-            observed[i, c, log_psi] = observed[i, log_psi, c] = total
+            observed[i, c, log_psi] = observed[i, log_psi, c] = _dot(
+                mixed, cells[component[c]], x[c]
+            )
+            for d in range(c + 1):
+                expected[i, c, d] = expected[i, d, c] = _dot(cells[WEIGHT], pulls[c], pulls[d])
     return loglik, gradient, observed, expected
 
 
@@ -225,12 +253,12 @@ def climb(
     departures, values = starts.copy(), np.empty(size)
     cells = np.empty((SCRATCH_ROWS, counts.shape[1]))
     gradient, step, trial = np.empty(width), np.empty(width), np.empty(width)
-    observed, expected = np.empty((width, width)), np.empty((width, width))
+    observed, pulls = np.empty((width, width)), np.empty_like(own.values)
     for i in range(size):
         u, y = departures[i], counts[i]
         value = _fill_cells(parts, i, y, psi, own, u, cells)[0] - _penalty(u, precision)
         for _ in range(iterations if width and math.isfinite(value) else 0):
-            _project(cells, own.values, own.component, gradient, observed, expected)
+            _project(cells, own.values, own.component, pulls, gradient, observed)
             for q in range(width):
                 gradient[q] -= precision[q] * u[q]
                 observed[q, q] += precision[q]
