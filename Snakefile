@@ -7,6 +7,7 @@ import atexit
 from pathlib import Path
 
 from epiweave.pipeline import guards
+from epiweave.pipeline.ending import start_anew, where_results_are
 from epiweave.pipeline.planning import make_plan
 from epiweave.pipeline.stamps import Stamps
 from epiweave.store.layout import Layout
@@ -78,5 +79,7 @@ onstart:
 
 onsuccess:
     # At exit, so that Snakemake's own closing lines do not bury it.
-    made = f"The priority map is {files.priority_map}\nThe report is {files.report}"
-    atexit.register(print, made if plan.has_panel else OTHER_ENDING)
+    if plan.has_panel or study.countries:
+        atexit.register(print, where_results_are(files, COUNTRIES[0]))
+    elif all(path.exists() for path in DOWNLOADS):
+        atexit.register(start_anew)

@@ -6,7 +6,7 @@ import yaml
 from click.testing import CliRunner
 
 from epiweave.cli import main
-from epiweave.cli.read import inputs_of
+from epiweave.store.sources import inputs_of
 from epiweave.study import load_study
 
 PLACES = """\

@@ -11,10 +11,10 @@ from inputs.test_localities import layer
 from inputs.test_model_inputs import BY_DATE, FLOWS, LISTED
 
 from epiweave import InputError
-from epiweave.cli.read import inputs_of
 from epiweave.inputs import limits
 from epiweave.store.layout import Layout
 from epiweave.store.panel import read_panel
+from epiweave.store.sources import inputs_of
 from epiweave.study import load_study
 
 EVERY_FILE = {

@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 from inputs.studies import CASES, COUNTS, days, epiweave, reconciled, total
 
-from epiweave.cli.read import inputs_of
+from epiweave.store.sources import inputs_of
 from epiweave.study import load_study
 
 ROOT = Path(__file__).parents[2]
@@ -48,7 +48,7 @@ def test_the_rule_fetches_what_is_missing_and_then_the_study_runs(folder, server
     checksum = hashlib.sha256(CASES.encode()).hexdigest()
     study = fetching(folder, url=f"{server}/cases.csv", sha256=checksum)
     assert "epiweave download" in epiweave("check", study).output
-    assert "Run the same command again" in snakemake(study)
+    assert "The report is" in snakemake(study)
     assert inputs_of(load_study(study)).panel.counts.tolist() == COUNTS
     planned = snakemake(study, "--dry-run", "--forceall")
     assert "rule read_inputs" in planned and "rule download" not in planned

@@ -5,11 +5,8 @@
 DOWNLOADS = [download.path for download in study.pending_downloads]
 COUNTRIES = [files.national / f"seir_countries.{ending}" for ending in ("csv", "json", "png")]
 
-# The windows are not known until the files are there, so a run that must fetch them ends with that.
-OTHER_RESULTS = DOWNLOADS
-OTHER_ENDING = "The data are fetched. Run the same command again to analyse them."
-if study.countries:
-    OTHER_RESULTS, OTHER_ENDING = COUNTRIES, f"The table of countries is {COUNTRIES[0]}"
+# The windows are not known until the files are there. A run fetches them, and then starts anew.
+OTHER_RESULTS = COUNTRIES if study.countries else DOWNLOADS
 
 
 rule download:

@@ -1,10 +1,10 @@
 import click
 
 from epiweave.cli import study_argument
-from epiweave.cli.read import inputs_of
 from epiweave.forecast.backtest import backtest, summarise
 from epiweave.store.files import SIMULATED, write_table
 from epiweave.store.layout import Layout
+from epiweave.store.sources import inputs_of
 from epiweave.study import Study
 
 

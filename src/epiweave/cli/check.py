@@ -1,11 +1,11 @@
 import click
 
 from epiweave.cli import study_argument
-from epiweave.cli.read import inputs_of, require_downloads
 from epiweave.inputs.quality import Ledger
 from epiweave.inputs.summary import summarise
 from epiweave.store.files import SIMULATED
 from epiweave.store.layout import Layout
+from epiweave.store.sources import inputs_of, require_downloads
 from epiweave.study import Study
 from epiweave.study.sources import CountriesSettings
 

@@ -6,11 +6,11 @@ from typing import Any
 import click
 import yaml
 
-from epiweave.cli.read import inputs_of
 from epiweave.errors import InputError
 from epiweave.inputs.quality import Ledger
 from epiweave.inputs.summary import summarise
 from epiweave.store.files import replacing
+from epiweave.store.sources import inputs_of
 from epiweave.study.loading import validate_study
 
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)

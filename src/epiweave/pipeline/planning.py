@@ -69,8 +69,8 @@ def make_plan(
         world = _simulation_digest(study, study.simulation)
         digests = [digest(world, days) for days in study.windows.slices(steps, step_days=1)]
         return Plan(study, digests, study.simulation.localities, steps)
-    from epiweave.cli.read import inputs_of
     from epiweave.control.budget import find_localities
+    from epiweave.store.sources import inputs_of
 
     panel = inputs_of(study).panel
     refuse_too_large(len(panel.ids), len(panel.dates))
