@@ -47,7 +47,12 @@ def test_a_name_stands_for_its_id(folder, name, locality):
 
 
 @pytest.mark.parametrize(
-    ("name", "words"), [("twin", r"ids: 001 \(.*, 002 \("), ("Twon 12", "Did you mean 'Town 12'")]
+    ("name", "words"),
+    [
+        ("twin", r"ids: 001 \(.*, 002 \("),
+        ("Twon 12", "Did you mean 'Town 12'"),
+        ("Tome", r"their names: 003 \(São Tomé"),
+    ],
 )
 def test_a_name_that_is_shared_or_unknown_is_refused(finished, name, words):
     result = run("explain", finished, name)

@@ -18,6 +18,7 @@ TABLES = ("rates", "components", "coefficients", "edges", "ranking", "communitie
 NOT_RECOMPUTED = (
     "the reading of the source files into inputs/",
     "whether a fit's maximum is the highest, and the curvature of a fit that did not converge",
+    "the wording of warnings and notes, and the optimiser's count of iterations",
     "the search for communities (their modularity is recomputed)",
     "the rewirings, the bootstrap of alpha, and the tests of the power law",
     "the doubt columns, the impact scores and the random ranks",

@@ -83,8 +83,10 @@ def removal_paragraph(trace: Trace) -> Paragraph:
             f"{counted(central, 'removal')} none was left anywhere, so its rank follows its "
             f"strength, {figure(row['strength'])}, alone."
         )
-    if pd.notna(row["connectivity_loss"]):
-        earlier = before["connectivity_loss"].iloc[-1] if place else 0
+    earlier = before["connectivity_loss"].iloc[-1] if place else 0
+    if row["connectivity_loss"] == earlier:
+        sentences.append("Its removal parted no pair.")
+    elif pd.notna(row["connectivity_loss"]):
         sentences.append(
             f"Its removal took the loss of connectivity from {earlier:.2%} to "
             f"{row['connectivity_loss']:.2%}."

@@ -56,6 +56,8 @@ class Findings:
             self.add(fault.path, fault.reason)
         except InputError:
             raise
+        except KeyError as error:
+            self.add(path, f"could not be checked, as {error} is missing", sources)
         except (ArithmeticError, LookupError, TypeError, ValueError) as error:
             self.add(path, f"could not be checked ({type(error).__name__}: {error})", sources)
 

@@ -19,15 +19,21 @@ def find_locality(wanted: str, localities: pd.DataFrame) -> str:
         if len(matches) == 1:
             return matches.index[0]
         if len(matches):
-            people = localities["population"]
-            choices = [f"{place} ({people[place]:,.0f} people)" for place in matches.index[:LISTED]]
-            more = ", ..." if len(matches) > LISTED else ""
             raise InputError(
-                f"{len(matches)} localities are named '{wanted}'. Give one of their ids: "
-                f"{', '.join(choices)}{more}."
+                f"{len(matches)} localities are named '{wanted}'. "
+                f"Give one of their ids: {_choices(localities.loc[matches.index])}."
             )
+    within = localities[[_folded(wanted) in _folded(name) for name in names]]
     hint = did_you_mean(wanted, [*names, *localities.index])
+    if len(within):
+        hint = f" These have it in their names: {_choices(within)}."
     raise InputError(f"inputs/localities.csv has no id or name '{wanted}'.{hint}")
+
+
+def _choices(localities: pd.DataFrame) -> str:
+    rows = localities.head(LISTED).itertuples()
+    choices = [f"{row.Index} ({row.name}; {row.population:,.0f} people)" for row in rows]
+    return ", ".join(choices) + (" and more" if len(localities) > LISTED else "")
 
 
 def _folded(name: str) -> str:

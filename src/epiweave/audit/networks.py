@@ -6,7 +6,7 @@ import pandas as pd
 from scipy.sparse import csgraph
 
 from epiweave.arrays import Floats
-from epiweave.audit.findings import UNDERFLOW, Check, Findings
+from epiweave.audit.findings import UNDERFLOW, Check, Findings, Unusable
 from epiweave.audit.output import Window
 from epiweave.audit.plain_model import Geography
 
@@ -22,6 +22,8 @@ def check_network(window: Window, geography: Geography, findings: Findings) -> N
     files, output = window.files, window.output
     sources = (files.rates, files.fit, *output.geography, output.files.manifest)
     with findings.about(files.edges, *sources) as check:
+        if not output.ids.equals(pd.Index(window.rates["locality"])):
+            raise Unusable(files.rates, "its rows are not those of inputs/localities.csv")
         decay = np.nan if window.fit.decay is None else window.fit.decay
         transmission = window.rates[["phi"]].to_numpy() * geography.shares(decay)
         _check_edges(check, window, transmission)

@@ -66,6 +66,8 @@ class Cascade:
 def check_ranking(check: Check, window: Window, sample: Sample) -> None:
     cascade, table = Cascade(window), window.ranking
     ids, size = cascade.ids, len(table)
+    if not check.holds(size, "is empty"):
+        return
     check.close("rank", table["rank"], np.arange(1, size + 1), ids)
     check.close("connectivity_loss", table["connectivity_loss"], cascade.losses(), ids)
     degree = np.bincount(np.r_[cascade.source, cascade.target], minlength=size)
