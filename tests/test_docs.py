@@ -5,7 +5,7 @@ from small_study import ROOT
 
 
 def test_the_study_reference_follows_the_schema():
-    script = runpy.run_path(ROOT / "scripts" / "document_study.py")
+    script = runpy.run_path(str(ROOT / "scripts" / "document_study.py"))
     text = script["TARGET"].read_text(encoding="utf-8")
     assert text == script["reference"](), "run scripts/document_study.py"
     assert not re.findall(r"^\| `(\w+)` \|.*\|  \|$", text, flags=re.MULTILINE), "undescribed keys"
