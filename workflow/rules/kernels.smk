@@ -12,6 +12,6 @@ rule compile_kernels:
         benchmark_of("compile_kernels")
     resources:
         mem_mb=memory_mb(),
-        runtime=10,
+        runtime=minutes(),
     shell:
         call("compile")

@@ -28,7 +28,7 @@ rule fit_steir:
         benchmark_of("fit_steir")
     resources:
         mem_mb=memory_mb(),
-        runtime=10,
+        runtime=minutes(per_cell=10),
     params:
         national_settings("steir", "preset", "arrivals", *FORECAST_KEYS),
     shell:
@@ -46,7 +46,7 @@ rule iterate_active_cases:
         benchmark_of("iterate_active_cases")
     resources:
         mem_mb=memory_mb(),
-        runtime=10,
+        runtime=minutes(per_cell=10),
     params:
         national_settings("iterations", *FORECAST_KEYS),
     shell:
@@ -64,7 +64,7 @@ rule project_seirs:
         benchmark_of("project_seirs")
     resources:
         mem_mb=memory_mb(),
-        runtime=10,
+        runtime=minutes(per_cell=10),
     params:
         national_settings("seirs", "population"),
     shell:
@@ -82,7 +82,7 @@ rule fit_seir:
         benchmark_of("fit_seir")
     resources:
         mem_mb=memory_mb(),
-        runtime=10,
+        runtime=minutes(per_cell=10),
     params:
         national_settings("seir", "population"),
     shell:
@@ -102,7 +102,7 @@ rule simulate_agents:
         benchmark_of("simulate_agents")
     resources:
         mem_mb=memory_mb(),
-        runtime=10,
+        runtime=minutes(per_cell=10),
     params:
         national_settings("agents", "arrivals", *FORECAST_KEYS),
         seed=study.seed,
@@ -122,7 +122,7 @@ rule compare_forecasts:
         benchmark_of("compare_forecasts")
     resources:
         mem_mb=memory_mb(),
-        runtime=10,
+        runtime=minutes(per_cell=10),
     params:
         national_settings(),
         models=FORECASTING,

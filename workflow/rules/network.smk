@@ -57,7 +57,7 @@ rule gather_topology:
         benchmark_of("gather_topology")
     resources:
         mem_mb=memory_mb(),
-        runtime=5,
+        runtime=minutes(),
     params:
         windows=len(WINDOWS),
         steady_state=study.network.model_dump(include=STEADY_STATE_KEYS),

@@ -37,7 +37,7 @@ if study.countries:
             benchmark_of("fit_countries")
         resources:
             mem_mb=memory_mb(),
-            runtime=10,
+            runtime=minutes(),
         params:
             lambda _: study.national.seir.model_dump_json(),
         shell:

@@ -44,13 +44,15 @@ class Departures(NamedTuple):
     component: Ints
 
 
-@intrinsic
-def _reinterpret(_context: Any, value: Any) -> Any:
+def _bitcast(_context: Any, value: Any) -> Any:
     """A float's bits as an integer, and back."""
     other = types.int64 if value == types.float64 else types.float64
     return other(value), lambda context, builder, _, given: builder.bitcast(
         given[0], context.get_value_type(other)
     )
+
+
+_reinterpret: Any = intrinsic(_bitcast)
 
 
 @compiled
