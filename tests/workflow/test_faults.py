@@ -49,6 +49,7 @@ def study(tmp_path):
 
 
 def test_killed_runs_keep_the_list_and_end_with_the_same_tables(study, expected):
+    first_window = study.written_at("windows/01/*")
     for job, how in [
         ("read_inputs", signal.SIGKILL),
         ("fit_window_02", signal.SIGKILL),
@@ -66,6 +67,7 @@ def test_killed_runs_keep_the_list_and_end_with_the_same_tables(study, expected)
     study.run_to(*RESULTS)
     assert study.tables() == expected
     assert (study.output / "priority.png").read_bytes() != old_map
+    assert study.written_at("windows/01/*") == first_window
 
 
 def test_a_full_disk_keeps_the_map_and_a_rerun_mends_it(study, expected):

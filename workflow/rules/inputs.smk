@@ -11,12 +11,13 @@ rule read_inputs:
         study.input_files,
         [files.simulated_cases, files.simulated_localities] if study.simulation else [],
     output:
-        files.counts,
-        files.localities,
+        # Kept if the job fails: were they ever missing, every window would be fitted again.
+        update(files.counts),
+        update(files.localities),
         files.shapes,
         files.quality,
         files.national_series,
-        MODEL_INPUTS,
+        [update(path) for path in MODEL_INPUTS],
         stamp=stamps.path("read_inputs"),
     log:
         log_of("read_inputs"),

@@ -33,6 +33,7 @@ rule compare_strategies:
     input:
         LATEST_RANKING,
         MODEL_INPUTS,
+        [files.window(window).fit for window in WINDOWS],
         [files.window(window).ranking for window in WINDOWS],
         latest.edges,
         ancient(KERNELS),

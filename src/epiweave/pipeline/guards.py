@@ -6,6 +6,7 @@ import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from epiweave.errors import InputError
 from epiweave.store.layout import Layout
@@ -47,10 +48,19 @@ def clear_leftovers(layout: Layout, windows: int) -> None:
 def trust_atomic_writes() -> None:
     """Have Snakemake leave an `update` output alone when its job fails.
 
-    It would copy the file away and back, and on a full disk bring back half of it. epiweave
-    replaces a file in one step, so what lies there is always whole.
+    It would copy the file away and back, on a full disk bring back half of it, and record it as
+    up to date. epiweave replaces a file in one step, so what lies there is whole. The job stays
+    marked as incomplete, as after a kill, and so runs again.
     """
+    from snakemake.io import is_flagged
+    from snakemake.jobs import Job
     from snakemake.persistence import FileBackupMixin
 
+    postprocess = Job.postprocess
+
+    async def unless_failed(job: Job, **options: Any) -> None:
+        if not (options.get("error") and any(is_flagged(file, "update") for file in job.output)):
+            await postprocess(job, **options)
+
+    Job.postprocess = unless_failed
     FileBackupMixin.backup_output = lambda self, path: None
-    FileBackupMixin.restore_output = lambda self, path: True
