@@ -1,11 +1,13 @@
 """The default study on two cores: a whole run, and a refresh that adds its last 20 days.
 
-    python benchmarks/study.py
+    python benchmarks/study.py [--localities N]
 
 The refresh is a user's: a longer case file under the same name. Everything runs in a temporary
-folder. Numba's cache starts empty, as after an install.
+folder. Numba's cache starts empty, as after an install. With --localities, it is instead one
+700-day window of a simulated country of that size, from the counts to the priority list.
 """
 
+import json
 import os
 import subprocess
 import sys
@@ -13,14 +15,16 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import click
 import pandas as pd
 import yaml
 
 ADDED_DAYS = 20
+OUTPUT = Path("results", "lebanon-simulated")
 
 
-def run(folder: Path, *words: str) -> float:
-    command = [sys.executable, "-m", "epiweave", "run", *words, "--cores", "2"]
+def run(folder: Path, *words: str, cores: int = 2) -> float:
+    command = [sys.executable, "-m", "epiweave", "run", *words, "--cores", str(cores)]
     environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "kernels")}
     start = time.perf_counter()
     result = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
@@ -36,7 +40,7 @@ def by_rule(output: Path) -> pd.DataFrame:
         for path in (output / "benchmarks").glob("*.tsv")
     )
     table = jobs.groupby("rule").agg(
-        jobs=("s", "size"), seconds=("s", "sum"), mb=("max_rss", "max")
+        jobs=("s", "size"), seconds=("s", "sum"), cpu=("cpu_time", "sum"), mb=("max_rss", "max")
     )
     return table.sort_values("seconds", ascending=False).round()
 
@@ -58,16 +62,36 @@ def time_refresh(folder: Path, simulation: Path) -> float:
     return run(folder, "study.yaml")
 
 
-def main() -> None:
+def one_window(folder: Path, localities: int) -> None:
+    scale = localities / 1544
+    country = {
+        "localities": localities,
+        "population": int(6_825_442 * scale),
+        "imports": 12 * scale,
+    }
+    settings = ["--config", f"simulation={country}", "windows={days: 700}"]
+    run(folder, "--until", "list_priorities", *settings, cores=1)
+    print(by_rule(folder / OUTPUT).to_string())
+    fit = json.loads((folder / OUTPUT / "windows" / "01" / "fit.json").read_text())
+    print(f"Converged: {fit['converged']}")
+
+
+def whole_study(folder: Path) -> None:
+    seconds, table = run(folder), by_rule(folder / OUTPUT)
+    print(table.to_string())
+    print(f"Whole study: {seconds:.0f} s; the largest job took {table['mb'].max():.0f} MB")
+    print(f"Nothing to do: {run(folder):.1f} s", flush=True)
+    print(f"{ADDED_DAYS} more days: {time_refresh(folder, folder / OUTPUT / 'simulation'):.0f} s")
+
+
+@click.command()
+@click.option("--localities", type=int)
+def main(localities: int | None) -> None:
     with TemporaryDirectory() as name:
-        folder = Path(name)
-        output = folder / "results" / "lebanon-simulated"
-        seconds = run(folder)
-        table = by_rule(output)
-        print(table.to_string())
-        print(f"Whole study: {seconds:.0f} s; the largest job took {table['mb'].max():.0f} MB")
-        print(f"Nothing to do: {run(folder):.1f} s", flush=True)
-        print(f"{ADDED_DAYS} more days: {time_refresh(folder, output / 'simulation'):.0f} s")
+        if localities:
+            one_window(Path(name), localities)
+        else:
+            whole_study(Path(name))
 
 
 if __name__ == "__main__":
