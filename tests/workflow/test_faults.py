@@ -14,10 +14,15 @@ from small_study import SmallStudy
 RESULTS = ("priority.png", "priority.csv")
 
 
+def own_group():
+    os.setsid()
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Tests run in the background would ignore it.
+
+
 def start(study, cwd=None, targets=RESULTS):
     command = study.command("--", *(study.output / name for name in targets))
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    return subprocess.Popen(command, cwd=cwd or study.folder, start_new_session=True, **quiet)
+    return subprocess.Popen(command, cwd=cwd or study.folder, preexec_fn=own_group, **quiet)
 
 
 def wait_for_job(process, study, job):
