@@ -9,6 +9,7 @@ folder. Numba's cache starts empty, as after an install. With --localities, it i
 
 import json
 import os
+import re
 import subprocess
 import sys
 import time
@@ -36,7 +37,7 @@ def run(folder: Path, *words: str, cores: int = 2) -> float:
 def by_rule(output: Path) -> pd.DataFrame:
     """From the benchmark file that Snakemake writes for each job."""
     jobs = pd.concat(
-        pd.read_csv(path, sep="\t").assign(rule=path.stem.rstrip("_0123456789"))
+        pd.read_csv(path, sep="\t").assign(rule=re.sub(r"_\d+$|(?<=kernels).*", "", path.stem))
         for path in (output / "benchmarks").glob("*.tsv")
     )
     table = jobs.groupby("rule").agg(

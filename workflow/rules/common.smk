@@ -5,6 +5,9 @@ import sys
 
 from epiweave.pipeline.digests import code_digest
 
+# The jobs that lead to the list go first: it is what the user waits for, and their chain is longest.
+TOWARDS_THE_LIST = 1
+
 
 def call(*words, stamped=False):
     """A rule's shell command. Its log starts with the command, to repeat it by hand."""

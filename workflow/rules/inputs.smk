@@ -23,6 +23,7 @@ rule read_inputs:
         log_of("read_inputs"),
     benchmark:
         benchmark_of("read_inputs")
+    priority: TOWARDS_THE_LIST
     resources:
         mem_mb=memory_mb(per_cell=200),
         runtime=minutes(per_cell=30),

@@ -1,17 +1,21 @@
 # Makes: numba's cache, once, so that parallel jobs need not each compile.
 
-KERNELS = files.bookkeeping / "kernels.compiled"
+from epiweave.cli.compile import PACKAGES
+
+KERNELS = [files.bookkeeping / f"{package}.compiled" for package in PACKAGES]
+MODEL_KERNELS = files.bookkeeping / "model.compiled"
 
 
 rule compile_kernels:
     output:
-        touch(KERNELS),
+        touch(files.bookkeeping / "{package}.compiled"),
     log:
-        log_of("compile_kernels"),
+        log_of("compile_kernels_{package}"),
     benchmark:
-        benchmark_of("compile_kernels")
+        benchmark_of("compile_kernels_{package}")
+    priority: 1
     resources:
         mem_mb=memory_mb(),
         runtime=minutes(),
     shell:
-        call("compile")
+        call("compile", "{wildcards.package}")

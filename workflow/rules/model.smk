@@ -10,7 +10,7 @@ for window, data in zip(WINDOWS, plan.window_digests):
 
 rule fit_window:
     input:
-        ancient([files.counts, files.localities, *MODEL_INPUTS, KERNELS]),
+        ancient([files.counts, files.localities, *MODEL_INPUTS, MODEL_KERNELS]),
     output:
         window_files.fit,
         window_files.rates,
@@ -22,6 +22,7 @@ rule fit_window:
         log_of("fit_window_{window}"),
     benchmark:
         benchmark_of("fit_window_{window}")
+    priority: TOWARDS_THE_LIST
     resources:
         mem_mb=memory_mb(per_cell=200, per_pair=16),
         runtime=minutes(per_cell=100, per_pair=5),

@@ -22,7 +22,7 @@ rule analyse_network:
         files.window("{window}").fit,
         files.window("{window}").rates,
         stamps.path("fit_window_{window}"),
-        ancient([files.localities, KERNELS]),
+        ancient([files.localities, *KERNELS]),
     output:
         files.window("{window}").edges,
         files.window("{window}").ranking,
@@ -33,6 +33,7 @@ rule analyse_network:
         log_of("analyse_network_{window}"),
     benchmark:
         benchmark_of("analyse_network_{window}")
+    priority: TOWARDS_THE_LIST
     resources:
         mem_mb=memory_mb(per_pair=32),
         runtime=minutes(per_pair=50),
@@ -55,6 +56,7 @@ rule gather_topology:
         log_of("gather_topology"),
     benchmark:
         benchmark_of("gather_topology")
+    priority: TOWARDS_THE_LIST
     resources:
         mem_mb=memory_mb(),
         runtime=minutes(),

@@ -18,6 +18,7 @@ rule assess_doubt:
         log_of("assess_doubt"),
     benchmark:
         benchmark_of("assess_doubt")
+    priority: TOWARDS_THE_LIST
     resources:
         mem_mb=memory_mb(per_cell=200, per_pair=24),
         runtime=minutes(per_pair=50),
@@ -45,6 +46,7 @@ rule compare_strategies:
         log_of("compare_strategies"),
     benchmark:
         benchmark_of("compare_strategies")
+    priority: TOWARDS_THE_LIST
     resources:
         mem_mb=memory_mb(per_cell=30, per_pair=24),
         runtime=minutes(per_pair=20),
@@ -94,6 +96,7 @@ rule list_priorities:
         log_of("list_priorities"),
     benchmark:
         benchmark_of("list_priorities")
+    priority: TOWARDS_THE_LIST
     resources:
         mem_mb=memory_mb(per_cell=60),
         runtime=minutes(per_cell=10),

@@ -13,6 +13,7 @@ rule keep_priorities:
         log_of("keep_priorities"),
     benchmark:
         benchmark_of("keep_priorities")
+    priority: TOWARDS_THE_LIST
     resources:
         mem_mb=memory_mb(per_cell=60),
         runtime=minutes(),

@@ -18,7 +18,7 @@ CHART_INPUTS = [
     files.topology_last_fit,
     files.network_summary,
     files.loss_curves,
-    ancient(KERNELS),
+    *ancient(KERNELS),
 ]
 
 MAP_DRAWN = files.bookkeeping / "map.drawn"
@@ -35,6 +35,7 @@ rule draw_map:
         log_of("draw_map"),
     benchmark:
         benchmark_of("draw_map")
+    priority: TOWARDS_THE_LIST
     resources:
         mem_mb=400 + memory_mb(per_cell=20),
         runtime=minutes(per_cell=10),

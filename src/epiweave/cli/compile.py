@@ -2,9 +2,12 @@ from importlib import import_module
 
 import click
 
+PACKAGES = ("model", "network", "control", "national")
+
 
 @click.command("compile")
-def command() -> None:
+@click.argument("packages", nargs=-1, type=click.Choice(PACKAGES))
+def command(packages: tuple[str, ...]) -> None:
     """Compile and cache the kernels once, so that parallel jobs need not each do it."""
-    for package in ("model", "network", "control", "national"):
+    for package in packages or PACKAGES:
         import_module(f"epiweave.{package}").warm_up()

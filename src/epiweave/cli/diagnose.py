@@ -3,7 +3,7 @@ import pandas as pd
 
 from epiweave.cli import study_argument, window_option
 from epiweave.model import diagnostics
-from epiweave.store.files import write_table
+from epiweave.store.files import write_long_table, write_table
 from epiweave.store.layout import Layout
 from epiweave.store.windows import read_fit
 from epiweave.study import Study
@@ -29,5 +29,6 @@ def command(study: Study, window: int) -> None:
         table = make(fit) if fit else pd.DataFrame(columns=columns)
         if "converged" not in table:
             table["converged"] = bool(fit and fit.converged)
-        write_table(table, path, simulated=study.is_simulated)
+        write = write_long_table if path == layout.components else write_table
+        write(table, path, simulated=study.is_simulated)
     click.echo(f"Wrote {layout.scores.parent}" if fit else "The window was not fitted.")

@@ -1,6 +1,7 @@
 """Write and read result files: atomically, at full precision, with text kept as text."""
 
 import errno
+import gzip
 import json
 import math
 import os
@@ -57,6 +58,24 @@ def write_table(table: pd.DataFrame, path: Path, *, simulated: bool) -> None:
         table.to_csv(file, index=False, lineterminator="\n", compression=packing)
 
 
+def write_long_table(table: pd.DataFrame, path: Path, *, simulated: bool) -> None:
+    """Like `write_table`, gzipped, for millions of numbers: Arrow prints them ten times faster."""
+    import pyarrow
+    from pyarrow import csv
+
+    table = _substitute(table, _FORMULA, "'").assign(**({"data": SIMULATED} if simulated else {}))
+    for column, dtype in table.dtypes.items():
+        if dtype.kind in "Mb":
+            codes, values = pd.factorize(table[column])
+            table[column] = pd.Categorical.from_codes(codes, values.astype(str))
+    with (
+        replacing(path) as partial,
+        partial.open("wb") as file,
+        gzip.GzipFile("", "wb", compresslevel=1, fileobj=file, mtime=0) as packed,
+    ):
+        csv.write_csv(pyarrow.Table.from_pandas(table, preserve_index=False, nthreads=1), packed)
+
+
 def read_table(path: Path) -> pd.DataFrame:
     """Read what `write_table` wrote. Only an empty cell is missing: `NA` may be a place."""
     table = pd.read_csv(
@@ -94,7 +113,7 @@ def _substitute(table: pd.DataFrame, pattern: re.Pattern[str], replacement: str)
     table = table.rename(columns=on_text)
     for column, dtype in table.dtypes.items():
         # Long tables repeat few texts, and hardly ever one that needs changing.
-        if dtype.kind == "O" and any(on_text(cell) is not cell for cell in set(table[column])):
+        if dtype.kind == "O" and any(on_text(cell) is not cell for cell in table[column].unique()):
             table[column] = table[column].map(on_text)
     return table
 
