@@ -88,12 +88,10 @@ def test_new_colours_only_redraw_and_the_run_ends_with_the_report(unfitted, tmp_
 
     path.write_text(yaml.safe_dump(settings))
     run("map", path)
-    (folder / "out" / "logs").mkdir(exist_ok=True)
-    (folder / "out" / "logs" / "kernels.compiled").touch()
     snakemake("--touch", "--forceall", "--", target)
     output = snakemake("--", target, report={"colours": "green"})
     assert [line for line in output.splitlines() if line.startswith("localrule")] == [
         "localrule draw_map:"
     ]
     assert "1 of 1 steps (100%) done" in output
-    assert output.splitlines()[-1] == f"The report is {folder / 'out' / 'report.html'}"
+    assert output.splitlines()[-1] == f"The priority map is {target}"
