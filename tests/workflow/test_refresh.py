@@ -6,6 +6,7 @@ import re
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from small_study import SmallStudy
 
@@ -87,6 +88,19 @@ def test_a_revision_refits_the_windows_that_it_touches(study):
     assert "priority set of 2021-04-19" in page
 
 
+def test_a_list_from_inside_a_window_is_compared_as_it_was_issued(study):
+    def chosen():
+        table = pd.read_csv(study.output / "priority.csv")
+        return set(table["name"][table["priority"]])
+
+    issued = chosen()
+    study.write_cases(70)
+    study.run()
+    sentences = json.loads((study.output / "history/changes.json").read_text())["sentences"]
+    moves = " ".join(each for each in sentences if "gave for 2021-04-19" in each)
+    assert set(re.findall(r"Town \d+", moves)) == issued ^ chosen() != set()
+
+
 def test_refreshed_on_two_cores_equals_fresh_on_one(study, tmp_path):
     fresh = SmallStudy(tmp_path, **study.settings | {"output": str(tmp_path / "out")})
     shutil.copy(study.folder / "cases.csv", tmp_path)
@@ -99,7 +113,7 @@ def test_refreshed_on_two_cores_equals_fresh_on_one(study, tmp_path):
 def test_a_new_model_refits_even_while_the_inputs_are_reread(study):
     (study.folder / "cases.csv").touch()
     study.configure(model={"family": "poisson"})
-    assert windows_to_fit(study) == {"01", "02", "03"}
+    assert windows_to_fit(study) == {"01", "02", "03", "04"}
     study.configure(model={})
     assert windows_to_fit(study) == set()
 
@@ -119,7 +133,7 @@ def test_changed_code_refits_only_if_the_fit_uses_it(study, tmp_path, changed, r
     with (tmp_path / changed).open("a") as file:
         file.write("# changed\n" if changed.endswith(".py") else "Name: epiweave\nVersion: 9.9\n")
     found = windows_to_fit(study, env=os.environ | {"PYTHONPATH": str(tmp_path)})
-    assert found == ({"01", "02", "03"} if refits else set())
+    assert found == ({"01", "02", "03", "04"} if refits else set())
 
 
 def test_later_days_change_no_earlier_window(tmp_path):

@@ -16,9 +16,9 @@ from epiweave.store.windows import read_fit
 from epiweave.study import load_study
 
 
-def add_row(row):
+def add_row(row, name="cases.csv"):
     def spoil(study):
-        with (study.folder / "cases.csv").open("a") as file:
+        with (study.folder / name).open("a") as file:
             file.write(row + "\n")
 
     return spoil
@@ -32,6 +32,9 @@ def add_row(row):
             ["study.yaml", "no file 'cases.csv'"],
         ),
         (lambda study: study.configure(modle={}), ["study.yaml", "Did you mean 'model'"]),
+        (add_row("name: other", "study.yaml"), ["study.yaml", "'name' a second time"]),
+        (lambda study: study.configure(end="03/04/2021"), ["'end'", "Write it as 2020-02-21"]),
+        (lambda study: study.configure(end="2022-04-09"), ["cases.csv ends on 2021-04-09"]),
         (add_row("2021-04-10,Atlantis,3"), ["cases.csv", "Atlantis"]),
         (add_row("2021-04-10,003,many"), ["cases.csv", "802", "many"]),
     ],
@@ -120,3 +123,9 @@ def test_snakemakes_only_lint_is_the_one_that_the_docs_explain(tmp_path):
     result = epiweave_run(tmp_path, "--lint")
     lints = set(re.findall(r"^ +\* (.*):$", result.stdout + result.stderr, flags=re.MULTILINE))
     assert lints == {"Specify a conda environment or container for each rule."}
+
+
+def test_run_finds_the_study_after_other_options(tmp_path):
+    study = SmallStudy(tmp_path)
+    result = epiweave_run(tmp_path, "--dry-run", "--cores", "1", study.path.name)
+    assert re.search(r"fit_window +2\n", result.stdout + result.stderr)

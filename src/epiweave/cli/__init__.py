@@ -13,6 +13,18 @@ from epiweave.errors import InputError
 # decides the run time of a study with many windows.
 COMMANDS = [module.name for module in iter_modules(__path__) if not module.name.startswith("_")]
 
+FOR_USERS = [
+    "init",
+    "check",
+    "run",
+    "budget",
+    "explain",
+    "audit",
+    "backtest",
+    "fair-test",
+    "reproduce",
+]
+
 
 class Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
@@ -21,6 +33,13 @@ class Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         name = cmd_name.replace("-", "_")
         return import_module(f"{__name__}.{name}").command if name in COMMANDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        steps = [name for name in self.list_commands(ctx) if name not in FOR_USERS]
+        for title, names in (("Commands", FOR_USERS), ("Single steps, which `run` calls", steps)):
+            commands = [(name, self.get_command(ctx, name)) for name in names]
+            with formatter.section(title):
+                formatter.write_dl([(n, c.get_short_help_str(66)) for n, c in commands if c])
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -32,7 +51,7 @@ class Commands(click.Group):
 @click.group(cls=Commands)
 @click.version_option(package_name="epiweave")
 def main() -> None:
-    """From daily case counts to a priority map. Start with `init`, `check` and `run`."""
+    """From case counts to a priority map. Start with `init`, `check` and `run`."""
 
 
 def _load(_context: click.Context, _parameter: click.Parameter, path: Path) -> Any:

@@ -61,6 +61,7 @@ def command(study: Study, window: int | None, output: Path | None, **options: An
         table, summary = folder / layout.budget_table.name, folder / layout.budget_summary.name
         write_table(ranked.label(plan.table), table, simulated=simulated)
         write_json(about | plan.summary, summary, simulated=simulated)
+    click.echo(f"From the results of the last run, with counts to {about['last_day']}.\n")
     _print(plan, simulated)
 
 

@@ -20,7 +20,7 @@ def command(study: Study, everything: bool) -> None:
     if study.countries:
         _check_countries(study.countries)
     elif study.simulation and not Layout(study.folder).simulated_cases.is_file():
-        click.echo("The settings are valid. The cases are made when `snakemake` runs the study.")
+        click.echo("The settings are valid. The cases are made when the study is run.")
     else:
         ledger = Ledger()
         panel = inputs_of(study, ledger).panel

@@ -56,7 +56,7 @@ def command(
         ) from None
     _write(settings, ledger, output)
     click.echo("\n".join(summarise(panel, ledger, study.windows)))
-    click.echo(f"\nWrote {output}. Run it with `snakemake --cores 8 --configfile {output}`.")
+    click.echo(f"\nWrote {output}. Run it with `epiweave run {output}`.")
 
 
 def _write(settings: dict[str, Any], ledger: Ledger, path: Path, question: str = "") -> None:

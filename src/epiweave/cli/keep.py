@@ -30,12 +30,20 @@ def _changes(study: Study, panel: Panel, table: pd.DataFrame, counts: pd.DataFra
     windows = [panel.dates[steps] for steps in panel.windows(study.windows)]
     now = pd.DataFrame(panel.counts, panel.dates, panel.ids)
     sentences = describe_revision(counts, now, windows)
-    day = counts.index[-1]
-    for number, dates in enumerate(windows, 1):
-        if dates[-1] == day:
-            ranking = read_table(Layout(study.folder).window(number).ranking)
-            chosen = ranking["locality"][in_priority_set(ranking["connectivity_loss"].to_numpy())]
-            names = panel.localities.set_index("locality")["name"]
-            before = table[table["priority"]].set_index("locality")["name"]
-            sentences += describe_moves(f"{day:%Y-%m-%d}", before, names.loc[chosen])
-    return sentences
+    layout, day = Layout(study.folder), counts.index[-1]
+    issued, ends = _chosen(table), [dates[-1] for dates in windows]
+    if day not in ends:
+        # The previous run ended inside a window, so no window of this run stands for its list.
+        subject = f"Against the list that the previous run gave for {day:%Y-%m-%d}, this one"
+        return (
+            describe_moves(subject, issued, _chosen(read_table(layout.priority_table))) + sentences
+        )
+    ranking = read_table(layout.window(ends.index(day) + 1).ranking)
+    chosen = ranking["locality"][in_priority_set(ranking["connectivity_loss"].to_numpy())]
+    names = panel.localities.set_index("locality")["name"].fillna("")
+    subject = f"Recomputed, the priority set of {day:%Y-%m-%d}"
+    return sentences + describe_moves(subject, issued, names.loc[chosen])
+
+
+def _chosen(table: pd.DataFrame) -> pd.Series:
+    return table[table["priority"]].set_index("locality")["name"].fillna("")

@@ -14,6 +14,18 @@ def workflow_folder() -> Path:
     return PACKAGE / "bundle" if (PACKAGE / "bundle").is_dir() else PACKAGE.parents[1]
 
 
+def _place_of_study(words: tuple[str, ...]) -> int | None:
+    """The first word, or a YAML file that Snakemake's --configfile does not already take."""
+    if words and not words[0].startswith("-"):
+        return 0
+    if any(word.startswith("--configfile") for word in words):
+        return None
+    places = (
+        i for i, word in enumerate(words) if word.endswith((".yaml", ".yml")) and "=" not in word
+    )
+    return next(places, None)
+
+
 @click.command("run", context_settings={"ignore_unknown_options": True})
 @click.argument("words", nargs=-1, type=click.UNPROCESSED, metavar="[STUDY] [SNAKEMAKE OPTIONS]")
 @click.option("--cores", "-c", default="all", show_default=True, help="How many jobs run at once.")
@@ -25,8 +37,8 @@ def command(words: tuple[str, ...], cores: str, profile: str | None) -> None:
     """
     folder = workflow_folder()
     options = ["--snakefile", str(folder / "Snakefile")]
-    if words and not words[0].startswith("-"):
-        study, words = Path(words[0]), words[1:]
+    if (place := _place_of_study(words)) is not None:
+        study, words = Path(words[place]), words[:place] + words[place + 1 :]
         read_settings(study)  # Snakemake would answer a missing or broken file with a traceback.
         options += ["--configfile", str(study)]
     if profile:

@@ -69,6 +69,7 @@ def plan_budget(
         **outcomes.iloc[-1].to_dict(),
         "level": averted.LEVEL,
         "draws": draws if forecaster else 0,
+        "caveat": _caveat(settings),
         "assumptions": _assumptions(settings, allocation, panel, days, draws),
         "warnings": _warnings(settings, forecaster, len(order), measure.delay >= steps),
     }
@@ -81,12 +82,23 @@ def _finding(summary: dict[str, Any]) -> str:
         return "No locality is on the list."
     verb = "Vaccinating in" if summary["measure"] == "vaccination" else "Restricting"
     places = f"{count:,} localit{'y' if count == 1 else 'ies'} with {summary['people']:,} people"
+    places += " covered" if summary["measure"] == "vaccination" else ""
     if np.isnan(summary["averted"]):
         return f"The list has {places}."
     return (
         f"{verb} {places} is projected to avert {summary['averted']:,.0f} of "
         f"{summary['projected']:,.0f} reported cases in {summary['days']} days "
         f"({averted.LEVEL:.0%} interval {summary['lower']:,.0f} to {summary['upper']:,.0f})."
+    )
+
+
+def _caveat(settings: BudgetSettings) -> str:
+    """What the fair test showed of such projections."""
+    if isinstance(settings.action, VaccinationSettings):
+        return "In simulated epidemics, this projection was about a quarter too high."
+    return (
+        "Counts cannot tell spread between localities from waves that they share. In simulated "
+        "epidemics with little travel, this projection was several times too high."
     )
 
 
@@ -114,11 +126,7 @@ def _assumptions(
         f"The interval covers the doubt in that model's parameters ({draws} draws) and in national "
         "growth. It takes the model's form and these assumptions as true.",
     ]
-    if not isinstance(action, VaccinationSettings):
-        sentences.append(
-            "Counts cannot tell spread between localities from waves that they share. In simulated "
-            "epidemics with little travel, this projection was several times too high."
-        )
+    sentences.append(_caveat(settings))
     if len(passed := allocation.passed_over):
         names = ", ".join(panel.localities["name"].fillna("").iloc[passed[:NAMED_AT_MOST]])
         more = f" and {len(passed) - NAMED_AT_MOST:,} more" if len(passed) > NAMED_AT_MOST else ""

@@ -32,22 +32,22 @@ def describe_revision(
     net = int(np.nansum(now) - np.nansum(before))
     return [
         *sentences,
-        f"Earlier counts revised: {revised.to_numpy().sum():,}, in "
+        f"Earlier counts revised, in the file or by a later negative count: {revised.to_numpy().sum():,}, in "
         f"{revised.any().sum():,} of the localities, from {dates[0]:%Y-%m-%d} to "
         f"{dates[-1]:%Y-%m-%d}, by {net:+,} cases in all.",
-        f"Windows fitted again because of this: {_ranges(touched)}.",
+        f"Windows that hold them, and were fitted anew: {_ranges(touched)}.",
     ]
 
 
-def describe_moves(day: str, before: pd.Series, now: pd.Series) -> list[str]:
-    """Compare two priority sets for one `day`. Each holds names, indexed by locality."""
+def describe_moves(subject: str, before: pd.Series, now: pd.Series) -> list[str]:
+    """Compare two priority sets. Each holds names, indexed by locality."""
     entered, left = now[~now.index.isin(before.index)], before[~before.index.isin(now.index)]
     moves = [
-        f"Recomputed, the priority set of {day} {verb} {len(names):,}: {_some(names.tolist())}."
+        f"{subject} {verb} {len(names):,}: {_some(names.tolist())}."
         for verb, names in (("gains", entered), ("loses", left))
         if len(names)
     ]
-    return moves or [f"The priority set of {day} has the same members as in the previous run."]
+    return moves or [f"{subject} has the same members."]
 
 
 def _some(names: list[str]) -> str:

@@ -33,8 +33,9 @@ def backtest(panel: Panel, settings: ForecastSettings, every: int, seed: int) ->
     ]
     if not rows:
         raise InputError(
-            f"No backtest is possible: it needs {settings.memory} time steps with cases, a week "
-            f"before them and {settings.days} days after. Lower `forecast.memory` or `.days`."
+            f"No backtest is possible in {len(panel.dates)} time steps. An origin, every {every}, "
+            f"needs {settings.memory + steps_in_week(panel)} with cases before it and {steps} "
+            "after. Lower `forecast.memory`, `forecast.days` or `--every`."
         )
     return pd.DataFrame(rows)
 

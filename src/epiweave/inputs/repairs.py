@@ -18,6 +18,9 @@ from epiweave.inputs.text_table import Origin
 _LONGEST_GAP_DAYS = 300
 
 
+STEADY_CASES = 5  # a time step, in the whole country
+
+
 def cut_to_period(
     cases: Cases, start: date | None, end: date | None, absent: float, origin: Origin
 ) -> Cases:
@@ -47,6 +50,8 @@ def cut_to_period(
         for locality, total in dropped[dropped != 0].items():
             detail = "outside the study period; left out"
             ledger.note(side, detail, locality, cases=total, change=-total)
+    if absent == 0:
+        _refuse_invented_zeros(grid, last, step, origin)
     beyond = dates[(dates < grid.index[0]) | (dates > grid.index[-1])]
     if len(beyond):
         taken_as = "zeros" if absent == 0 else "missing"
@@ -54,6 +59,21 @@ def cut_to_period(
         ledger.note("beyond_file", detail, date=str(beyond[0].date()), cells=len(beyond))
     listed = cases.listed.reindex(dates, fill_value=False)
     return Cases(grid.reindex(dates, fill_value=absent), listed, step)
+
+
+def _refuse_invented_zeros(
+    grid: pd.DataFrame, last: pd.Timestamp, step: int, origin: Origin
+) -> None:
+    """A file may end early because cases did. It is a slip if they were still coming in."""
+    final = grid.index[-1]
+    week = pd.Timedelta(days=7 * step)
+    recent = grid[grid.index > final - week].sum(axis=1)
+    if last - final > week and (recent >= STEADY_CASES).sum() == 7:
+        raise InputError(
+            f"{origin.source} ends on {final.date()} with cases still coming in, but `end` is "
+            f"{last.date()}, so the dates between would count as zeros. Correct `end`, or leave "
+            "it out. If there really were no cases, add a row of 0 for that date."
+        )
 
 
 def absorb_negatives(

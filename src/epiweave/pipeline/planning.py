@@ -51,6 +51,9 @@ def make_plan(
     reads the study's files nor notices that they have changed since.
     """
     if configfiles or "cases" in config:
+        for path in configfiles:
+            if Path(path).suffix != ".json":
+                read_settings(Path(path))  # Snakemake's own reading lets a repeated key through.
         source = Path(configfiles[0] if configfiles else "--config")
         study = validate_study(config, source)
     else:

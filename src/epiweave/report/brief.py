@@ -42,7 +42,7 @@ def draw_brief(results: Results) -> list[Figure]:
     top = write_heading(back, title, "", results, size=19)
     bottom = write_method(back, words.method(listing, results.study.network))
     width = (back.width - GUTTER) / 2
-    warnings = back.wrap(" ".join(budget["warnings"]), width, 7)
+    warnings = back.wrap(_cautions(budget), width, 7)
     top = _write_list(
         back, results, top - 12, bottom + OUTLOOK_HEIGHT + 7 * LEADING * len(warnings)
     )
@@ -119,6 +119,11 @@ def _write_list(page: Page, results: Results, top: float, bottom: float) -> floa
     return page.paragraph(page.left, lines[-1] - 7, note, page.width, 7, color=MUTED)
 
 
+def _cautions(budget: dict[str, Any]) -> str:
+    caveat = [budget["caveat"]] if budget["averted"] is not None else []
+    return " ".join([*budget["warnings"], *caveat])
+
+
 def _draw_averted(
     page: Page, results: Results, answers: Answers, left: float, width: float, top: float
 ) -> None:
@@ -133,7 +138,7 @@ def _draw_averted(
         axes.set_xlabel("Share of the people covered", size=7, labelpad=2)
         y = page.legend(charts.strategy_keys(table), left, y - CHART_HEIGHT - 34, left + width) - 6
     y = page.paragraph(left, y, f"{budget['finding']} {answers.rivalry}", width, 7)
-    y = page.paragraph(left, y, " ".join(budget["warnings"]), width, 7, color=ALERT)
+    y = page.paragraph(left, y, _cautions(budget), width, 7, color=ALERT)
     if len(table):
         reading = f"{READINGS['averted']} {budget['assumptions'][0]}"
         page.paragraph(left, y - 3, reading, width, 7, color=MUTED)

@@ -90,7 +90,8 @@ def method(priorities: Listing, network: NetworkSettings) -> str:
         f"once none lies on a path, the rest follow by {strength}. Priority goes to the shortest "
         f"list that parts {PRIORITY_LOSS:.0%} of the connected pairs of localities; “Cut” is the "
         f"share parted so far. {cases} The list changes with the rule for links, which is "
-        "our choice, and it does not estimate cases averted."
+        "our choice, and it does not estimate cases averted. In simulated epidemics, a list of "
+        "the places with most new cases averted more."
     )
 
 

@@ -46,7 +46,7 @@ def read_ranked_window(layout: Layout, study: Study, panel: Panel, number: int) 
     if fit["fitted"] and (set(ranking["locality"]) != set(panel.ids) or "degree" not in ranking):
         raise InputError(
             f"{files.ranking} is out of date, or does not rank the localities of "
-            f"{layout.localities}. Run `epiweave network` for window {number}, or `snakemake`."
+            f"{layout.localities}. Run `epiweave network` for window {number}, or `epiweave run`."
         )
     return RankedWindow(number, fit, ranking, known, recent)
 

@@ -102,7 +102,7 @@ def read_json(path: Path) -> dict[str, Any]:
 def require(path: Path) -> Path:
     """The path of a result that an earlier step should have made."""
     if not path.is_file():
-        raise InputError(f"{path} is missing. Run `snakemake`, which takes the steps in order.")
+        raise InputError(f"{path} is missing. Run the study first, with `epiweave run STUDY`.")
     return path
 
 

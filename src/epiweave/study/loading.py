@@ -11,6 +11,28 @@ from epiweave.errors import InputError
 from epiweave.study.schema import Study
 
 
+class _StrictLoader(yaml.SafeLoader):
+    """Plain YAML lets a repeated key win in silence, and names no line for an impossible date."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        keys = [key for key, _ in node.value if isinstance(key, yaml.ScalarNode)]
+        for place, key in enumerate(keys):
+            if key.value in (earlier.value for earlier in keys[:place]):
+                raise ValueError(f"line {key.start_mark.line + 1} sets '{key.value}' a second time")
+        return super().construct_mapping(node, deep)
+
+    def construct_date(self, node: yaml.ScalarNode) -> Any:
+        try:
+            return self.construct_yaml_timestamp(node)
+        except ValueError:
+            raise ValueError(
+                f"line {node.start_mark.line + 1}: there is no date {node.value}"
+            ) from None
+
+
+_StrictLoader.add_constructor("tag:yaml.org,2002:timestamp", _StrictLoader.construct_date)
+
+
 def load_study(path: Path) -> Study:
     return validate_study(read_settings(path), path)
 
@@ -18,7 +40,7 @@ def load_study(path: Path) -> Study:
 def read_settings(path: Path) -> dict[str, Any]:
     """The keys of a study file, unchecked."""
     try:
-        settings = yaml.safe_load(path.read_bytes())
+        settings = yaml.load(path.read_bytes(), _StrictLoader)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Check the study file's path.") from None
     except (yaml.YAMLError, ValueError) as error:
@@ -47,6 +69,8 @@ def describe_faults(error: ValidationError, source: str) -> list[str]:
             reason = "this key is missing. Add it"
         elif fault["type"] == "model_type":
             reason = f"expected keys, as in `{{key: value}}`, not {fault['input']!r}"
+        elif fault["type"].startswith("date_"):
+            reason = f"{fault['input']!r} is not a date. Write it as 2020-02-21"
         elif fault["type"] == "tuple_type":
             reason = f"expected a list, as in `[a, b]`, not {fault['input']!r}"
         else:
