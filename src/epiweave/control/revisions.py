@@ -32,8 +32,8 @@ def describe_revision(
     net = int(np.nansum(now) - np.nansum(before))
     return [
         *sentences,
-        f"Earlier counts revised, in the file or by a later negative count: {revised.to_numpy().sum():,}, in "
-        f"{revised.any().sum():,} of the localities, from {dates[0]:%Y-%m-%d} to "
+        f"Earlier counts revised, in the file or by a later negative count: "
+        f"{revised.to_numpy().sum():,}, in {revised.any().sum():,} of the localities, from {dates[0]:%Y-%m-%d} to "
         f"{dates[-1]:%Y-%m-%d}, by {net:+,} cases in all.",
         f"Windows that hold them, and were fitted anew: {_ranges(touched)}.",
     ]

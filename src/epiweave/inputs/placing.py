@@ -36,8 +36,8 @@ def entries_of(reports: Reports, options: CasesOptions, gazetteer: Gazetteer) ->
         lines += [f"  So it is with {len(unmatched)} in all."] if len(unmatched) > _LISTED else []
         lines.append(
             "Correct the id, or send it to a locality in a `mapping` file. To leave such cases "
-            "out, as with codes for unassigned cases, set `cases.unmatched: drop`; to match other columns, `cases.locality` or "
-            "`localities.locality`."
+            "out, as with codes for unassigned cases, set `cases.unmatched: drop`; to match "
+            "other columns, `cases.locality` or `localities.locality`."
         )
         raise reports.label_fault(unmatched[0], "\n".join(lines))
     if (entries < 0).all():
