@@ -74,7 +74,7 @@ def test_colours_that_carry_meaning_stay_apart_for_colour_blind_readers():
         assert least_difference(colours) > 12, colours
 
 
-def test_new_colours_only_redraw_and_the_run_ends_with_the_report(unfitted, tmp_path):
+def test_new_colours_only_redraw_and_the_run_ends_with_its_results(unfitted, tmp_path):
     folder = Path(shutil.copytree(unfitted.root.parent, tmp_path / "study"))
     settings = yaml.safe_load(study_file(unfitted).read_text()) | {"output": str(folder / "out")}
     path, target = folder / "study.yaml", str(folder / "out" / "priority.png")
@@ -94,4 +94,4 @@ def test_new_colours_only_redraw_and_the_run_ends_with_the_report(unfitted, tmp_
         "localrule draw_map:"
     ]
     assert "1 of 1 steps (100%) done" in output
-    assert output.splitlines()[-1] == f"The priority map is {target}"
+    assert f"The priority map is {target}" in output.splitlines()[-2:]

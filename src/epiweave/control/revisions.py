@@ -33,8 +33,8 @@ def describe_revision(
     return [
         *sentences,
         f"Earlier counts revised, in the file or by a later negative count: "
-        f"{revised.to_numpy().sum():,}, in {revised.any().sum():,} of the localities, from {dates[0]:%Y-%m-%d} to "
-        f"{dates[-1]:%Y-%m-%d}, by {net:+,} cases in all.",
+        f"{revised.to_numpy().sum():,}, in {revised.any().sum():,} of the localities, "
+        f"from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}, by {net:+,} cases in all.",
         f"Windows that hold them, and were fitted anew: {_ranges(touched)}.",
     ]
 
