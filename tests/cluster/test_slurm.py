@@ -32,7 +32,7 @@ def submit(study, result):
 def test_a_run_and_its_refresh_give_the_tables_of_a_local_run(tmp_path):
     study = SmallStudy(tmp_path / "on slurm", days=20)
     first = submit(study, "topology.csv")
-    assert len(first) == 5
+    assert len(first) == 8
     for _, state, memory, time in first:
         assert state == "COMPLETED"
         assert memory != "0"
