@@ -14,6 +14,7 @@ from epiweave.model import diagnostics
 from epiweave.model.dynamics import Dynamics, dynamics_after, dynamics_within
 from epiweave.model.fit import Fit
 from epiweave.model.remarks import warnings_of
+from epiweave.network.transmission import transmission_of
 from epiweave.study.forecast import ForecastSettings
 
 
@@ -108,8 +109,7 @@ class Results:
 
     def transmission(self) -> pd.DataFrame:
         """A on the last date: a row for each target and a column for each source."""
-        matrix = self._fit.design.coupling.shares(self.decay) * self.rates()[["phi"]].to_numpy()
-        return pd.DataFrame(matrix, self._ids.rename("target"), self._ids.rename("source"))
+        return transmission_of(self._fit).rename_axis(index="target", columns="source")
 
     def dominant_eigenvalue(self) -> float:
         return self._fit.dominant_eigenvalue()

@@ -16,8 +16,9 @@ from epiweave.study import Study
 def command(study: Study, window: int) -> None:
     """Rerun a window's cascade on parameter draws, and under other backbone rules."""
     layout, simulated = Layout(study.folder), study.is_simulated
-    ranked = read_ranked_window(layout, study, read_panel(layout), window)
-    doubt = assess_doubt(read_fit(layout, study, window), ranked.ranking, study)
+    panel = read_panel(layout)
+    ranked = read_ranked_window(layout, study, panel, window)
+    doubt = assess_doubt(read_fit(layout, study, window, panel), ranked.ranking, study)
     summary = {
         "window": window,
         "converged": ranked.fit["converged"],

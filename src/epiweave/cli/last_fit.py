@@ -18,8 +18,8 @@ from epiweave.study import Study
 def command(study: Study, window: int) -> None:
     """Follow one window's fit back through time: measure its network at every window's end."""
     layout, settings, seed = Layout(study.folder), study.network, study.seed
-    fit = read_fit(layout, study, window)
     panel = read_panel(layout)
+    fit = read_fit(layout, study, window, panel)
     import_igraph_without_plots()
     rows = []
     for number, steps in enumerate(panel.windows(study.windows)[:window], start=1):

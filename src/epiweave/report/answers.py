@@ -81,7 +81,7 @@ def answers_of(results: Results) -> Answers:
         change_sentences=sentences + results.revisions,
         certainties=counts if len(certainty) else {},
         certainty_sentence=_certainty_sentence(chosen),
-        warnings=listing.warnings,
+        warnings=list(listing.warnings),
         rivalry=_rivalry(results.table("averted"), len(chosen)),
     )
 

@@ -83,7 +83,7 @@ class Results:
     def latest_fit(self) -> "Fit | None":
         from epiweave.store.windows import read_fit
 
-        return read_fit(self.layout, self.study, self.latest.number)
+        return read_fit(self.layout, self.study, self.latest.number, self.panel)
 
     @cached_property
     def shapes(self) -> pd.Series:

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from epiweave.inputs.panel import Panel
 from epiweave.model.coupling import couple
 from epiweave.store.files import read_json, read_table, write_json, write_table
 from epiweave.store.layout import Layout, WindowLayout
@@ -74,8 +75,11 @@ def write_no_fit(
     write_json(about | record, files.fit, simulated=simulated)
 
 
-def read_fit(layout: Layout, study: Study, number: int) -> "Fit | None":
-    """A window's fit, restored from its files without a search; None if it was not fitted."""
+def read_fit(layout: Layout, study: Study, number: int, panel: Panel | None = None) -> "Fit | None":
+    """A window's fit, restored from its files without a search; None if it was not fitted.
+
+    A caller who has already read the study's whole `panel` passes it.
+    """
     from epiweave.model.design import Design
     from epiweave.model.fit import Fit
     from epiweave.model.newton import Solution
@@ -84,8 +88,8 @@ def read_fit(layout: Layout, study: Study, number: int) -> "Fit | None":
     record = read_json(files.fit)
     if not record["fitted"]:
         return None
-    panel = read_panel(layout).window(number, study.windows)
-    design = Design(panel, ModelSettings(**record["model"]))
+    counts = (panel or read_panel(layout)).window(number, study.windows)
+    design = Design(counts, ModelSettings(**record["model"]))
     return Fit(design, Solution.restore(design, read_json(files.state)))
 
 
