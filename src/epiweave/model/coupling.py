@@ -48,19 +48,28 @@ class PowerLaw:
         nearest = distances_by_source.min(axis=0)
         self.islands = int(np.isinf(nearest).sum())
         self.coincident = int(np.sum(nearest == geography.COINCIDENT_DISTANCE_KM))
-        self._log_distances = np.log(distances_by_source, out=distances_by_source)
+        self._log_distances = logs = np.log(distances_by_source, out=distances_by_source)
+        self._log_nearest = np.where(np.isinf(least := logs.min(axis=1)), 0, least)
 
     def shares(self, decay: float) -> Floats:
         size = len(self._log_distances)
         by_source = np.empty((size, size))
-        for sources, shares, _ in self._blocks(np.arange(size), decay):
-            by_source[sources] = shares
+        for start in range(0, size, BLOCK):
+            block = slice(start, start + BLOCK)
+            self._shares_of(block, decay, out=by_source[block])
         return by_source.T
+
+    def spread(self, cases: Floats, decay: float) -> Floats:
+        """w @ cases."""
+        blocks = (self._shares_of(block, decay).T @ cases[block] for block in _senders(cases))
+        return sum(blocks, np.zeros(cases.shape))
 
     def pressure(self, cases: Floats, decay: float, targets: Targets) -> Pressure:
         value, first, second = np.zeros((3, *cases[targets].shape))
-        for sources, shares, logs in self._blocks(np.flatnonzero(cases.any(axis=1)), decay):
-            sent = cases[sources]
+        for block in _senders(cases):
+            sent, shares = cases[block], self._shares_of(block, decay)
+            logs = self._log_distances[block]
+            logs[np.isinf(logs)] = 0
             # With u = mean log distance - log distance: w' = w u and w'' = w (u^2 - var u).
             nearness = np.einsum("ji,ji->j", shares, logs)[:, None] - logs
             rate = shares * nearness
@@ -73,16 +82,18 @@ class PowerLaw:
         slope = first / reached
         return Pressure(decay, value, slope, second / reached - slope**2)
 
-    def _blocks(self, sources: np.ndarray, decay: float) -> Iterator[tuple[np.ndarray, ...]]:
-        for start in range(0, len(sources), BLOCK):
-            block = sources[start : start + BLOCK]
-            logs = self._log_distances[block]
-            unlinked = np.isinf(logs)
-            logs[unlinked] = 0
-            shares = -decay * logs
-            shares[unlinked] = -np.inf
+    def _shares_of(self, sources: slice | Ints, decay: float, out: Floats | None = None) -> Floats:
+        """A row for each source. Its greatest power is made 1, so that none overflows."""
+        logs = self._log_distances[sources]
+        if decay > 0:
+            shares = np.multiply(logs, -decay, out=out)
+            shares += decay * self._log_nearest[sources, None]
+        else:
+            linked = np.isfinite(logs)
+            shares = np.multiply(np.where(linked, logs, 0), -decay, out=out)
+            shares[~linked] = -np.inf
             shares -= shares.max(axis=1, keepdims=True, initial=-1e300)
-            yield block, _normalise_rows(np.exp(shares, out=shares)), logs
+        return _normalise_rows(np.exp(shares, out=shares))
 
 
 class FixedShares:
@@ -97,6 +108,9 @@ class FixedShares:
 
     def shares(self, decay: float) -> Floats:
         return self._shares.copy()
+
+    def spread(self, cases: Floats, decay: float) -> Floats:
+        return self._shares @ cases
 
     def pressure(self, cases: Floats, decay: float, targets: Targets) -> Pressure:
         value = self._shares[targets] @ cases
@@ -127,6 +141,12 @@ def couple(kind: str, localities: pd.DataFrame, links: pd.DataFrame | None) -> C
         matrix = csgraph.shortest_path(csr_array(matrix), directed=False, unweighted=True)
     np.fill_diagonal(matrix, np.inf)
     return PowerLaw(matrix)
+
+
+def _senders(cases: Floats) -> Iterator[Ints]:
+    """The sources that have any case, in blocks."""
+    sources = np.flatnonzero(cases.any(axis=1))
+    return (sources[start : start + BLOCK] for start in range(0, len(sources), BLOCK))
 
 
 def _normalise_rows(weights: Floats) -> Floats:

@@ -50,7 +50,9 @@ class Dynamics:
         """
         past = [np.broadcast_to(counts, (draws, len(counts))) for counts in self.history]
         for t in range(len(self.dates)):
-            lagged = np.sum([w * c for w, c in zip(self.lag_weights, past, strict=True) if w], 0)
+            lagged = np.zeros(past[0].shape)
+            for weight, counts in zip(self.lag_weights, past, strict=True):
+                lagged += weight * counts
             mean = self._step(t, lagged) * (1 if shocks is None else shocks[t, :, None])
             past = [*past[1:], draw_counts(mean, self.overdispersion, rng)]
             yield past[-1]

@@ -11,8 +11,7 @@ from epiweave.inputs.panel import Panel
 from epiweave.model.design import DECAY, LOG_PSI, Design
 from epiweave.model.inference import Inference
 from epiweave.model.limits import refuse_too_large
-from epiweave.model.newton import Solution
-from epiweave.model.solver import solve
+from epiweave.model.solution import Solution
 from epiweave.model.terms import rates_of
 from epiweave.study.model import COMPONENTS, ModelSettings
 
@@ -25,6 +24,9 @@ class TooLittleData(InputError):
 
 
 def fit_panel(panel: Panel, settings: ModelSettings) -> "Fit":
+    # Here, so that whoever only reads a fit does not pay for importing numba.
+    from epiweave.model.solver import solve
+
     refuse_too_large(len(panel.ids), len(panel.dates))
     cases = int(np.nansum(panel.counts))
     if cases < MIN_CASES:
@@ -78,8 +80,10 @@ class Fit:
         design = self.design
         rates = rates_of(design.terms, self.inference.by_locality())
         drivers = design.drivers(self.solution.pressure)
-        parts = np.stack(np.broadcast_arrays(*map(np.multiply, rates, drivers)))
-        return np.where(design.explained, parts, np.nan)
+        parts = np.full((len(COMPONENTS), *design.counts.shape), np.nan)
+        for part, rate, driver in zip(parts, rates, drivers, strict=True):
+            np.multiply(rate, driver, out=part, where=design.explained)
+        return parts
 
     @property
     def shares(self) -> dict[str, float]:

@@ -9,7 +9,7 @@ import pandas as pd
 from epiweave.arrays import Bools, Floats
 from epiweave.model.arrow import Arrow
 from epiweave.model.design import DECAY, LOG_PSI, Design
-from epiweave.model.newton import Solution
+from epiweave.model.solution import Solution
 
 # A parameter has run off when the data leave its rate open by a factor of e^100 across the
 # window. That is how a maximum at infinity looks from where the gradient has vanished.
@@ -19,13 +19,26 @@ RAN_OFF_SE = 100.0
 class Inference:
     def __init__(self, design: Design, solution: Solution) -> None:
         self.design, self.solution = design, solution
-        self.arrow = Arrow(solution.derivatives.observed, design.varying, solution.prior)
-        free = solution.prior.free
-        # Both are in the optimiser's scale, and zero for a parameter that is not estimated.
-        self.covariance = np.zeros((len(free), len(free)))
-        self.covariance[np.ix_(free, free)] = self.arrow.common_covariance
-        self.response = np.zeros((*solution.departures.shape, len(free)))
-        self.response[:, :, free] = self.arrow.response
+
+    @cached_property
+    def arrow(self) -> Arrow:
+        return Arrow(self.solution.derivatives.observed, self.design.varying, self.solution.prior)
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """In the optimiser's scale, and zero for a parameter that is not estimated."""
+        free = self.solution.prior.free
+        covariance = np.zeros((len(free), len(free)))
+        covariance[np.ix_(free, free)] = self.arrow.common_covariance
+        return covariance
+
+    @cached_property
+    def response(self) -> Floats:
+        """The arrow's, with the columns of `covariance`."""
+        free = self.solution.prior.free
+        response = np.zeros((*self.solution.departures.shape, len(free)))
+        response[:, :, free] = self.arrow.response
+        return response
 
     @cached_property
     def effective_parameters(self) -> float:
@@ -79,11 +92,15 @@ class Inference:
 
     @property
     def common_ran_off(self) -> Bools:
-        return (np.diag(self.covariance) > RAN_OFF_SE**2) & self._unshrunk
+        if not self._unshrunk:
+            return np.full(len(self.solution.common), False)
+        return np.diag(self.covariance) > RAN_OFF_SE**2
 
     @property
     def own_ran_off(self) -> Bools:
-        return (self.arrow.own_variances() > RAN_OFF_SE**2) & self._unshrunk
+        if not self._unshrunk:
+            return np.full(self.solution.departures.shape, False)
+        return self.arrow.own_variances() > RAN_OFF_SE**2
 
     @property
     def decay_se(self) -> float:

@@ -4,10 +4,6 @@ Each iteration takes a Newton step in the common parameters, and then lets every
 to its own maximum, so that the line search sees the profile likelihood.
 """
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
-from typing import Any
-
 import numpy as np
 
 from epiweave.arrays import Floats
@@ -15,9 +11,8 @@ from epiweave.model.arrow import Arrow
 from epiweave.model.design import DECAY, Design
 from epiweave.model.likelihood import Derivatives, Likelihood
 from epiweave.model.prior import Prior
+from epiweave.model.solution import GAIN_TOLERANCE, Solution
 
-GAIN_TOLERANCE = 1e-6
-CURVATURE_TOLERANCE = 1e-7
 VARIANCE_TOLERANCE = 0.01
 ROUGH_GAIN = 0.05
 WORTHWHILE_GAIN = 0.01  # for each locality
@@ -28,48 +23,6 @@ MAX_STEP, MAX_DECAY_STEP = 3.0, 0.7
 # How far the decay may lie from the anchor: while climbing, and at the end, where the
 # expansion's error, of the order of this cubed, is rounding.
 ANCHOR_REACH, ANCHOR_EXACT = 0.5, 1e-4
-_SEARCH_KEYS = ("remaining_gain", "least_curvature", "iterations")
-
-
-@dataclass(frozen=True)
-class Solution:
-    common: Floats
-    departures: Floats
-    prior: Prior
-    derivatives: Derivatives
-    pressure: Floats
-    """w @ cases, at the fitted decay."""
-    remaining_gain: float
-    """g' H^-1 g / 2: what a full Newton step would add to the penalised log-likelihood."""
-    least_curvature: float
-    iterations: int
-
-    @property
-    def is_maximum(self) -> bool:
-        return self.remaining_gain < GAIN_TOLERANCE and self.least_curvature > CURVATURE_TOLERANCE
-
-    def state(self) -> dict[str, Any]:
-        """What `restore` needs, in the optimiser's scale."""
-        return {
-            "common": self.common,
-            "departures": self.departures.T,
-            "prior": asdict(self.prior),
-            "search": {key: getattr(self, key) for key in _SEARCH_KEYS},
-        }
-
-    @classmethod
-    def restore(cls, design: Design, state: Mapping[str, Any]) -> "Solution":
-        """The solution at a known maximum, for one pass over the counts."""
-        common = np.array(state["common"], dtype=float)
-        departures = np.reshape(state["departures"], (-1, len(design.counts))).T.copy()
-        prior = Prior(**{key: np.array(values) for key, values in state["prior"].items()})
-        with np.errstate(all="ignore"):
-            conditional = Likelihood(design, common[DECAY]).given(common)
-            derivatives = conditional.differentiate(departures)
-        search: dict[str, Any] = {
-            key: np.nan if at is None else at for key, at in state["search"].items()
-        }
-        return cls(common, departures, prior, derivatives, conditional.pressure.value, **search)
 
 
 class Search:

@@ -29,7 +29,10 @@ def distribution(counts: Floats, mean: Floats, psi: float) -> Floats:
     """P(X <= counts)."""
     if psi < POISSON_BELOW:
         return special.gammaincc(counts + 1, mean)
-    return special.betaincc(counts + 1, 1 / psi, psi * mean / (1 + psi * mean))
+    arguments = counts + 1, 1 / psi, psi * mean / (1 + psi * mean)
+    below = np.asarray(1 - special.betainc(*arguments))
+    # betaincc keeps the digits of a small result, but is ten times slower.
+    return special.betaincc(*arguments, out=below, where=below < 1e-3)
 
 
 def mean_scores(counts: Floats, mean: Floats, psi: float) -> dict[str, float]:

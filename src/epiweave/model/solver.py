@@ -10,8 +10,9 @@ import numpy as np
 
 from epiweave.arrays import Floats
 from epiweave.model.design import LOG_PSI, Design
-from epiweave.model.newton import ROUGH_GAIN, Search, Solution
+from epiweave.model.newton import ROUGH_GAIN, Search
 from epiweave.model.prior import flat_prior, shrinking_prior
+from epiweave.model.solution import Solution
 
 FIRST_DECAY = 1.5
 SAMPLE_LOCALITIES, SAMPLE_CELLS = 100, 40_000

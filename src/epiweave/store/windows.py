@@ -82,7 +82,7 @@ def read_fit(layout: Layout, study: Study, number: int, panel: Panel | None = No
     """
     from epiweave.model.design import Design
     from epiweave.model.fit import Fit
-    from epiweave.model.newton import Solution
+    from epiweave.model.solution import Solution
 
     files = layout.window(number)
     record = read_json(files.fit)
