@@ -87,7 +87,7 @@ def _amounts(cells: pd.Series, place: str, what: str) -> Floats:
 
 
 def _sorted_ids(groups: list[pd.Index]) -> pd.Index:
-    ids = sorted({locality for group in groups for locality in group}, key=str)
+    ids = sorted({locality for group in groups for locality in group.tolist()}, key=str)
     for one, other in pairwise(ids):
         if str(one) == str(other):
             raise InputError(

@@ -18,6 +18,9 @@ MARGIN = 1e-9
 NO_PARENT = 2**16 - 1
 Nodes = NDArray[np.uint16]
 
+# Nothing here allocates, and counting references to the arrays would add a fifth to the time.
+compiled = njit(cache=True, _nrt=False)  # type: ignore[call-overload]
+
 
 class Forest(NamedTuple):
     """Each matrix has a row for each source and a column for each node."""
@@ -60,7 +63,7 @@ def scratch_for(nodes: int, edges: int) -> Scratch:
     return Scratch(cut, settled, old_parent, old_distance, offer, least_detour, *heap)
 
 
-@njit(cache=True)
+@compiled
 def update_trees(
     sources: Ints, removed: int, forest: Forest, out: Adjacency, into: Adjacency, work: Scratch
 ) -> None:
@@ -82,7 +85,7 @@ def update_trees(
         forest.tied[source] = not clear and source != removed
 
 
-@njit(cache=True)
+@compiled
 def _plant(source: int, forest: Forest, out: Adjacency, work: Scratch) -> bool:
     forest.distance[source] = np.inf
     forest.distance[source, source] = 0.0
@@ -98,7 +101,7 @@ def _plant(source: int, forest: Forest, out: Adjacency, work: Scratch) -> bool:
     return settled >= 0
 
 
-@njit(cache=True)
+@compiled
 def _mend(
     source: int, removed: int, forest: Forest, out: Adjacency, into: Adjacency, work: Scratch
 ) -> bool:
@@ -119,7 +122,7 @@ def _mend(
     return settled >= 0
 
 
-@njit(cache=True)
+@compiled
 def _add_above(
     source: int, node: int, count: np.int64, parent: Nodes, size: Nodes, crossings: Ints
 ) -> None:
@@ -130,7 +133,7 @@ def _add_above(
         above = parent[above]
 
 
-@njit(cache=True)
+@compiled
 def _cut(source: int, removed: int, forest: Forest, out: Adjacency, work: Scratch) -> int:
     """Take the branch of `removed` off the tree and list it, parents first. Returns its size."""
     distance, parent, size = forest.distance[source], forest.parent[source], forest.size[source]
@@ -148,7 +151,7 @@ def _cut(source: int, removed: int, forest: Forest, out: Adjacency, work: Scratc
     return count
 
 
-@njit(cache=True)
+@compiled
 def _queue_entrances(source: int, cut: int, forest: Forest, into: Adjacency, work: Scratch) -> int:
     """Offer each cut node its best edge from the standing tree. Returns the heap's size, or -1."""
     distance, parent = forest.distance[source], forest.parent[source]
@@ -174,7 +177,7 @@ def _queue_entrances(source: int, cut: int, forest: Forest, into: Adjacency, wor
     return queued
 
 
-@njit(cache=True)
+@compiled
 def _settle(
     source: int, queued: int, wanted: int, forest: Forest, out: Adjacency, work: Scratch
 ) -> int:
@@ -210,7 +213,7 @@ def _settle(
     return count
 
 
-@njit(cache=True)
+@compiled
 def _push(keys: Floats, nodes: Nodes, count: int, key: float, node: int) -> int:
     slot = count
     while slot > 0:
@@ -223,7 +226,7 @@ def _push(keys: Floats, nodes: Nodes, count: int, key: float, node: int) -> int:
     return count + 1
 
 
-@njit(cache=True)
+@compiled
 def _pop(keys: Floats, nodes: Nodes, count: int) -> int:
     last = count - 1
     slot = 0

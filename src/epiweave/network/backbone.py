@@ -23,7 +23,7 @@ def backbone(
     least = _least_kept(matrix, edges_per_locality) if edges_per_locality else min_weight
     kept = matrix >= np.maximum(least, np.finfo(float).smallest_subnormal)
     np.fill_diagonal(kept, False)
-    source, target = np.nonzero(kept.T)
+    source, target = np.divmod(np.flatnonzero(kept.T), len(kept))
     return pd.DataFrame(
         {
             "source": transmission.columns[source],

@@ -5,11 +5,12 @@ fit is the candidate whose law lies nearest to its tail, by the Kolmogorov-Smirn
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from math import nan
 
 import numpy as np
 from numba import njit
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from epiweave.arrays import Floats, Ints
 
@@ -17,6 +18,8 @@ RESAMPLES = 1000
 LEAST_TAIL = 10
 # A tail whose values differ by less than this share, on average, differs by rounding alone.
 LEAST_SPREAD = 1e-9
+
+Copies = np.uint16
 
 
 @dataclass(frozen=True)
@@ -36,9 +39,8 @@ def fit_power_law(values: ArrayLike, seed: int, resamples: int = RESAMPLES) -> P
     alpha, start, _ = best_tail(logs)
     if np.isnan(alpha):
         return PowerLaw()
-    random = np.random.default_rng(seed)
-    draws = (random.integers(len(logs), size=len(logs)) for _ in range(resamples))
-    alphas = np.array([_best_tail(logs, np.bincount(d, minlength=len(logs)))[0] for d in draws])
+    draws = _resampled_copies(len(logs), resamples, seed)
+    alphas = np.array([_best_tail(logs, copies)[0] for copies in draws])
     alphas = alphas[~np.isnan(alphas)]
     error = float(alphas.std(ddof=1)) if len(alphas) > 1 else nan
     return PowerLaw(alpha, error, float(sample[start]), len(sample) - start)
@@ -50,9 +52,12 @@ def usable(values: ArrayLike) -> Floats:
     return np.sort(sample[np.isfinite(sample) & (sample > 0)])
 
 
-def best_tail(logs: Floats) -> tuple[float, int, float]:
-    """Alpha, how many values lie below xmin, and the law's distance, given ascending logs."""
-    return _best_tail(logs, np.ones(len(logs), dtype=np.int64))
+def best_tail(logs: Floats, copies: Ints | None = None) -> tuple[float, int, float]:
+    """Alpha, how many values lie below xmin, and the law's distance, given ascending logs.
+
+    `copies` says how many times each occurs, if not once.
+    """
+    return _best_tail(logs, np.ones(len(logs), Copies) if copies is None else copies.astype(Copies))
 
 
 def warm_up() -> None:
@@ -60,9 +65,16 @@ def warm_up() -> None:
     fit_power_law(np.arange(1.0, 2 * LEAST_TAIL), seed=0, resamples=2)
 
 
-@njit(cache=True)
-def _best_tail(logs: Floats, copies: Ints) -> tuple[float, int, float]:
-    """`best_tail` for so many copies of each value."""
+@lru_cache(maxsize=1)
+def _resampled_copies(size: int, resamples: int, seed: int) -> list[NDArray[Copies]]:
+    """How many times each resample draws each value. A series of networks shares them."""
+    random = np.random.default_rng(seed)
+    draws = (random.integers(size, size=size) for _ in range(resamples))
+    return [np.bincount(draw, minlength=size).astype(Copies) for draw in draws]
+
+
+@njit(cache=True, error_model="numpy")
+def _best_tail(logs: Floats, copies: NDArray[Copies]) -> tuple[float, int, float]:
     # Distinct values from the top down; for each, how many are as great, and their log excess.
     level, tail, excess = np.empty(len(logs)), np.empty(len(logs)), np.empty(len(logs))
     levels, count, total = 0, 0, 0.0

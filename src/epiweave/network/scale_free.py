@@ -75,9 +75,11 @@ def _goodness_of_fit(
     as_far = 0
     for _ in range(samples):
         picks = rng.integers(len(logs), size=len(logs))
-        body = logs[picks[picks < start]]
-        tail = logs[start] + rng.exponential(1 / (alpha - 1), len(logs) - len(body))
-        as_far += best_tail(np.sort(np.concatenate([body, tail])))[2] >= distance
+        # Counting the copies of each value below xmin spares sorting them.
+        copies = np.bincount(picks, minlength=start)[:start]
+        tail = logs[start] + np.sort(rng.exponential(1 / (alpha - 1), len(logs) - copies.sum()))
+        copies = np.concatenate([copies, np.ones(len(tail), copies.dtype)])
+        as_far += best_tail(np.concatenate([logs[:start], tail]), copies)[2] >= distance
     return as_far / samples
 
 
