@@ -34,8 +34,7 @@ def measure(series: Series, settings: NationalSettings, travel: Sequence[pd.Data
     start = time.process_time()
     calibration = experiment.calibrate(seen, seed=0)
     calibrated = time.process_time()
-    for scenario in SCENARIOS:
-        experiment.run(scenario, calibration, seed=0)
+    experiment.run_each(SCENARIOS, calibration, seed=0)
     seconds = time.process_time() - calibrated
     print(
         f"{series.name}: calibration {calibrated - start:.1f} s; "

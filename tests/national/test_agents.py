@@ -1,4 +1,4 @@
-from dataclasses import replace
+from dataclasses import astuple, replace
 from datetime import date
 from pathlib import Path
 
@@ -41,6 +41,18 @@ def runs(count=8, most_agents=500, **changes):
 
 def infected(**changes):
     return np.mean([run.infected.sum() for run in runs(**changes)])
+
+
+@pytest.mark.parametrize("parting", [0, 10, 45, 70, 90])
+@pytest.mark.parametrize("key", ["contacts", "infected_arrivals"])
+def test_calendars_run_together_as_they_do_alone(parting, key):
+    model, calendar = setting(days=90, contacts=14, arrivals=2, population=1e5)
+    other = calendar.copy()
+    other[key][parting:] *= 2
+    together = model.run_each([calendar, other], seed=parting, most_agents=200)
+    for run, each in zip(together, [calendar, other], strict=True):
+        assert np.array_equal(astuple(run), astuple(model.run(each, parting, 200)))
+    assert np.array_equal(*(run.infected for run in together)) == (parting == 90)
 
 
 @pytest.mark.parametrize(("mean", "expected"), [(5.2, (1.4246, 0.6695)), (5.5, (1.5165, 0.6136))])

@@ -11,7 +11,7 @@ from epiweave.national import steir_fit
 from epiweave.national.arrivals import find_arrivals
 from epiweave.national.series import Series
 from epiweave.national.settings import check_settings
-from epiweave.national.steir import AS_DESCRIBED, PUBLISHED
+from epiweave.national.steir import AS_DESCRIBED, PUBLISHED, case_curves
 
 
 def reading(solver, travel_from, t2=95):
@@ -80,6 +80,16 @@ def test_rk4_agrees_with_scipy_and_loses_nobody(seed):
     exact = solve_ivp(slope, (0, 300), states[0], t_eval=range(301), rtol=1e-11, atol=1e-16)
     assert states == pytest.approx(exact.y.T, abs=1e-5)
     assert states[:, :4].sum(axis=1) == pytest.approx(1 + tau * np.arange(301), abs=1e-12)
+
+
+@pytest.mark.parametrize("model", [PUBLISHED, AS_DESCRIBED])
+def test_curves_solved_together_equal_those_solved_alone(model):
+    rng, people = np.random.default_rng(0), model.population
+    models = [replace(model, rates=tuple(rng.uniform(0.5, 5, len(model.rates)))) for _ in range(11)]
+    vectors = np.array([[m.exposed / people, *m.rates, *m.breakpoints] for m in models])
+    tau = model.inflow(200) / people
+    curves = case_curves(vectors, model.infectious / people, tau, model.constants)
+    assert people * curves == pytest.approx(np.array([m.cases(200) for m in models]), rel=1e-12)
 
 
 def test_the_rule_finds_the_true_phases():

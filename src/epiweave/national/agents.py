@@ -5,6 +5,7 @@ incubates, turns infectious shortly before onset, and exposes a household, relat
 contacts until symptoms or tracing bring it to light. Travellers are screened and quarantined.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -63,19 +64,31 @@ class Agents:
 
     def run(self, calendar: Calendar, seed: int, most_agents: int = 500) -> Run:
         """One epidemic. An agent is one person, but on days with over `most_agents` infections."""
-        return self._simulate(calendar, seed, most_agents, least_weight=1.0)
+        return self.run_each([calendar], seed, most_agents)[0]
+
+    def run_each(self, calendars: Sequence[Calendar], seed: int, most_agents: int) -> list[Run]:
+        """`run` on calendars of one length. What precedes their differences is run only once."""
+        return self._simulate(calendars, seed, most_agents, least_weight=1.0)
 
     def expected_cases(self, calendar: Calendar, seed: int, agents: int) -> Floats:
         """An estimate of the mean over many runs, from one whose agents may be parts of people."""
-        return self._simulate(calendar, seed, agents, least_weight=0.0).cases
+        return self._simulate([calendar], seed, agents, least_weight=0.0)[0].cases
 
-    def _simulate(self, calendar: Calendar, seed: int, agents: int, least_weight: float) -> Run:
+    def _simulate(
+        self, calendars: Sequence[Calendar], seed: int, agents: int, least_weight: float
+    ) -> list[Run]:
         people = float(self.population), float(self.immune)
+        rules = kernel.Rules(self._record, self._cdfs, self.opening, *people, agents, least_weight)
         key = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
-        counts = kernel.simulate(
-            key, self._record, self._cdfs, calendar, self.opening, *people, agents, least_weight
-        )
-        return Run(*counts.T)
+        stacked = np.stack(calendars)
+        counts = kernel.simulate(key, rules, stacked, self._shared_days(stacked))
+        return [Run(*each.T) for each in counts]
+
+    def _shared_days(self, calendars: Calendar) -> int:
+        """A case's whole course is decided at its infection, so it sees the calendar ahead."""
+        differing = np.flatnonzero((calendars != calendars[0]).any(axis=0))
+        longest_course = INCUBATION_RANGE[1] + self.mechanisms.infectious_from_onset
+        return max(int(differing.min(initial=calendars.shape[1])) - longest_course, 0)
 
     @cached_property
     def _record(self) -> NDArray[Any]:

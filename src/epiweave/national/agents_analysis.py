@@ -46,9 +46,7 @@ def analyse(
     arrivals = find_arrivals(seen, settings.arrivals, travel)
     experiment = design(seen, arrivals, settings)
     calibration = experiment.calibrate(seen, seed)
-    runs = {name: experiment.run(name, calibration, seed) for name in SCENARIOS}
-    cases = {name: daily for name, (daily, _) in runs.items()}
-    heaviest = max(people for _, people in runs.values())
+    cases, heaviest = experiment.run_each(SCENARIOS, calibration, seed)
     table = pd.concat([_tabulate(name, cases, experiment, series) for name in cases])
 
     fitted = len(experiment.infected_arrivals)

@@ -1,5 +1,6 @@
 """The agent-based model's experiment: its dates, its calendar, and the runs of four scenarios."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
@@ -93,14 +94,29 @@ class Experiment:
         self, scenario: str, calibration: Calibration, seed: int, until: date | None = None
     ) -> tuple[Floats, float]:
         """New cases by run and day from `first_day`, and the most people an agent stood for."""
-        calendar = self.scenario(scenario, calibration)[: self.row(until) + 1 if until else None]
+        cases, heaviest = self.run_each([scenario], calibration, seed, until)
+        return cases[scenario], heaviest
+
+    def run_each(
+        self,
+        scenarios: Collection[str],
+        calibration: Calibration,
+        seed: int,
+        until: date | None = None,
+    ) -> tuple[dict[str, Floats], float]:
+        """`run` for several scenarios, with the cases of each by its name."""
+        days = slice(self.row(until) + 1 if until else None)
+        calendars = [self.scenario(name, calibration)[days] for name in scenarios]
         # Run k has the same seed in every scenario, and none that the calibration used.
         runs = [
-            self.model.run(calendar, (seed << 32) + 10**6 + k, self.settings.most_agents)
+            self.model.run_each(calendars, (seed << 32) + 10**6 + k, self.settings.most_agents)
             for k in range(self.settings.runs)
         ]
-        heaviest = max(run.people_per_agent.max() for run in runs)
-        return np.array([run.cases[LEAD_IN:] for run in runs]), float(heaviest)
+        cases = {
+            name: np.array([each[place].cases[LEAD_IN:] for each in runs])
+            for place, name in enumerate(scenarios)
+        }
+        return cases, float(max(run.people_per_agent.max() for each in runs for run in each))
 
 
 def design(seen: Series, arrivals: Arrivals, settings: NationalSettings) -> Experiment:

@@ -5,7 +5,7 @@ So a person keeps their luck in every scenario, and scenarios differ by their me
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
@@ -23,6 +23,21 @@ NEVER = 10**9
 # A test finds a traced contact no sooner than this many days after infection.
 TESTABLE_AFTER = 2
 
+# A call would count references to each array and list that it is given, for every agent.
+inlined = njit(cache=True, inline="always")
+
+
+class Rules(NamedTuple):
+    """What holds on every day of a run."""
+
+    mechanisms: Any
+    cdfs: Floats
+    opening: int
+    population: float
+    immune: float
+    most_agents: int
+    least_weight: float
+
 
 @njit(cache=True)
 def _key(parent: np.uint64, label: int) -> np.uint64:
@@ -38,7 +53,7 @@ def _chance(key: np.uint64, label: int) -> float:
     return (float(_key(key, label) >> np.uint64(12)) + 0.5) / 2.0**52
 
 
-@njit(cache=True)
+@inlined
 def _draw(key: np.uint64, label: int, cdfs: Floats) -> int:
     chance, value = _chance(key, label), 0
     while cdfs[label, value] < chance:
@@ -50,6 +65,12 @@ def _draw(key: np.uint64, label: int, cdfs: Floats) -> int:
 def _failures(chance: float, risk: float) -> int:
     """The tries before the first success: a geometric variable."""
     return int(min(math.log(chance) / math.log1p(-risk), NEVER)) if risk > 0 else NEVER
+
+
+@njit(cache=True)
+def _first_success(chance: float, risk: float, tries: int) -> int:
+    """`_failures`, or `tries` if all of those plainly fail. Most do, which spares the logs."""
+    return tries if chance < 1 - risk * tries else _failures(chance, risk)
 
 
 @njit(cache=True)
@@ -65,7 +86,7 @@ def _traced_on(child: np.uint64, day: int, source_found: int, traits: Any) -> in
     return max(source_found + int(traits.tracing_delay), day + TESTABLE_AFTER)
 
 
-@njit(cache=True)
+@inlined
 def _infect_circle(
     key: np.uint64,
     weight: float,
@@ -80,12 +101,12 @@ def _infect_circle(
     """The same people, met every day: a household, or relatives."""
     for person in range(people):
         child = _key(_family(key, route), person)
-        day = span[0] + _failures(_chance(child, WHEN), risk)
+        day = span[0] + _first_success(_chance(child, WHEN), risk, span[1] - span[0])
         if day < span[1]:
             queue[day].append((child, weight, route, _traced_on(child, day, found, traits)))
 
 
-@njit(cache=True)
+@inlined
 def _infect_contacts(
     key: np.uint64,
     weight: float,
@@ -105,7 +126,7 @@ def _infect_contacts(
         person = 0
         while person < people:
             child = _key(meetings, person + 1)
-            person += 1 + _failures(_chance(child, WHEN), traits.contact_risk)
+            person += 1 + _first_success(_chance(child, WHEN), traits.contact_risk, people - person)
             if person > people or (protects and _chance(child, PROTECTS) < traits.protection):
                 continue
             known = _chance(child, KNOWN) < traits.known_share
@@ -113,7 +134,7 @@ def _infect_contacts(
             queue[day].append((child, weight, CONTACT, traced))
 
 
-@njit(cache=True)
+@inlined
 def _live(
     case: Infection,
     day: int,
@@ -168,27 +189,24 @@ def _introduce(key: np.uint64, route: int, mean: float, unit: float, due: list[I
 
 
 @njit(cache=True)
-def simulate(
+def _pass_days(
+    days: tuple[int, int],
     seed: np.uint64,
-    mechanisms: Any,
-    cdfs: Floats,
+    rules: Rules,
     calendar: Any,
-    opening: int,
-    population: float,
-    immune: float,
-    most_agents: int,
-    least_weight: float,
-) -> Floats:
-    """For each day: infections, cases found by each means, and the people a new agent stands for.
+    queue: list[list[Infection]],
+    counts: Floats,
+    susceptible: float,
+) -> float:
+    """Fill `counts` for these days. Returns how many people are then susceptible.
 
     Each day's infections are resampled, without bias, to about `most_agents` of equal weight, so
     the cost is bounded in any epidemic. With a `least_weight` of 1, a small one is left exact.
     """
+    mechanisms, cdfs, opening, population, _, most_agents, least_weight = rules
     traits = mechanisms[0]
-    counts = np.zeros((len(calendar), 5))
-    queue = [[(seed, 0.0, 0, 0) for _ in range(0)] for _ in range(len(calendar))]
-    susceptible = population - immune
-    for day, due in enumerate(queue):
+    for day in range(*days):
+        due = queue[day]
         for route, mean in (SEEDED, calendar[day].seeds), (TRAVEL, calendar[day].infected_arrivals):
             unit = max(mean / most_agents, least_weight)
             _introduce(_key(_key(seed, 0), day), route, mean, unit, due)
@@ -209,4 +227,23 @@ def simulate(
                 case = (_key(key, 1000 + copy), weight, route, traced)
                 _live(case, day, opening, traits, cdfs, calendar, queue, counts)
         due.clear()
+    return susceptible
+
+
+@njit(cache=True)
+def simulate(seed: np.uint64, rules: Rules, calendars: Any, shared_days: int) -> Floats:
+    """By calendar and day: infections, cases found by each means, and a new agent's weight.
+
+    The first `shared_days` are the same in all, and are run once.
+    """
+    days = calendars.shape[1]
+    counts = np.zeros((len(calendars), days, 5))
+    queue = [[(seed, 0.0, 0, 0) for _ in range(0)] for _ in range(days)]
+    left = rules.population - rules.immune
+    left = _pass_days((0, shared_days), seed, rules, calendars[0], queue, counts[0], left)
+    for k in range(1, len(calendars)):
+        counts[k] += counts[0]
+    for k in range(len(calendars)):
+        waiting = [due.copy() for due in queue]
+        _pass_days((shared_days, days), seed, rules, calendars[k], waiting, counts[k], left)
     return counts

@@ -22,8 +22,11 @@ from epiweave.errors import InputError
 
 State = tuple[float, float, float, float, float]
 
+# Without a check at each division, several curves can advance in one instruction.
+compiled = njit(cache=True, error_model="numpy", forceinline=True)
 
-@njit(cache=True)
+
+@compiled
 def _slope(y: State, beta: float, tau: float, theta: float, sigma: float, gamma: float) -> State:
     s, e, i, _, n = y
     infections = beta * s * i / n
@@ -36,9 +39,21 @@ def _slope(y: State, beta: float, tau: float, theta: float, sigma: float, gamma:
     )
 
 
-@njit(cache=True)
+@compiled
 def _add(y: State, h: float, k: State) -> State:
     return y[0] + h * k[0], y[1] + h * k[1], y[2] + h * k[2], y[3] + h * k[3], y[4] + h * k[4]
+
+
+@compiled
+def _advance(y: State, terms: tuple[float, float, float, float, float], euler: bool) -> State:
+    """One day on. `terms` are beta, tau, theta, sigma and gamma."""
+    k1 = _slope(y, *terms)
+    if euler:
+        return _add(y, 1.0, k1)
+    k2 = _slope(_add(y, 0.5, k1), *terms)
+    k3 = _slope(_add(y, 0.5, k2), *terms)
+    k4 = _slope(_add(y, 1.0, k3), *terms)
+    return _add(_add(_add(_add(y, 1 / 6, k1), 1 / 3, k2), 1 / 3, k3), 1 / 6, k4)
 
 
 @njit(cache=True)
@@ -57,18 +72,39 @@ def integrate(
     y = (1 - e0 - i0, e0, i0, 0.0, 1.0)
     states[0] = y
     for t in range(len(rt)):
-        terms = (gamma * rt[t], tau[t], theta, sigma, gamma)
-        k1 = _slope(y, *terms)
-        if euler:
-            y = _add(y, 1.0, k1)
-        else:
-            k2 = _slope(_add(y, 0.5, k1), *terms)
-            k3 = _slope(_add(y, 0.5, k2), *terms)
-            k4 = _slope(_add(y, 1.0, k3), *terms)
-            y = _add(_add(_add(_add(y, 1 / 6, k1), 1 / 3, k2), 1 / 3, k3), 1 / 6, k4)
+        y = _advance(y, (gamma * rt[t], tau[t], theta, sigma, gamma), euler)
         for compartment in range(5):
             states[t + 1, compartment] = y[compartment]
     return states
+
+
+@njit(cache=True)
+def case_curves(
+    vectors: Floats, i0: float, tau: Floats, constants: tuple[float, float, float, bool]
+) -> Floats:
+    """I + R for each row of (E(0), rates, breakpoints).
+
+    The day in which a breakpoint falls blends two rates, so that breakpoints have a gradient.
+    """
+    phases, days = vectors.shape[1] // 2, len(tau)
+    theta, sigma, gamma, euler = constants
+    rt = np.empty((days, len(vectors)))
+    for row, vector in enumerate(vectors):
+        rt[:, row] = vector[1]
+        for phase in range(1, phases):
+            edge = vector[phases + phase]
+            rt[int(edge), row] += (vector[phase + 1] - vector[phase]) * (int(edge) + 1 - edge)
+            rt[int(edge) + 1 :, row] = vector[phase + 1]
+    # All curves take each day together: one alone would keep waiting for its own last result.
+    e = vectors[:, 0].copy()
+    s, i, r, n = 1 - e - i0, np.full_like(e, i0), np.zeros_like(e), np.ones_like(e)
+    curves = np.full((days + 1, len(e)), i0)
+    for t in range(days):
+        for k in range(len(e)):
+            terms = (gamma * rt[t, k], tau[t], theta, sigma, gamma)
+            s[k], e[k], i[k], r[k], n[k] = _advance((s[k], e[k], i[k], r[k], n[k]), terms, euler)
+            curves[t + 1, k] = i[k] + r[k]
+    return np.ascontiguousarray(curves.T)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 from itertools import accumulate
 
 import numpy as np
-from numba import njit
 from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import least_squares
 
 from epiweave.arrays import Floats
-from epiweave.national.steir import Steir, integrate
+from epiweave.national.steir import Steir, case_curves
 
 SHORTEST_PHASE = 14
 DAYS_PER_PHASE = 21
@@ -76,27 +75,6 @@ def _split(model: Steir, candidates: Sequence[int], days: int) -> list[Steir]:
     breakpoints = tuple(sorted((*model.breakpoints, day)))
     rates = tuple(model.rt(days)[[0, *breakpoints]])
     return [replace(model, rates=rates, breakpoints=breakpoints)]
-
-
-@njit(cache=True)
-def _curves(
-    vectors: Floats, i0: float, tau: Floats, constants: tuple[float, float, float, bool]
-) -> Floats:
-    """I + R for each row of (E(0), rates, breakpoints).
-
-    The day in which a breakpoint falls blends two rates, so that breakpoints have a gradient.
-    """
-    phases, days = vectors.shape[1] // 2, len(tau)
-    curves = np.empty((len(vectors), days + 1))
-    for row, vector in enumerate(vectors):
-        rt = np.full(days, vector[1])
-        for phase in range(1, phases):
-            edge = vector[phases + phase]
-            rt[int(edge)] += (vector[phase + 1] - vector[phase]) * (int(edge) + 1 - edge)
-            rt[int(edge) + 1 :] = vector[phase + 1]
-        states = integrate(vector[0], i0, rt, tau, *constants)
-        curves[row] = states[:, 2] + states[:, 3]
-    return curves
 
 
 class _Problem:
@@ -169,7 +147,8 @@ class _Problem:
             vectors = np.tile(vector, (len(points), 1))
             vectors[:, free] = points
             vectors[:, 0] /= people
-            return people * _curves(vectors, start.infectious / people, self.tau, start.constants)
+            infectious = start.infectious / people
+            return people * case_curves(vectors, infectious, self.tau, start.constants)
 
         def jacobian(point: Floats) -> Floats:
             steps = 1e-6 * np.maximum(np.abs(point), 1)
