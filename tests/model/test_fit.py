@@ -10,8 +10,9 @@ from small_study import make_counts, make_places
 from epiweave import InputError
 from epiweave.inputs.panel import Panel
 from epiweave.model import newton
-from epiweave.model.fit import TooLittleData, fit_panel
+from epiweave.model.fit import Fit, TooLittleData, fit_panel
 from epiweave.model.remarks import notes_on, warnings_of
+from epiweave.model.solution import Solution
 from epiweave.study.model import ModelSettings
 
 LEVELS, SLOPES, SPREAD = (0.35, 0.35, 1.5), np.array([0.05, -0.1, 0.2]), 0.15
@@ -133,6 +134,14 @@ def test_a_search_that_is_cut_short_is_not_called_converged(monkeypatch):
     fit = fit_panel(simulated(3, days=40)[0], ModelSettings())
     assert not fit.converged
     assert "did not converge" in warnings_of(fit)[0]
+
+
+def test_a_restored_fit_equals_the_one_that_was_searched_for():
+    fit = fit_panel(simulated(0, spread=SPREAD)[0], ModelSettings())
+    restored = Fit(fit.design, Solution.restore(fit.design, fit.solution.state()))
+    assert restored.converged
+    assert restored.aic == pytest.approx(fit.aic, rel=1e-10)
+    assert restored.parts == pytest.approx(fit.parts, rel=1e-9, nan_ok=True)
 
 
 def test_no_geography_is_a_warning():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from epiweave.model.scores import mean_scores, pit_histogram
+from epiweave.model.scores import distribution, mean_scores, pit_histogram
 
 
 def law_of(mean, psi):
@@ -21,6 +21,13 @@ def test_scores_equal_their_definitions(count, mean, psi):
     }
     found = mean_scores(np.array([count], float), np.array([mean], float), psi)
     assert found == pytest.approx(expected, rel=1e-5, abs=1e-9)
+
+
+def test_the_distribution_keeps_its_digits_far_in_the_lower_tail():
+    counts = np.array([0.0, 5, 100, 400, 900, 2000])
+    expected = law_of(1000, 0.02).cdf(counts)
+    assert expected[0] < 1e-60
+    assert distribution(counts, np.full(6, 1000.0), 0.02) == pytest.approx(expected, 1e-9, abs=0)
 
 
 def test_pit_is_flat_for_the_true_law_and_u_shaped_for_too_narrow_a_one():
