@@ -3,8 +3,11 @@
 python scripts/document_study.py
 """
 
+import ast
+import inspect
 import json
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
@@ -41,9 +44,9 @@ def reference() -> str:
 def sections(model: type[BaseModel], path: str) -> Iterator[str]:
     yield f"## `{path}`\n" if path else "## Top level\n"
     yield "| Key | Default | Meaning |\n|---|---|---|"
-    inner = []
+    inner, meanings = [], meanings_of(model)
     for key, field in model.model_fields.items():
-        meaning = " ".join((field.description or "").split()).replace("|", r"\|")
+        meaning = " ".join(meanings.get(key, "").split()).replace("|", r"\|")
         name = f"{path}.{key}".lstrip(".")
         for part in parts_of(field.annotation):
             if isinstance(part, type) and issubclass(part, BaseModel):
@@ -57,6 +60,18 @@ def sections(model: type[BaseModel], path: str) -> Iterator[str]:
     yield ""
     for part, name in inner:
         yield from sections(part, name)
+
+
+def meanings_of(model: type[BaseModel]) -> dict[str, str]:
+    """The string under each field. pydantic could read them, but would at every job's start."""
+    meanings = {}
+    for owner in reversed(model.__mro__[: model.__mro__.index(BaseModel)]):
+        (definition,) = ast.parse(inspect.getsource(owner)).body
+        for pair in pairwise(ast.iter_child_nodes(definition)):
+            match pair:
+                case ast.AnnAssign(target=ast.Name(id=key)), ast.Expr(ast.Constant(str(text))):
+                    meanings[key] = text
+    return meanings
 
 
 def parts_of(annotation: Any) -> Iterator[Any]:

@@ -43,7 +43,8 @@ def read_ranked_window(layout: Layout, study: Study, panel: Panel, number: int) 
 
     files = layout.window(number)
     fit, ranking = read_json(files.fit), read_table(files.ranking)
-    if fit["fitted"] and (set(ranking["locality"]) != set(panel.ids) or "degree" not in ranking):
+    same_localities = set(ranking["locality"].tolist()) == set(panel.ids.tolist())
+    if fit["fitted"] and (not same_localities or "degree" not in ranking):
         raise InputError(
             f"{files.ranking} is out of date, or does not rank the localities of "
             f"{layout.localities}. Run `epiweave network` for window {number}, or `epiweave run`."

@@ -113,7 +113,8 @@ def _substitute(table: pd.DataFrame, pattern: re.Pattern[str], replacement: str)
     table = table.rename(columns=on_text)
     for column, dtype in table.dtypes.items():
         # Long tables repeat few texts, and hardly ever one that needs changing.
-        if dtype.kind == "O" and any(on_text(cell) is not cell for cell in table[column].unique()):
+        texts = table[column].unique().tolist() if dtype.kind == "O" else []
+        if any(isinstance(text, str) and pattern.match(text) for text in texts):
             table[column] = table[column].map(on_text)
     return table
 
