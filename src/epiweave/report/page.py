@@ -104,11 +104,18 @@ class Page:
 
     def wrap(self, text: str, width: float, size: float) -> list[str]:
         lines: list[str] = []
-        for word in re.findall(r"[\S\N{NO-BREAK SPACE}]+", text):
-            if lines and self.measure(f"{lines[-1]} {word}", size) <= width:
-                lines[-1] += f" {word}"
-            else:
-                lines.append(word)
+        words = re.findall(r"[\S\N{NO-BREAK SPACE}]+", text)
+        while words:
+            # Measuring is slow, so start from the number of words that the line before took.
+            count = min(
+                lines[-1].count(" ") + 1 if lines else int(width / size / 3) + 1, len(words)
+            )
+            while count < len(words) and self.measure(" ".join(words[: count + 1]), size) <= width:
+                count += 1
+            while count > 1 and self.measure(" ".join(words[:count]), size) > width:
+                count -= 1
+            lines.append(" ".join(words[:count]))
+            del words[:count]
         return lines
 
     def can_print(self, text: str) -> bool:

@@ -1,6 +1,7 @@
 """What all figures share: the look, the colours, and saving with the SIMULATED mark."""
 
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -71,6 +72,8 @@ def save_figure(figure: Figure, *paths: Path, simulated: bool) -> None:
         mark_simulated(figure)
     png = {"Software": "epiweave"} | ({"Description": SIMULATED} if simulated else {})
     for path in paths:
+        if path.suffix == ".pdf":
+            _embed_fonts_without_layout()
         metadata = {".png": png, ".pdf": _pdf_metadata(simulated=simulated)}.get(path.suffix)
         with replacing(path) as partial:
             figure.savefig(partial, dpi=figure.dpi, metadata=metadata)
@@ -80,12 +83,24 @@ def save_pages(pages: Sequence[Figure], path: Path, *, simulated: bool) -> None:
     """Write one PDF, atomically."""
     from matplotlib.backends.backend_pdf import PdfPages
 
+    _embed_fonts_without_layout()
     metadata = _pdf_metadata(simulated=simulated)
     with replacing(path) as partial, PdfPages(partial, metadata=metadata) as document:
         for page in pages:
             if simulated:
                 mark_simulated(page)
             document.savefig(page)
+
+
+@cache
+def _embed_fonts_without_layout() -> None:
+    """A PDF places every letter itself, and cutting down these tables was half of its cost.
+
+    matplotlib has no setting for it. Should fontTools rename its list, PDFs are merely slower.
+    """
+    from fontTools.subset import Options
+
+    getattr(Options, "_drop_tables_default", []).extend(["GDEF", "GPOS", "GSUB", "MATH", "kern"])
 
 
 def _pdf_metadata(*, simulated: bool) -> dict[str, Any]:
