@@ -4,3 +4,5 @@
 nolock: true
 # After a kill, redo the jobs that were running.
 rerun-incomplete: true
+# The default starts a solver before each job. With priorities alone to weigh, it gains nothing.
+scheduler: greedy

@@ -6,7 +6,9 @@ import sys
 from epiweave.pipeline.digests import code_digest
 
 # The jobs that lead to the list go first: it is what the user waits for, and their chain is longest.
-TOWARDS_THE_LIST = 1
+TOWARDS_THE_LIST = 2
+# Next, what the report needs. The figures are left to be drawn beside it, so no core idles.
+TOWARDS_THE_REPORT = 1
 
 
 def call(*words, stamped=False):
@@ -58,6 +60,11 @@ def log_of(job):
 
 def benchmark_of(job):
     return files.root / "benchmarks" / f"{job}.tsv"
+
+
+def of_earlier_windows(*names):
+    """Only what a job reads: Snakemake hashes every input anew for each output."""
+    return [getattr(files.window(window), name) for window in WINDOWS[:-1] for name in names]
 
 
 def national_files(name):

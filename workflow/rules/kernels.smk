@@ -13,7 +13,7 @@ rule compile_kernels:
         log_of("compile_kernels_{package}"),
     benchmark:
         benchmark_of("compile_kernels_{package}")
-    priority: 1
+    priority: TOWARDS_THE_LIST
     resources:
         mem_mb=memory_mb(),
         runtime=minutes(),

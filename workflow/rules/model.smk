@@ -2,6 +2,10 @@
 # Makes: each window's fit, the latest one's diagnostics/, and forecast/.
 
 window_files = files.window("{window}")
+latest = files.window(WINDOWS[-1])
+ON_LATEST = f"--window {len(WINDOWS)}"
+# What restores the latest window's fit.
+LATEST_FIT = [files.counts, files.localities, MODEL_INPUTS, latest.fit, latest.state]
 
 for window, data in zip(WINDOWS, plan.window_digests):
     settings = study.model.model_dump(), study.is_simulated
@@ -34,9 +38,7 @@ rule fit_window:
 
 rule diagnose_fit:
     input:
-        files.counts,
-        files.window(WINDOWS[-1]).fit,
-        files.window(WINDOWS[-1]).state,
+        LATEST_FIT,
     output:
         files.components,
         files.scores,
@@ -46,17 +48,19 @@ rule diagnose_fit:
         log_of("diagnose_fit"),
     benchmark:
         benchmark_of("diagnose_fit")
+    priority: TOWARDS_THE_REPORT
     resources:
         mem_mb=memory_mb(per_cell=400, per_pair=16),
         runtime=minutes(per_cell=100, per_pair=5),
     shell:
-        step("diagnose", f"--window {len(WINDOWS)}")
+        step("diagnose", ON_LATEST)
 
 
 rule forecast_cases:
     input:
         files.counts,
         files.localities,
+        MODEL_INPUTS,
         ancient(KERNELS),
     output:
         files.forecast,
@@ -66,6 +70,7 @@ rule forecast_cases:
         log_of("forecast_cases"),
     benchmark:
         benchmark_of("forecast_cases")
+    priority: TOWARDS_THE_REPORT
     resources:
         mem_mb=memory_mb(per_cell=100, per_pair=24),
         runtime=minutes(per_pair=5),

@@ -26,6 +26,7 @@ rule fit_steir:
         log_of("fit_steir"),
     benchmark:
         benchmark_of("fit_steir")
+    priority: TOWARDS_THE_REPORT
     resources:
         mem_mb=memory_mb(),
         runtime=minutes(per_cell=10),
@@ -44,6 +45,7 @@ rule iterate_active_cases:
         log_of("iterate_active_cases"),
     benchmark:
         benchmark_of("iterate_active_cases")
+    priority: TOWARDS_THE_REPORT
     resources:
         mem_mb=memory_mb(),
         runtime=minutes(per_cell=10),
@@ -62,6 +64,7 @@ rule project_seirs:
         log_of("project_seirs"),
     benchmark:
         benchmark_of("project_seirs")
+    priority: TOWARDS_THE_REPORT
     resources:
         mem_mb=memory_mb(),
         runtime=minutes(per_cell=10),
@@ -80,6 +83,7 @@ rule fit_seir:
         log_of("fit_seir"),
     benchmark:
         benchmark_of("fit_seir")
+    priority: TOWARDS_THE_REPORT
     resources:
         mem_mb=memory_mb(),
         runtime=minutes(per_cell=10),
@@ -100,6 +104,7 @@ rule simulate_agents:
         log_of("simulate_agents"),
     benchmark:
         benchmark_of("simulate_agents")
+    priority: TOWARDS_THE_REPORT
     resources:
         mem_mb=memory_mb(),
         runtime=minutes(per_cell=10),
@@ -120,6 +125,7 @@ rule compare_forecasts:
         log_of("compare_forecasts"),
     benchmark:
         benchmark_of("compare_forecasts")
+    priority: TOWARDS_THE_REPORT
     resources:
         mem_mb=memory_mb(),
         runtime=minutes(per_cell=10),

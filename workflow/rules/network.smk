@@ -2,10 +2,6 @@
 # Makes: each window's edges.csv, ranking.csv, communities.csv and topology.json;
 #        topology.csv, topology_last_fit.csv, and network/.
 
-latest = files.window(WINDOWS[-1])
-ON_LATEST = f"--window {len(WINDOWS)}"
-# What restores the latest window's fit.
-LATEST_FIT = [files.counts, files.localities, MODEL_INPUTS, latest.fit, latest.state]
 NETWORK_TARGETS = [files.network_summary, files.topology_last_fit, files.graphml]
 
 BACKBONE_KEYS = {"min_weight", "edges_per_locality"}
@@ -77,6 +73,7 @@ rule follow_last_fit:
         log_of("follow_last_fit"),
     benchmark:
         benchmark_of("follow_last_fit")
+    priority: TOWARDS_THE_REPORT
     resources:
         mem_mb=memory_mb(per_cell=200, per_pair=24),
         runtime=minutes(per_pair=50),

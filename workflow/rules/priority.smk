@@ -70,6 +70,7 @@ rule spend_budget:
         log_of("spend_budget"),
     benchmark:
         benchmark_of("spend_budget")
+    priority: TOWARDS_THE_REPORT
     resources:
         mem_mb=memory_mb(per_cell=60, per_pair=24),
         runtime=minutes(per_pair=20),

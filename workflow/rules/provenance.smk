@@ -4,7 +4,8 @@
 
 rule keep_priorities:
     input:
-        files.counts,
+        LATEST_RANKING,
+        of_earlier_windows("ranking"),
         files.priority_table,
         files.priority_map,
     output:

@@ -13,7 +13,7 @@ CHART_INPUTS = [
     files.counts,
     files.localities,
     *MODEL_INPUTS,
-    *(path for window in WINDOWS for path in vars(files.window(window)).values()),
+    *vars(latest).values(),
     files.topology,
     files.topology_last_fit,
     files.network_summary,
@@ -49,6 +49,7 @@ rule draw_figures:
     input:
         MAP_INPUTS,
         CHART_INPUTS,
+        of_earlier_windows("fit", "rates", "ranking"),
     output:
         FIGURE_FILES,
     log:
@@ -68,6 +69,7 @@ rule write_report:
     input:
         MAP_INPUTS,
         CHART_INPUTS,
+        of_earlier_windows("fit", "edges", "ranking", "communities"),
         files.quality,
         files.changes,
         files.pit,
@@ -87,6 +89,7 @@ rule write_report:
         log_of("write_report"),
     benchmark:
         benchmark_of("write_report")
+    priority: TOWARDS_THE_REPORT
     resources:
         mem_mb=400 + memory_mb(per_cell=200, per_pair=24),
         runtime=minutes(per_cell=50, per_pair=5),
