@@ -2,7 +2,8 @@
 
     python benchmarks/study.py [--localities N]
 
-The refresh is a user's: a longer case file under the same name. Everything runs in a temporary
+The refresh is a user's: a longer case file under the same name. It is repeated from a copy of the
+earlier output, and its median counts. A missed target exits non-zero. Everything runs in a temporary
 folder. Numba's cache starts empty, as after an install. With --localities, it is instead one
 700-day window of a simulated country of that size, from the counts to the priority list.
 """
@@ -10,10 +11,12 @@ folder. Numba's cache starts empty, as after an install. With --localities, it i
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import time
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
 import click
@@ -21,6 +24,8 @@ import pandas as pd
 import yaml
 
 ADDED_DAYS = 20
+REFRESHES = 5
+WHOLE_TARGET, REFRESH_TARGET = 300, 60
 OUTPUT = Path("results", "lebanon-simulated")
 
 
@@ -46,7 +51,9 @@ def by_rule(output: Path) -> pd.DataFrame:
     return table.sort_values("seconds", ascending=False).round()
 
 
-def time_refresh(folder: Path, simulation: Path) -> float:
+def time_refreshes(folder: Path, simulation: Path) -> list[float]:
+    desk, copy = folder / "desk", folder / "copy"
+    desk.mkdir()
     study = {
         "name": "refresh",
         "simulated": True,
@@ -54,13 +61,23 @@ def time_refresh(folder: Path, simulation: Path) -> float:
         "cases": {"path": "cases.csv"},
         "localities": {"path": str(simulation / "localities.csv")},
     }
-    (folder / "study.yaml").write_text(yaml.safe_dump(study))
+    (desk / "study.yaml").write_text(yaml.safe_dump(study))
     cases = pd.read_csv(simulation / "cases.csv.gz", parse_dates=["date"])
     earlier = cases["date"] <= cases["date"].max() - pd.Timedelta(days=ADDED_DAYS)
-    cases[earlier].to_csv(folder / "cases.csv", index=False)
-    run(folder, "study.yaml")
-    cases.to_csv(folder / "cases.csv", index=False)
-    return run(folder, "study.yaml")
+    cases[earlier].to_csv(desk / "cases.csv", index=False)
+    run(desk, "study.yaml")
+    shutil.copytree(desk, copy, symlinks=True)
+    times = []
+    for _ in range(REFRESHES):
+        shutil.rmtree(desk)
+        shutil.copytree(copy, desk, symlinks=True)
+        cases.to_csv(desk / "cases.csv", index=False)
+        start = time.time()
+        times.append(run(desk, "study.yaml"))
+        fits = (desk / "results" / "refresh" / "windows").glob("*/fit.json")
+        if (fitted := sum(path.stat().st_mtime > start for path in fits)) != 1:
+            sys.exit(f"The refresh fitted {fitted} windows instead of one.")
+    return times
 
 
 def one_window(folder: Path, localities: int) -> None:
@@ -82,7 +99,11 @@ def whole_study(folder: Path) -> None:
     print(table.to_string())
     print(f"Whole study: {seconds:.0f} s; the largest job took {table['mb'].max():.0f} MB")
     print(f"Nothing to do: {run(folder):.1f} s", flush=True)
-    print(f"{ADDED_DAYS} more days: {time_refresh(folder, folder / OUTPUT / 'simulation'):.0f} s")
+    times = time_refreshes(folder, folder / OUTPUT / "simulation")
+    each = ", ".join(f"{one:.0f}" for one in times)
+    print(f"{ADDED_DAYS} more days: {median(times):.0f} s, the median of {each}")
+    if seconds > WHOLE_TARGET or median(times) >= REFRESH_TARGET:
+        sys.exit(f"Missed: the targets are {WHOLE_TARGET} s and {REFRESH_TARGET} s.")
 
 
 @click.command()
