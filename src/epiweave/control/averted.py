@@ -75,9 +75,9 @@ def averted_by_growth(
     The share that a scenario averts on each day is taken from the path without shocks. It depends
     little on national growth, and so the paths cost nothing for each further scenario.
     """
-    nobody = np.zeros((shocks.shape[1], treated.shape[1]))
-    usual = expected_cases(dynamics, measure, nobody, shocks).sum(axis=2)
-    daily = expected_cases(dynamics, measure, np.vstack([nobody[:1], treated])).sum(axis=2)
+    paths = shocks.shape[1]
+    scenarios = np.vstack([np.zeros((paths + 1, treated.shape[1])), treated])
+    usual, daily = np.hsplit(expected_cases(dynamics, measure, scenarios, shocks).sum(2), [paths])
     share = np.maximum(daily[:, :1] - daily[:, 1:], 0) / np.maximum(daily[:, :1], TINY)
     return usual.T @ share, usual.sum(axis=0)
 

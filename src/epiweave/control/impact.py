@@ -47,16 +47,19 @@ def expected_cases(
 ) -> Floats:
     """The mean by step, scenario and locality. `treated` has a row for each scenario.
 
-    `shocks`, by step and scenario, multiply the means of all localities at once.
+    `shocks`, by step and scenario, multiply the means of all localities at once. They may cover
+    the first scenarios only.
     """
     from epiweave.model.dynamics import MAX_MEAN
 
     memory, steps = len(dynamics.history), len(dynamics.dates)
     path = np.empty((memory + steps, *treated.shape))
     path[:memory] = dynamics.history[:, None]
+    shocks = np.empty((steps, 0)) if shocks is None else shocks
+    shocked = shocks.shape[1]
     for t in range(steps):
-        # Until something parts the scenarios, the first stands for all.
-        rows = slice(1) if t < measure.delay and shocks is None else slice(None)
+        # Until the measure acts, the first scenario without shocks stands for all after it.
+        rows = slice(shocked + 1) if t < measure.delay else slice(None)
         share = treated[rows] * (t >= measure.delay)
         lagged = np.tensordot(dynamics.lag_weights, path[t : t + memory, rows], 1)
         open_links = 1 - measure.links_cut * share
@@ -65,9 +68,9 @@ def expected_cases(
             + open_links * dynamics.between[t] * ((open_links * lagged) @ dynamics.shares.T)
             + dynamics.travel[t]
         )
-        path[memory + t] = np.minimum(
-            mean if shocks is None else mean * shocks[t, :, None], MAX_MEAN
-        )
+        mean[:shocked] *= shocks[t, :, None]
+        path[memory + t, rows] = np.minimum(mean, MAX_MEAN)
+        path[memory + t, len(mean) :] = path[memory + t, len(mean) - 1]
     return path[memory:]
 
 
