@@ -71,12 +71,16 @@ def save_figure(figure: Figure, *paths: Path, simulated: bool) -> None:
     if simulated:
         mark_simulated(figure)
     png = {"Software": "epiweave"} | ({"Description": SIMULATED} if simulated else {})
+    options: dict[str, dict[str, Any]] = {
+        # Packed in about half the default's time, and 5% larger.
+        ".png": {"metadata": png, "pil_kwargs": {"compress_level": 3}},
+        ".pdf": {"metadata": _pdf_metadata(simulated=simulated)},
+    }
     for path in paths:
         if path.suffix == ".pdf":
             _embed_fonts_without_layout()
-        metadata = {".png": png, ".pdf": _pdf_metadata(simulated=simulated)}.get(path.suffix)
         with replacing(path) as partial:
-            figure.savefig(partial, dpi=figure.dpi, metadata=metadata)
+            figure.savefig(partial, dpi=figure.dpi, **options.get(path.suffix, {}))
 
 
 def save_pages(pages: Sequence[Figure], path: Path, *, simulated: bool) -> None:

@@ -53,14 +53,14 @@ def draw_phi(results: Results) -> Drawing:
     top, ids, dates = results.listing.table.head(TOP), results.panel.ids, fit.design.dates
     phi = rates_of(fit.design.terms, fit.inference.by_locality())[1]
     phi = np.broadcast_to(phi, (len(ids), len(dates)))[ids.get_indexer(top["locality"])]
-    own = {
-        (locality, pd.Timestamp(window.fit["last_day"])): value
-        for window in results.windows
-        for locality, value in read_table(window.files.rates)[["locality", "phi"]].to_numpy()
-    }
-    table = _by_locality_and_date(results, top, dates, {"phi": phi})
-    cells = zip(table["locality"], table["date"], strict=True)
-    table.insert(5, "phi_of_window", [own.get(cell, np.nan) for cell in cells])
+    own = pd.DataFrame(
+        {
+            pd.Timestamp(w.fit["last_day"]): read_table(w.files.rates).set_index("locality")["phi"]
+            for w in results.windows
+        }
+    ).reindex(index=top["locality"], columns=dates)
+    grids = {"phi": phi, "phi_of_window": own.to_numpy(float)}
+    table = _by_locality_and_date(results, top, dates, grids)
 
     keys = [Key("Latest fit", LATEST_FIT, "line"), Key("Each window's own fit", OWN_FIT, "dot")]
     notes = [READINGS["phi"], "The scale is logarithmic; a dot beyond it sits on the edge."]
