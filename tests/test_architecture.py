@@ -3,6 +3,8 @@ import re
 
 from small_study import ROOT
 
+from epiweave.pipeline import digests
+
 PACKAGE = ROOT / "src" / "epiweave"
 
 
@@ -18,3 +20,16 @@ def test_imports_follow_the_order_in_the_docs():
                 if order.index(imported) > order.index(layer):
                     against.append(f"{path.relative_to(PACKAGE)} imports {node.module}")
     assert against == []
+
+
+def test_a_code_digest_sees_every_import_that_python_does():
+    for path in PACKAGE.rglob("*.py"):
+        nodes = list(ast.walk(ast.parse(path.read_text())))
+        modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+        modules |= {a.name for node in nodes if isinstance(node, ast.Import) for a in node.names}
+        seen = {
+            ".".join(file.relative_to(PACKAGE.parent).with_suffix("").parts)
+            for file in digests._imports(path)
+        }
+        own = {module for module in modules if module.startswith("epiweave.")}
+        assert own <= {module.removesuffix(".__init__") for module in seen}, path
