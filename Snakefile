@@ -6,7 +6,7 @@
 import atexit
 from pathlib import Path
 
-from epiweave.pipeline import guards
+from epiweave.pipeline import guards, overhead
 from epiweave.pipeline.ending import start_anew, where_results_are
 from epiweave.pipeline.planning import make_plan
 from epiweave.pipeline.stamps import Stamps
@@ -22,6 +22,8 @@ with guards.plain_errors():
         guards.lock(files)
 
 guards.trust_atomic_writes()
+overhead.reuse_freed_memory()
+overhead.sample_jobs_each_second()
 stamps = Stamps(files.bookkeeping, checking=workflow.is_main_process and plan.has_panel)
 WINDOWS = [f"{number:02d}" for number in range(1, plan.windows + 1)]
 

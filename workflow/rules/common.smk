@@ -6,9 +6,11 @@ import sys
 from epiweave.pipeline.digests import code_digest
 
 # The jobs that lead to the list go first: it is what the user waits for, and their chain is longest.
-TOWARDS_THE_LIST = 2
-# Next, what the report needs. The figures are left to be drawn beside it, so no core idles.
-TOWARDS_THE_REPORT = 1
+TOWARDS_THE_LIST = 3
+# Next, what the report needs.
+TOWARDS_THE_REPORT = 2
+# The figures take as long as its two shortest inputs and the report, so no core idles at the end.
+BESIDE_THE_REPORT = 1
 
 
 def call(*words, stamped=False):

@@ -45,7 +45,7 @@ rule iterate_active_cases:
         log_of("iterate_active_cases"),
     benchmark:
         benchmark_of("iterate_active_cases")
-    priority: TOWARDS_THE_REPORT
+    priority: BESIDE_THE_REPORT
     resources:
         mem_mb=memory_mb(),
         runtime=minutes(per_cell=10),
@@ -125,7 +125,7 @@ rule compare_forecasts:
         log_of("compare_forecasts"),
     benchmark:
         benchmark_of("compare_forecasts")
-    priority: TOWARDS_THE_REPORT
+    priority: BESIDE_THE_REPORT
     resources:
         mem_mb=memory_mb(),
         runtime=minutes(per_cell=10),

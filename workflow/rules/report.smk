@@ -56,6 +56,7 @@ rule draw_figures:
         log_of("draw_figures"),
     benchmark:
         benchmark_of("draw_figures")
+    priority: BESIDE_THE_REPORT
     resources:
         mem_mb=400 + memory_mb(per_cell=200, per_pair=16),
         runtime=minutes(per_cell=50, per_pair=5),

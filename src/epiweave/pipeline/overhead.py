@@ -1,0 +1,22 @@
+"""What each job would otherwise pay for besides its work."""
+
+import os
+
+MEGABYTE = 2**20
+MALLOC = {"mmap_threshold": 32 * MEGABYTE, "trim_threshold": 128 * MEGABYTE, "hugetlb": 1}
+
+
+def reuse_freed_memory() -> None:
+    """Have glibc keep freed arrays, in huge pages, not fetch each anew from the kernel.
+
+    Jobs inherit the setting. The user's own has priority, and other C libraries ignore it.
+    """
+    settings = (f"glibc.malloc.{name}={value}" for name, value in MALLOC.items())
+    os.environ.setdefault("GLIBC_TUNABLES", ":".join(settings))
+
+
+def sample_jobs_each_second() -> None:
+    """For its benchmark file, Snakemake walks all of a job's pages twice a second, and stalls it."""
+    from snakemake import benchmark
+
+    benchmark.BENCHMARK_INTERVAL_SHORT = 1
