@@ -78,7 +78,9 @@ def test_a_sample_misses_what_all_removals_find(folder, monkeypatch):
 
 
 @pytest.mark.parametrize("words", [["audit"], ["explain", "000"]])
-def test_a_folder_without_results_is_refused(tmp_path, words):
-    result = run(words[0], tmp_path / "typo", *words[1:])
+@pytest.mark.parametrize("name", ["typo", "study.yaml"])
+def test_a_folder_without_results_is_refused(tmp_path, words, name):
+    (tmp_path / "study.yaml").touch()
+    result = run(words[0], tmp_path / name, *words[1:])
     assert result.exit_code == 1
     assert "holds no results" in result.stderr

@@ -75,6 +75,30 @@ def test_check_says_what_was_read_and_what_is_doubtful(folder):
     assert not (folder.path / "out").exists()
 
 
+def test_check_names_the_localities_and_says_how_to_see_all_notes(folder):
+    places = "id,name,population,lon,lat\n" + "".join(
+        f"{n},Town {n},{100 * (n == 1)},{35 + n / 10},34\n" for n in range(1, 7)
+    )
+    study = folder.study("date,id,cases\n2020-03-12,1,4\n2020-03-13,1,5\n2020-03-14,1,5\n", places)
+    short, whole = (epiweave("check", study, *options).output for options in ([], ["--all"]))
+    assert ("2 (Town 2)" in short, "Town 6" in short, "--all" in short) == (True, False, True)
+    assert ("6 (Town 6)" in whole, "--all" in whole) == (True, False)
+
+
+def test_a_key_that_lost_its_indent_is_told_its_section(folder):
+    assert "Indent it under 'cases'." in epiweave("check", folder.study(unmatched="drop")).output
+
+
+def test_an_unknown_code_is_offered_no_look_alike(folder):
+    output = epiweave("check", folder.study(CASES + "2020-03-13,01002,4\n")).output
+    assert "'01002' is not in" in output and "Did you mean" not in output
+
+
+def test_init_suspects_swapped_files(folder):
+    files = folder.write("places.csv", PLACES), folder.write("cases.csv", CASES)
+    assert "swapped" in epiweave("init", *files, "-o", folder.path / "a.yaml").output
+
+
 def test_init_spells_out_its_guesses_and_keeps_an_existing_file(folder):
     cases = folder.write("sent.csv", dated(ACROSS, lambda d: f"{d:%d/%m/%Y}").encode("cp1252"))
     study = folder.path / "studies" / "mine.yaml"

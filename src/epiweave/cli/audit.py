@@ -13,7 +13,7 @@ SHOWN_PER_FILE = 3
 
 
 @click.command("audit")
-@click.argument("folder", metavar="OUTPUT", type=click.Path(file_okay=False, path_type=Path))
+@click.argument("folder", metavar="OUTPUT", type=click.Path(path_type=Path))
 @click.option("--all-removals", is_flag=True, help="Redo every removal, not a sample of them.")
 @click.option(
     "--seed", type=click.IntRange(min=0), help="Chooses the sample; by default the study's seed."

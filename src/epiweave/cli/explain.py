@@ -7,7 +7,7 @@ from epiweave.audit.output import Output
 
 
 @click.command("explain")
-@click.argument("folder", metavar="OUTPUT", type=click.Path(file_okay=False, path_type=Path))
+@click.argument("folder", metavar="OUTPUT", type=click.Path(path_type=Path))
 @click.argument("locality")
 def command(folder: Path, locality: str) -> None:
     """Trace a locality's rank back to the counts. LOCALITY is an id or a name."""

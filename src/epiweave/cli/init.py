@@ -50,8 +50,10 @@ def command(
         panel = inputs_of(study, ledger).panel
     except InputError as question:
         _write(settings, ledger, output, str(question))
+        may_be_swapped = str(question).startswith(f"{localities.resolve()} has no column")
+        order = "\nOr are the files swapped? The cases come first." if may_be_swapped else ""
         raise InputError(
-            f"{question}\nWrote {output} with the guesses so far. Settle this, and then run "
+            f"{question}{order}\nWrote {output} with the guesses so far. Settle this, and then run "
             f"`epiweave check {output}`."
         ) from None
     _write(settings, ledger, output)

@@ -82,7 +82,8 @@ class Gazetteer:
 
     def unknown(self, text: str) -> str:
         """A sentence or two on a label that matches nothing, with the near matches."""
-        near = get_close_matches(fold(text[:200]), self._spellings, n=3)
+        # Codes that look alike say nothing of their places.
+        near = [] if _number(text) else get_close_matches(fold(text[:200]), self._spellings, n=3)
         entries = list(dict.fromkeys(self._spellings[spelling] for spelling in near))
         hint = f" Did you mean {self._listing(entries)}?" if entries else ""
         return f"the locality '{shorten(text)}' is not in {self.source}.{hint}"

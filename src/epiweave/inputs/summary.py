@@ -47,17 +47,23 @@ def summarise(
 
     notes = quality[~quality["kind"].isin(["file_total", "model_total"])]
     routine = notes["kind"].isin(_ROUTINE)
+    names = dict(zip(panel.ids, panel.localities["name"], strict=True))
     if routine.any():
         yield "\nFor the record"
-        yield from _by_kind(notes[routine], None if everything else 1)
+        yield from _by_kind(notes[routine], names, None if everything else 1)
     yield "\nNothing is doubtful." if routine.all() else "\nDoubtful"
-    yield from _by_kind(notes[~routine], None if everything else _EXAMPLES)
+    yield from _by_kind(notes[~routine], names, None if everything else _EXAMPLES)
+    if not everything and (notes["kind"][~routine].value_counts() > _EXAMPLES).any():
+        yield "These are the largest of each kind. `epiweave check --all` lists every one."
 
 
-def _by_kind(notes: pd.DataFrame, most: int | None) -> Iterator[str]:
+def _by_kind(notes: pd.DataFrame, names: dict[str, str], most: int | None) -> Iterator[str]:
     for kind, own in notes.groupby("kind", sort=False):
         cases = own["cases"].sum()
         yield f"  {kind} ({len(own):,})" + (f": {cases:,} cases" if cases else "")
         for note in own.sort_values("cases", ascending=False, kind="stable")[:most].itertuples():
-            about = [shorten(note.locality), note.date, f"{note.cases:,}" if note.cases else ""]
+            place = shorten(note.locality)
+            if (name := names.get(note.locality, note.locality)) != note.locality:
+                place += f" ({shorten(name)})"
+            about = [place, note.date, f"{note.cases:,}" if note.cases else ""]
             yield "      " + ": ".join(filter(None, [", ".join(filter(None, about)), note.detail]))

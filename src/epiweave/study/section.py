@@ -2,7 +2,7 @@
 
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from pydantic import (
     AfterValidator,
@@ -31,11 +31,22 @@ class Section(BaseModel):
     def _refuse_unknown_keys(cls, given: Any) -> Any:
         for key in given if isinstance(given, dict) else ():
             if key not in cls.model_fields:
-                hint = did_you_mean(str(key), cls.model_fields)
+                hint = _where_it_belongs(key, cls) or did_you_mean(str(key), cls.model_fields)
                 raise ValueError(
                     f"unknown key '{key}'.{hint} The keys here are {', '.join(cls.model_fields)}"
                 )
         return given
+
+
+def _where_it_belongs(key: Any, section: type[Section]) -> str:
+    """A sentence for a key that has lost its indent, if some sections just below have it."""
+    homes = [
+        f"'{name}'"
+        for name, field in section.model_fields.items()
+        for kind in (field.annotation, *get_args(field.annotation))
+        if key in getattr(kind, "model_fields", ())
+    ]
+    return f" Indent it under {' or '.join(homes)}." if homes else ""
 
 
 def locate(path: Path, info: ValidationInfo) -> Path:
