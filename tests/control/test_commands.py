@@ -114,6 +114,10 @@ def test_a_perfect_vaccine_for_all_averts_every_case(run):
     assert (summary["spent"], summary["share_averted"]) == (6_825_442, pytest.approx(1))
 
 
+def test_a_budget_too_small_for_any_locality_says_so(finished):
+    assert "too large for the budget" in finished("budget", "--people", 1)
+
+
 def test_a_measure_that_comes_too_late_averts_nothing_and_says_so(run):
     run.set(budget={"people": 10**6, "restriction": {"delay_days": 20}, "draws": 2})
     assert "Raise `forecast.days`" in run("budget")

@@ -1,11 +1,19 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from epiweave.control.averted import averted_by_growth, straighten
-from epiweave.control.impact import ISOLATION, Measure, expected_cases, measure_of, sensitivity
+from epiweave.control.impact import (
+    ISOLATION,
+    Measure,
+    expected_cases,
+    horizon,
+    measure_of,
+    sensitivity,
+)
 from epiweave.model.dynamics import Dynamics
 from epiweave.study.control import RestrictionSettings, VaccinationSettings
 
@@ -93,3 +101,9 @@ def test_straightening_keeps_small_errors_and_tames_large_ones():
 def test_delays_are_in_time_steps():
     assert measure_of(RestrictionSettings(), 1) == Measure(links_cut=0.8, delay=5)
     assert measure_of(VaccinationSettings(uptake=0.5), 7) == Measure(protection=0.35, delay=2)
+
+
+@pytest.mark.parametrize(("days", "step_days", "steps"), [(20, 1, 20), (10, 7, 2), (1, 7, 1)])
+def test_the_projection_covers_every_day_of_the_forecast(days, step_days, steps):
+    study = SimpleNamespace(forecast=SimpleNamespace(days=days))
+    assert horizon(study, SimpleNamespace(step_days=step_days)) == steps

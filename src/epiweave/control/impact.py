@@ -8,6 +8,7 @@ where c = 1 - links_cut * u, k = 1 - local_cut * u and s = 1 - protection * u.
 """
 
 from dataclasses import dataclass
+from math import ceil
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -117,5 +118,5 @@ def forecaster_for(panel: Panel, study: Study) -> "Forecaster | None":
 
 
 def horizon(study: Study, panel: Panel) -> int:
-    """The time steps over which cases are projected."""
-    return max(1, round(study.forecast.days / panel.step_days))
+    """The time steps over which cases are projected: rounded up, as the forecast's are."""
+    return ceil(study.forecast.days / panel.step_days)

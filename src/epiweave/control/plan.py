@@ -56,7 +56,7 @@ def plan_budget(
         outcomes = averted.project_averted(forecaster, measure, treated, steps, draws, study.seed)
 
     days = steps * panel.step_days
-    summary = {
+    summary: dict[str, Any] = {
         "strategy": settings.strategy,
         "measure": "vaccination" if settings.action is settings.vaccination else "restriction",
         "unit": settings.unit,
@@ -73,6 +73,10 @@ def plan_budget(
         "assumptions": _assumptions(settings, allocation, panel, days, draws),
         "warnings": _warnings(settings, forecaster, len(order), measure.delay >= steps),
     }
+    if allocation.amount and len(order) and table.empty:
+        summary["warnings"].append(
+            "Each locality is excluded, or too large for the budget. Raise it, or exclude fewer."
+        )
     return BudgetPlan(table, summary | {"finding": _finding(summary)}, grid.join(outcomes))
 
 
