@@ -3,9 +3,9 @@
     python benchmarks/study.py [--localities N]
 
 The refresh is a user's: a longer case file under the same name. It is repeated from a copy of the
-earlier output, and its median counts. A missed target exits non-zero. Everything runs in a temporary
-folder. Numba's cache starts empty, as after an install. With --localities, it is instead one
-700-day window of a simulated country of that size, from the counts to the priority list.
+earlier output, and its median counts. A missed target exits non-zero. Everything runs in a
+temporary folder. Numba's cache starts empty, as after an install. With --localities, it is instead
+one 700-day window of a simulated country of that size, from the counts to the priority list.
 """
 
 import json

@@ -16,7 +16,7 @@ def reuse_freed_memory() -> None:
 
 
 def sample_jobs_each_second() -> None:
-    """For its benchmark file, Snakemake walks all of a job's pages twice a second, and stalls it."""
+    """For the benchmark file, Snakemake walks a job's memory twice a second, which stalls it."""
     from snakemake import benchmark
 
     benchmark.BENCHMARK_INTERVAL_SHORT = 1
