@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.special import softmax
 from small_study import make_places, shares
 
 from epiweave.model.coupling import BLOCK, PowerLaw, couple
@@ -22,3 +23,17 @@ def test_an_island_sends_nothing_and_no_power_overflows(decay):
     w = PowerLaw(distances).shares(decay)
     assert w.sum(axis=0) == pytest.approx([1, 1, 1, 0])
     assert not w[3].any()
+
+
+@pytest.mark.parametrize("decay", [-3, 0.01, 1, 100])
+def test_shares_keep_their_last_digits_down_to_the_smallest_floats(decay):
+    distances = np.exp(np.random.default_rng(1).uniform(0, 7, (200, 200)))
+    distances[:, 0] = 1
+    logs = np.log(distances)
+    unit = logs.min(axis=1) if decay > 0 else logs.max(axis=1)
+    expected = softmax(-decay * (logs - unit[:, None]), axis=1)
+    np.testing.assert_allclose(PowerLaw(distances).shares(decay).T, expected, rtol=4e-15)
+
+
+def test_a_decay_that_is_no_number_gives_no_shares():
+    assert np.isnan(PowerLaw(np.array([[2.0, 3], [3, 2]])).shares(np.nan)).all()

@@ -48,16 +48,11 @@ class PowerLaw:
         nearest = distances_by_source.min(axis=0)
         self.islands = int(np.isinf(nearest).sum())
         self.coincident = int(np.sum(nearest == geography.COINCIDENT_DISTANCE_KM))
-        self._log_distances = logs = np.log(distances_by_source, out=distances_by_source)
-        self._log_nearest = np.where(np.isinf(least := logs.min(axis=1)), 0, least)
+        logs = np.log(distances_by_source, out=distances_by_source)
+        self._log_distances, self._log_nearest = np.ascontiguousarray(logs), logs.min(axis=1)
 
     def shares(self, decay: float) -> Floats:
-        size = len(self._log_distances)
-        by_source = np.empty((size, size))
-        for start in range(0, size, BLOCK):
-            block = slice(start, start + BLOCK)
-            self._shares_of(block, decay, out=by_source[block])
-        return by_source.T
+        return self._shares_of(slice(None), decay).T
 
     def spread(self, cases: Floats, decay: float) -> Floats:
         """w @ cases."""
@@ -82,18 +77,16 @@ class PowerLaw:
         slope = first / reached
         return Pressure(decay, value, slope, second / reached - slope**2)
 
-    def _shares_of(self, sources: slice | Ints, decay: float, out: Floats | None = None) -> Floats:
-        """A row for each source. Its greatest power is made 1, so that none overflows."""
+    def _shares_of(self, sources: slice | Ints, decay: float) -> Floats:
+        """A row for each source."""
+        from epiweave.model.powers import normalised_powers
+
         logs = self._log_distances[sources]
         if decay > 0:
-            shares = np.multiply(logs, -decay, out=out)
-            shares += decay * self._log_nearest[sources, None]
+            units = self._log_nearest[sources]
         else:
-            linked = np.isfinite(logs)
-            shares = np.multiply(np.where(linked, logs, 0), -decay, out=out)
-            shares[~linked] = -np.inf
-            shares -= shares.max(axis=1, keepdims=True, initial=-1e300)
-        return _normalise_rows(np.exp(shares, out=shares))
+            units = logs.max(axis=1, where=np.isfinite(logs), initial=-np.inf)
+        return normalised_powers(logs, units, float(decay))
 
 
 class FixedShares:
@@ -103,7 +96,9 @@ class FixedShares:
     coincident = 0
 
     def __init__(self, weights_by_source: Floats) -> None:
-        self._shares = _normalise_rows(weights_by_source).T
+        totals = weights_by_source.sum(axis=1, keepdims=True)
+        weights_by_source /= np.where(totals > 0, totals, 1)
+        self._shares = weights_by_source.T
         self.islands = int(np.sum(~self._shares.any(axis=1)))
 
     def shares(self, decay: float) -> Floats:
@@ -147,9 +142,3 @@ def _senders(cases: Floats) -> Iterator[Ints]:
     """The sources that have any case, in blocks."""
     sources = np.flatnonzero(cases.any(axis=1))
     return (sources[start : start + BLOCK] for start in range(0, len(sources), BLOCK))
-
-
-def _normalise_rows(weights: Floats) -> Floats:
-    totals = weights.sum(axis=1, keepdims=True)
-    weights /= np.where(totals > 0, totals, 1)
-    return weights

@@ -52,7 +52,7 @@ def _bitcast(_context: Any, value: Any) -> Any:
     )
 
 
-_reinterpret: Any = intrinsic(_bitcast)
+reinterpret: Any = intrinsic(_bitcast)
 
 
 @compiled
@@ -62,9 +62,9 @@ def _log(value: float, less_one: float) -> float:
     With value = 2^k m and m near 1, log m = 2 atanh(s) for s = (m - 1) / (m + 1). `less_one` is
     value - 1, for a caller who knows more of its digits.
     """
-    bits = _reinterpret(value)
+    bits = reinterpret(value)
     k = (bits - ROOT_HALF_BITS) >> 52
-    excess = less_one if k == 0 else _reinterpret(bits - (k << 52)) - 1
+    excess = less_one if k == 0 else reinterpret(bits - (k << 52)) - 1
     s = excess / (2 + excess)
     z = s * s
     tail = 1 / 11 + z * (1 / 13 + z * (1 / 15 + z * (1 / 17 + z * (1 / 19))))
