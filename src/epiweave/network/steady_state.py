@@ -17,8 +17,9 @@ STRAY = 2.0
 
 def steady_since(topology: pd.DataFrame, settings: NetworkSettings) -> int | None:
     """The first window of the longest steady stretch that ends on the table's last row."""
+    series = [topology[name].to_numpy(float) for name in MEASURES]
     for start in range(len(topology) - settings.steady_windows + 1):
-        if not drifting(topology.iloc[start:], settings.steady_tolerance):
+        if all(_is_steady(values[start:], settings.steady_tolerance) for values in series):
             return int(topology["window"].iloc[start])
     return None
 
