@@ -13,6 +13,8 @@ from epiweave.pipeline.stamps import Stamps
 from epiweave.store.layout import Layout
 from epiweave.store.manifest import save_jobs
 
+overhead.collect_garbage_rarely()
+
 with guards.plain_errors():
     default = Path(workflow.basedir, "config", "config.yaml")
     plan = make_plan(config, workflow.configfiles, default, in_job=not workflow.is_main_process)

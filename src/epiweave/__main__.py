@@ -1,11 +1,7 @@
-import atexit
-import gc
+"""The pipeline's jobs start here."""
 
 from epiweave.cli import main
+from epiweave.pipeline.overhead import collect_garbage_rarely
 
-# The pipeline's jobs start here. Most are short, and would spend a sixth of their time
-# searching their imports for garbage, during start-up and again at exit.
-gc.set_threshold(500_000)
-atexit.register(gc.freeze)
-
+collect_garbage_rarely()
 main(prog_name="epiweave")

@@ -1,9 +1,8 @@
-import os
-import sys
 from pathlib import Path
 
 import click
 
+from epiweave.pipeline.overhead import collect_garbage_rarely
 from epiweave.study.loading import read_settings
 
 PACKAGE = Path(__file__).parents[1]
@@ -44,6 +43,7 @@ def command(words: tuple[str, ...], cores: str, profile: str | None) -> None:
     if profile:
         shipped = folder / "workflow" / "profiles" / profile
         options += ["--profile", str(shipped if shipped.is_dir() else profile)]
-    os.execv(
-        sys.executable, [sys.executable, "-m", "snakemake", *options, "--cores", cores, *words]
-    )
+    collect_garbage_rarely()
+    from snakemake.cli import main as snakemake
+
+    snakemake([*options, "--cores", cores, *words])

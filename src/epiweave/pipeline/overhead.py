@@ -1,9 +1,17 @@
 """What each job would otherwise pay for besides its work."""
 
+import atexit
+import gc
 import os
 
 MEGABYTE = 2**20
 MALLOC = {"mmap_threshold": 32 * MEGABYTE, "trim_threshold": 128 * MEGABYTE, "hugetlb": 1}
+
+
+def collect_garbage_rarely() -> None:
+    """A short process spends a sixth of its time searching its imports, at its start and exit."""
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
 
 
 def reuse_freed_memory() -> None:
