@@ -72,9 +72,7 @@ def _remove_central(graph: Graph, precedence: Ints) -> tuple[Ints, Floats, Float
     scores: list[float] = []
     first = np.zeros(len(graph.localities))
     if len(graph.weight):
-        # Memory grows with the square of the nodes, so those without an edge stay out.
-        linked, ends = np.unique([graph.source, graph.target], return_inverse=True)
-        source, target = ends.reshape(2, -1)
+        linked, source, target = _renumber(graph)
         betweenness = Betweenness(len(linked), source, target, _lengths(graph.weight))
         first[linked] = betweenness.values()
         while (highest := (values := betweenness.values()).max()) > 0:
@@ -84,6 +82,22 @@ def _remove_central(graph: Graph, precedence: Ints) -> tuple[Ints, Floats, Float
             scores.append(values[node])
             betweenness.remove(node)
     return np.array(removed, dtype=np.int64), np.array(scores), first
+
+
+def _renumber(graph: Graph) -> tuple[Ints, Ints, Ints]:
+    """The localities that have an edge, and the edges' ends as places among them.
+
+    Memory grows with the square of the nodes, so the others stay out. Neighbours get near numbers,
+    which keeps a search within the processor's cache.
+    """
+    from scipy.sparse import csgraph, csr_array
+
+    linked, ends = np.unique([graph.source, graph.target], return_inverse=True)
+    ends = ends.reshape(2, -1)
+    links = csr_array((np.ones(len(graph.weight)), tuple(ends)), (len(linked),) * 2)
+    order = csgraph.reverse_cuthill_mckee(links)
+    source, target = np.argsort(order)[ends]
+    return linked[order], source, target
 
 
 def _lengths(weight: Floats) -> Floats:
