@@ -86,7 +86,7 @@ def test_check_names_the_localities_and_says_how_to_see_all_notes(folder):
 
 
 def test_a_key_that_lost_its_indent_is_told_its_section(folder):
-    assert "Indent it under 'cases'." in epiweave("check", folder.study(unmatched="drop")).output
+    assert "indented under 'cases'." in epiweave("check", folder.study(unmatched="drop")).output
 
 
 def test_an_unknown_code_is_offered_no_look_alike(folder):

@@ -31,7 +31,7 @@ class Section(BaseModel):
     def _refuse_unknown_keys(cls, given: Any) -> Any:
         for key in given if isinstance(given, dict) else ():
             if key not in cls.model_fields:
-                hint = _where_it_belongs(key, cls) or did_you_mean(str(key), cls.model_fields)
+                hint = did_you_mean(str(key), cls.model_fields) + _where_it_belongs(key, cls)
                 raise ValueError(
                     f"unknown key '{key}'.{hint} The keys here are {', '.join(cls.model_fields)}"
                 )
@@ -46,7 +46,7 @@ def _where_it_belongs(key: Any, section: type[Section]) -> str:
         for kind in (field.annotation, *get_args(field.annotation))
         if key in getattr(kind, "model_fields", ())
     ]
-    return f" Indent it under {' or '.join(homes)}." if homes else ""
+    return f" It can stand indented under {' or '.join(homes)}." if homes else ""
 
 
 def locate(path: Path, info: ValidationInfo) -> Path:
