@@ -39,7 +39,16 @@ DOCUMENTED = (
     "epiweave.national.result.Result",
     "epiweave.store.layout.Layout",
     "epiweave.store.results.Results",
+    "epiweave.open",
+    "epiweave.calendars.Calendar",
+    "epiweave.notices.Notice",
+    "epiweave.nowcast.tables.Nowcast",
+    "epiweave.panel.Panel",
+    "epiweave.store.priority.Advice",
+    "epiweave.store.priority.Listing",
 )
+# Of a run's window, the docs show these alone.
+WINDOW = ("fit", "ranking", "edges", "communities", "transmission", "graph", "results")
 
 
 def commands():
@@ -96,6 +105,24 @@ def signatures(dotted):
     return found
 
 
+def window_members():
+    window = import_module("epiweave.store.window").Window
+    return {member: _parameters(getattr(window, member)) for member in WINDOW}
+
+
+def layout_names():
+    """The names that `Run.table` and `Run.record` take, each with its path."""
+    layout = import_module("epiweave.store.layout").Layout(Path())
+    paths = {name: getattr(layout, name) for name in dir(layout) if not name.startswith("_")}
+    named = {name: path.as_posix() for name, path in paths.items() if isinstance(path, Path)}
+    return {name: path for name, path in named.items() if not path.startswith(".")}
+
+
+def rule_names(root):
+    rules = "".join(path.read_text() for path in sorted(root.glob("workflow/rules/*.smk")))
+    return re.findall(r"^(?:use rule \w+ as|rule|checkpoint) (\w+)", rules, flags=re.MULTILINE)
+
+
 def _parameters(thing):
     if isinstance(thing, click.Command) or not callable(thing):
         return []
@@ -132,8 +159,10 @@ def _fields(path):
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
-    workflow = Path(epiweave.__file__).parents[2] / "workflow" / "rules"
-    rules = "".join(path.read_text() for path in sorted(workflow.glob("*.smk")))
+    # Neither of these two could be asked for by its name.
+    rules = [
+        n for n in rule_names(Path(epiweave.__file__).parents[2]) if n not in ("step", "result")
+    ]
     manifest = json.loads((folder / "manifest.json").read_text())
     parts = {
         "commands": commands(),
@@ -141,7 +170,9 @@ if __name__ == "__main__":
         "python": {
             k: v for name in (*exported(), *DOCUMENTED) for k, v in signatures(name).items()
         },
-        "rules": {"names": re.findall(r"^ *rule (\w+):", rules, flags=re.MULTILINE)},
+        "window": window_members(),
+        "layout": layout_names(),
+        "rules": {"names": rules},
         "targets": {"files": [*manifest["files"], "manifest.json"]},
         "files": result_files(folder),
     }

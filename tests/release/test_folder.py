@@ -1,6 +1,6 @@
-"""An output folder that be6a253 wrote, for 12 invented localities and 80 of 100 days.
+"""The output folder that each release wrote, for 12 invented localities and 80 of 100 days.
 
-The archive holds the study, its files and all of `out/` but the logs.
+Each archive holds the study, its files and all of `out/` but the logs.
 """
 
 import json
@@ -18,11 +18,22 @@ from release import interface
 import epiweave
 
 HERE = Path(__file__).parent
-RELEASED = json.loads((HERE / "be6a253.json").read_text())
+# The days of the lists in each archive's history.
+KEPT = {"be6a253": ["2021-05-19"], "779951a": ["2021-04-29", "2021-05-19"]}
 
 
-def unpack(folder):
-    with tarfile.open(HERE / "be6a253.tar.xz") as archive:
+@pytest.fixture(scope="module", params=KEPT)
+def release(request):
+    return request.param
+
+
+@pytest.fixture
+def released(release):
+    return json.loads((HERE / f"{release}.json").read_text())
+
+
+def unpack(release, folder):
+    with tarfile.open(HERE / f"{release}.tar.xz") as archive:
         archive.extractall(folder, filter="data")
     return folder
 
@@ -31,21 +42,23 @@ def run(desk, *words):
     command = [sys.executable, "-m", "epiweave", "run", "study.yaml", "--cores", "1", *words]
     done = subprocess.run(command, cwd=desk, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+    return done
 
 
-def contents(folder):
-    return {p.relative_to(folder): p.read_bytes() for p in folder.glob("*/*") if p.is_file()}
-
-
-@pytest.fixture(scope="module")
-def stored(tmp_path_factory):
-    return unpack(tmp_path_factory.mktemp("stored")) / "out"
+def kept_files(history):
+    paths = (path for path in history.glob("*/**/*") if path.is_file())
+    return {path.relative_to(history): path.read_bytes() for path in paths}
 
 
 @pytest.fixture(scope="module")
-def refreshed(tmp_path_factory):
+def stored(release, tmp_path_factory):
+    return unpack(release, tmp_path_factory.mktemp("stored")) / "out"
+
+
+@pytest.fixture(scope="module")
+def refreshed(release, tmp_path_factory):
     """With 20 more days, and the national models."""
-    desk = unpack(tmp_path_factory.mktemp("refreshed"))
+    desk = unpack(release, tmp_path_factory.mktemp("refreshed"))
     (desk / "all_cases.csv").replace(desk / "cases.csv")
     settings = yaml.safe_load((desk / "study.yaml").read_text())
     (desk / "study.yaml").write_text(
@@ -71,24 +84,32 @@ def test_it_opens(stored):
 
 
 @pytest.mark.slow
-def test_a_refresh_keeps_its_history_whole(stored, refreshed):
-    before = contents(stored / "history")
-    assert len(before) == 3
-    assert before.items() < contents(refreshed / "history").items()
-    assert Folder(refreshed).record("history/index.json")["lists"] == ["2021-05-19", "2021-06-08"]
+def test_a_refresh_keeps_its_history_whole(release, stored, refreshed):
+    before = kept_files(stored / "history")
+    assert len(before) >= 3 * len(KEPT[release])
+    assert before.items() < kept_files(refreshed / "history").items()
+    old, new = (Folder(each).record("history/index.json") for each in (stored, refreshed))
+    assert new["lists"] == [*KEPT[release], "2021-06-08"]
+    chain = old.get("chain", [])
+    assert new["chain"][: len(chain)] == chain
     assert "The audit passed" in Folder(refreshed).audit().stdout
 
 
 @pytest.mark.slow
-def test_every_result_file_keeps_its_columns(refreshed):
+def test_it_is_refitted_only_once(refreshed):
+    assert "Nothing to be done" in run(refreshed.parent).stderr
+
+
+@pytest.mark.slow
+def test_every_result_file_keeps_its_columns(released, refreshed):
     present = interface.result_files(refreshed)
-    lost = {name: set(was) - set(present[name]) for name, was in RELEASED["files"].items()}
+    lost = {name: set(was) - set(present[name]) for name, was in released["files"].items()}
     assert {name: columns for name, columns in lost.items() if columns} == {}
 
 
 @pytest.mark.slow
-def test_every_result_file_is_a_target(refreshed):
-    targets = [f"out/{name}" for name in RELEASED["targets"]["files"]]
+def test_every_result_file_is_a_target(released, refreshed):
+    targets = [f"out/{name}" for name in released["targets"]["files"]]
     assert "out/windows/03/fit.json" in targets
     (refreshed / "windows/03/fit.json").unlink()
     run(refreshed.parent, "--", *targets)
@@ -96,8 +117,8 @@ def test_every_result_file_is_a_target(refreshed):
 
 
 @pytest.mark.slow
-def test_the_same_study_gives_the_same_tables(stored, tmp_path):
-    run(unpack(tmp_path), "--forceall")
+def test_the_same_study_gives_the_same_tables(release, stored, tmp_path):
+    run(unpack(release, tmp_path), "--forceall")
     # Another processor rounds differently, which moves whatever is drawn at random.
     steady = ("inputs/*.csv", "windows/*/r*.csv", "windows/*/edges.csv", "control/budget.csv")
     for path in (path for pattern in steady for path in stored.glob(pattern)):

@@ -1,7 +1,6 @@
 """Programs written against a release keep working. Each release has a JSON file here."""
 
 import json
-import re
 from pathlib import Path
 
 import pytest
@@ -58,7 +57,10 @@ def test_every_python_name_takes_its_arguments(released):
         assert all(optional[added] for added in optional.keys() - gathering), name
 
 
+def test_a_window_keeps_its_members_and_each_result_its_name(released):
+    assert released.get("window", {}).items() <= interface.window_members().items()
+    assert released.get("layout", {}).items() <= interface.layout_names().items()
+
+
 def test_every_rule_keeps_its_name(released):
-    text = "".join(path.read_text() for path in (ROOT / "workflow" / "rules").glob("*.smk"))
-    present = re.findall(r"^ *(?:use rule \w+ as|rule) (\w+)", text, flags=re.MULTILINE)
-    assert set(released["rules"]["names"]) <= set(present)
+    assert set(released["rules"]["names"]) <= set(interface.rule_names(ROOT))
