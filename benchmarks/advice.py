@@ -15,14 +15,14 @@ import click
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
-from epiweave.control.outlook import Outlook
+from epiweave.control.projection import Outlook
 from epiweave.control.recommendation import for_recommending
 from epiweave.control.spread import contacts_of
-from epiweave.control.track_record import TENTH, at_a_tenth, reach, score_arrivals, score_lists
+from epiweave.core.arrays import Floats
+from epiweave.core.geography import distances_km, unit_vectors
+from epiweave.core.panel import Panel
+from epiweave.evaluate.track_record import TENTH, at_a_tenth, reach, score_arrivals, score_lists
 from epiweave.forecast import fit_ensemble
-from epiweave.geography import distances_km, unit_vectors
-from epiweave.panel import Panel
 from epiweave.store.sources import inputs_of
 from epiweave.study import Study
 

@@ -17,7 +17,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from epiweave.control import cascade, warm_up
-from epiweave.control.priority import in_priority_set
+from epiweave.network.cascade.connectivity import in_priority_set
 from epiweave.store.files import read_table
 from epiweave.study.network import CascadeSources
 

@@ -19,9 +19,9 @@ import numpy as np
 from model.hhh4 import fit_hhh4
 from small_study import make_counts, make_places
 
+from epiweave.core.panel import Panel
 from epiweave.model import warm_up
 from epiweave.model.fit import fit_panel
-from epiweave.panel import Panel
 from epiweave.study.model import ModelSettings
 
 FORMULAS = {"locality": "~1 + fe(tt, unitSpecific = TRUE)", "common": "~1 + tt"}

@@ -18,15 +18,15 @@ import click
 import numpy as np
 import pandas as pd
 
+from epiweave.core.revisions import Revisions
+from epiweave.evaluate.backtest import backtest, summarise
+from epiweave.evaluate.scores import inside_90, weighted_interval_score
 from epiweave.forecast import fit_ensemble
-from epiweave.forecast.backtest import backtest, summarise
 from epiweave.forecast.hubverse import HUB_LEVELS
+from epiweave.forecast.nowcast import fit_nowcaster
+from epiweave.forecast.nowcast.forecasting import fit_completed
 from epiweave.forecast.quantiles import quantiles_of, with_nation
-from epiweave.forecast.scoring import inside_90, weighted_interval_score
 from epiweave.inputs.reading import Inputs
-from epiweave.nowcast import fit_nowcaster
-from epiweave.nowcast.forecasting import fit_completed
-from epiweave.revisions import Revisions
 from epiweave.store.sources import inputs_of
 from epiweave.study import Study
 from epiweave.study.forecast import ForecastSettings

@@ -22,12 +22,12 @@ import numpy as np
 import pandas as pd
 from small_study import make_places, shares
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
+from epiweave.core.panel import Groups, Panel
 from epiweave.forecast.groups import group_shares
 from epiweave.inputs.frames import panel_from_frames
 from epiweave.model import warm_up
 from epiweave.model.fit import fit_panel
-from epiweave.panel import Groups, Panel
 from epiweave.study.model import ModelSettings
 
 LOCALITIES, GROUPS, WEEKS = 400, 6, 200

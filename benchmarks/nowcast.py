@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 import epiweave
+from epiweave.forecast.nowcast.incomplete import incomplete_end
 from epiweave.inputs.frames import panel_from_frames
-from epiweave.nowcast.incomplete import incomplete_end
 
 DATA = Path(os.environ["EPIWEAVE_DATA"], "data")
 GERMANY, FLUSIGHT = DATA / "germany_hospital_nowcasts", DATA / "us_states_flusight"

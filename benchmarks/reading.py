@@ -18,10 +18,10 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
+from epiweave.core.panel import Panel
 from epiweave.inputs.frames import panel_from_frames
 from epiweave.inputs.questions import Question
-from epiweave.panel import Panel
 from epiweave.store.sources import inputs_of
 from epiweave.study.loading import validate_study
 

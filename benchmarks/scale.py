@@ -19,9 +19,9 @@ from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 from study import ROOT, describe, jobs_of, python
 
+from epiweave.core.panel import Panel
 from epiweave.model import warm_up
 from epiweave.model.fit import fit_panel
-from epiweave.panel import Panel
 from epiweave.study.model import ModelSettings
 
 DAYS, NEIGHBOURS = 700, 30

@@ -17,7 +17,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.optimize import least_squares
 
-from epiweave.arrays import Floats, Ints
+from epiweave.core.arrays import Floats, Ints
 from epiweave.simulation import Epidemic, invent_world
 from epiweave.simulation.chance import Chance
 from epiweave.store.simulation import read_outline, read_schedule

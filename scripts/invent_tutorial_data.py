@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from epiweave.arrays import Floats, Ints
+from epiweave.core.arrays import Floats, Ints
 from epiweave.simulation.chance import Chance
 from epiweave.simulation.names import invent_names
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from small_study import ROOT
 
-from epiweave.calendars import DAILY, FORTNIGHTLY, ISO, MMWR, MONTHLY, WEEKLY, Calendar, Weeks
+from epiweave.core.calendars import DAILY, FORTNIGHTLY, ISO, MMWR, MONTHLY, WEEKLY, Calendar, Weeks
 
 
 @pytest.mark.parametrize(

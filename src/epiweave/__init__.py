@@ -4,16 +4,16 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 from epiweave.aliases import keep_old_paths
-from epiweave.caches import ensure_cache_folder
+from epiweave.core.caches import ensure_cache_folder
 
 if TYPE_CHECKING:
     from epiweave.api import EndemicEpidemic, Results
     from epiweave.api.advice import recommend
     from epiweave.api.forecasting import forecast_cases
     from epiweave.api.nowcast import nowcast_cases, reproduction_number
-    from epiweave.control import cascade
-    from epiweave.errors import InputError
+    from epiweave.core.errors import InputError
     from epiweave.network import to_networkx
+    from epiweave.network.cascade.ranking import cascade
     from epiweave.pipeline.launch import run
     from epiweave.store.run import Run
 
@@ -37,10 +37,10 @@ __all__ = [
 # Imported on first use: every job of the pipeline would otherwise pay for all of them.
 _HOMES = {
     "EndemicEpidemic": "api:EndemicEpidemic",
-    "InputError": "errors:InputError",
+    "InputError": "core.errors:InputError",
     "Results": "api:Results",
     "Run": "store.run:Run",
-    "cascade": "control:cascade",
+    "cascade": "network.cascade.ranking:cascade",
     "forecast_cases": "api.forecasting:forecast_cases",
     "nowcast_cases": "api.nowcast:nowcast_cases",
     "open": "store.run:Run.open",

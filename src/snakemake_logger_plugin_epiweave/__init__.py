@@ -44,7 +44,7 @@ class LogHandler(LogHandlerBase):
         if narrator:
             narrator.end()
         elif unsaid:
-            from epiweave.terminal import plain_text
+            from epiweave.core.terminal import plain_text
 
             with plain_text():
                 print("\n".join(unsaid), file=sys.stderr)

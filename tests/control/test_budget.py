@@ -4,7 +4,7 @@ import pytest
 from pydantic import ValidationError
 
 from epiweave.control.budget import allocate, list_allocation, order_by_return
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.study.control import BudgetSettings
 
 PLACES = pd.DataFrame(

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 import epiweave
 from epiweave import InputError, cascade
-from epiweave.control import reach
+from epiweave.network.cascade import sources
 
 COLUMNS = ["rank", "locality", "betweenness", "connectivity_loss", "ranked_by", "strength"]
 COLUMNS += ["first_betweenness", "degree"]
@@ -170,7 +170,7 @@ def test_bad_input_is_named(edges, strength, message):
 
 @pytest.mark.parametrize("near_share", [0, 0.3, 1])
 def test_trees_and_fresh_counts_give_one_order(monkeypatch, near_share):
-    monkeypatch.setattr(reach, "NEAR_SHARE", near_share)
+    monkeypatch.setattr(sources, "NEAR_SHARE", near_share)
     for edges in grid(5, 6, 1), neighbours(80, 2):
         expected = [place for place, _ in plain_cascade(edges)]
         assert cascade(edges)["locality"].tolist() == expected

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from epiweave.control.impact import forecaster_for
-from epiweave.control.priority import in_priority_set
+from epiweave.network.cascade.connectivity import in_priority_set
 from epiweave.store.files import read_json, read_table
 from epiweave.store.panel import read_panel
 from epiweave.study.control import STRATEGIES

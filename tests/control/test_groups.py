@@ -7,9 +7,9 @@ from small_study import make_places
 
 import epiweave
 from epiweave.control.groups import gains_by_group
-from epiweave.control.outlook import Outlook
+from epiweave.control.projection import Outlook
 from epiweave.control.recommendation import for_recommending, recommend
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.forecast import fit_ensemble
 from epiweave.forecast.groups import forecast_with_groups, group_futures, group_shares
 from epiweave.inputs.frames import panel_from_frames

@@ -5,7 +5,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from epiweave.calendars import Calendar
 from epiweave.control.impact import (
     ISOLATION,
     Measure,
@@ -13,6 +12,7 @@ from epiweave.control.impact import (
     measure_of,
     sensitivity,
 )
+from epiweave.core.calendars import Calendar
 from epiweave.model.dynamics import Dynamics
 from epiweave.study.control import RestrictionSettings, VaccinationSettings
 

@@ -6,8 +6,9 @@ import pandas as pd
 import pytest
 
 from epiweave.control import cascade
-from epiweave.control.priority import Context, in_priority_set, prioritise
-from epiweave.panel import Panel
+from epiweave.control.priority import Context, prioritise
+from epiweave.core.panel import Panel
+from epiweave.network.cascade.connectivity import in_priority_set
 
 FIT = {
     "fitted": True,

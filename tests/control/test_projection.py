@@ -8,9 +8,9 @@ import pytest
 from small_study import make_places
 
 from epiweave.control.impact import Measure
-from epiweave.control.projection import Projection
 from epiweave.control.spread import START, Spread, contacts_of, fit_spread
-from epiweave.panel import Panel
+from epiweave.control.transmission_model import Projection
+from epiweave.core.panel import Panel
 
 MEASURES = [Measure(0.8, 0.3, delay=2), Measure(protection=0.5, delay=5)]
 

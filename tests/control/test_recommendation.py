@@ -8,12 +8,12 @@ from small_study import make_counts, make_places
 
 import epiweave
 from epiweave.control import arrivals
-from epiweave.control.outlook import Outlook
+from epiweave.control.projection import Outlook
 from epiweave.control.recommendation import for_recommending
 from epiweave.control.spread import contacts_of
-from epiweave.control.track_record import Replay, at_a_tenth, reach, score_lists
+from epiweave.core.panel import Panel
+from epiweave.evaluate.track_record import Replay, at_a_tenth, reach, score_lists
 from epiweave.forecast import fit_ensemble
-from epiweave.panel import Panel
 from epiweave.study import Study
 from epiweave.study.growth import RtSettings
 

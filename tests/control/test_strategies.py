@@ -8,7 +8,7 @@ import pytest
 
 import epiweave
 from epiweave.control.strategies import loss_curves, rank_strategies
-from epiweave.panel import Panel
+from epiweave.core.panel import Panel
 
 IDS = [f"{number:02d}" for number in range(25)]
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from small_study import make_places
 
+from epiweave.core.panel import Panel
 from epiweave.forecast import fit_ensemble
-from epiweave.panel import Panel
 from epiweave.study.forecast import ForecastSettings
 
 SETTINGS = ForecastSettings()

@@ -7,12 +7,12 @@ from scipy import stats
 from small_study import make_places
 
 from epiweave import InputError
+from epiweave.core.panel import Panel
+from epiweave.evaluate.backtest import backtest, summarise
+from epiweave.evaluate.baseline import baseline_quantiles
+from epiweave.evaluate.scores import weighted_interval_score
 from epiweave.forecast import fit_forecaster
-from epiweave.forecast.backtest import backtest, summarise
-from epiweave.forecast.baseline import baseline_quantiles
 from epiweave.forecast.quantiles import LEVELS, QUANTILES, forecast_from
-from epiweave.forecast.scoring import weighted_interval_score
-from epiweave.panel import Panel
 from epiweave.store.sources import inputs_of
 from epiweave.study import Study
 from epiweave.study.forecast import ForecastSettings

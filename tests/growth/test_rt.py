@@ -9,10 +9,10 @@ from scipy import stats
 from small_study import ROOT
 
 import epiweave
-from epiweave.calendars import DAILY
-from epiweave.errors import InputError
-from epiweave.growth.generation import lag_weights
-from epiweave.growth.ratios import causes_of, ratio_of
+from epiweave.core.calendars import DAILY
+from epiweave.core.errors import InputError
+from epiweave.forecast.growth.generation import lag_weights
+from epiweave.forecast.growth.ratios import causes_of, ratio_of
 from epiweave.study.growth import PRESETS, GenerationTime
 
 GENERATION = {"mean": 5, "sd": 2}

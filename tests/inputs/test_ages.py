@@ -6,7 +6,7 @@ import pytest
 from age_study import CONTACTS, with_ages
 from small_study import SmallStudy
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.store.layout import Layout
 from epiweave.store.panel import read_panel, write_panel
 from epiweave.store.sources import inputs_of

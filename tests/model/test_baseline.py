@@ -6,9 +6,9 @@ import pytest
 from scipy.stats import nbinom
 from small_study import make_counts, make_places, shares
 
+from epiweave.core.panel import Panel
 from epiweave.model import baseline
 from epiweave.model.fit import fit_panel
-from epiweave.panel import Panel
 from epiweave.study.model import ModelSettings
 
 

@@ -8,11 +8,11 @@ import pytest
 from small_study import make_counts, make_places
 
 from epiweave import InputError
+from epiweave.core.panel import Panel
 from epiweave.model import newton
 from epiweave.model.fit import Fit, TooLittleData, fit_panel
 from epiweave.model.remarks import notes_on, warnings_of
 from epiweave.model.solution import Solution
-from epiweave.panel import Panel
 from epiweave.study.model import ModelSettings
 
 LEVELS, SLOPES, SPREAD = (0.35, 0.35, 1.5), np.array([0.05, -0.1, 0.2]), 0.15

@@ -5,12 +5,12 @@ import pytest
 from scipy import stats
 from small_study import make_counts, make_places, shares
 
+from epiweave.core.panel import Panel
 from epiweave.model.arrow import Arrow
 from epiweave.model.design import DECAY, LOG_PSI, Design
 from epiweave.model.kernels import _log
 from epiweave.model.likelihood import Likelihood
 from epiweave.model.prior import shrinking_prior
-from epiweave.panel import Panel
 from epiweave.study.model import ModelSettings
 
 MODELS = [

@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 from epiweave import national
 from epiweave.cli import main
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.national.series import Series, Unsuited
 from epiweave.store.files import write_table
 from epiweave.store.layout import Layout

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.national.series import Series
 from epiweave.store.national_series import read_series
 

@@ -4,7 +4,7 @@ import sys
 import numpy as np
 import pytest
 
-from epiweave.audit.rival_models import _log_density
+from epiweave.audit.comparator_models import _log_density
 from epiweave.network.tails import compare_tails
 
 UNIFORM = np.random.default_rng(1).random(600)

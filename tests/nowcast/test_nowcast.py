@@ -4,9 +4,9 @@ import pytest
 from delayed_reports import DELAYS, all_reports, counts_on, known, places, versions
 
 import epiweave
+from epiweave.forecast.nowcast import fit_nowcaster
+from epiweave.forecast.nowcast.incomplete import incomplete_end
 from epiweave.inputs.frames import panel_from_frames
-from epiweave.nowcast import fit_nowcaster
-from epiweave.nowcast.incomplete import incomplete_end
 
 SIZES = [2000, 1000, 500, 200]
 DAY = pd.Timedelta(days=1)

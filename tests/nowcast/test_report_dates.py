@@ -6,7 +6,7 @@ import pytest
 from delayed_reports import all_reports, counts_on, known, places, versions
 
 import epiweave
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.inputs.frames import panel_from_frames
 
 NAMED = {"report_date": "report_date"}

@@ -5,8 +5,8 @@ import pytest
 import shapely
 from pyproj import Geod
 
+from epiweave.report.basemap import project_km
 from epiweave.report.framing import frame_country
-from epiweave.report.ground import project_km
 from epiweave.report.labels import place_labels
 from epiweave.report.page import Page
 

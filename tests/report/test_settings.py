@@ -5,7 +5,7 @@ from matplotlib.colors import to_rgb
 from report.studies import study_file
 from small_study import SmallStudy
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.report.vocabulary import COMPONENT_KEYS, FORECAST_SHADES, REST
 from epiweave.report.web.blocks import CHANGE_COLOURS
 from epiweave.study.loading import validate_study

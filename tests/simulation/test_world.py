@@ -3,7 +3,7 @@ import pytest
 import shapely
 from scipy.spatial import KDTree
 
-from epiweave.geography import distances_km, unit_vectors
+from epiweave.core.geography import distances_km, unit_vectors
 from epiweave.simulation.chance import Chance
 from epiweave.simulation.names import invent_names
 from epiweave.store.simulation import read_outline

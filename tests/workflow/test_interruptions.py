@@ -20,7 +20,7 @@ import pytest
 from matplotlib.figure import Figure
 from small_study import ROOT, SmallStudy
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.pipeline import guards
 from epiweave.pipeline.jobs import do_job
 from epiweave.pipeline.plan import Plan

@@ -8,12 +8,12 @@ from pydantic import ValidationError
 
 from epiweave.api.model import as_day
 from epiweave.control import recommendation
-from epiweave.control.outlook import Outlook
-from epiweave.errors import InputError
+from epiweave.control.projection import Outlook
+from epiweave.core.errors import InputError
 from epiweave.forecast import fit_ensemble
+from epiweave.forecast.nowcast import fit_nowcaster
+from epiweave.forecast.nowcast.forecasting import fit_completed
 from epiweave.inputs.frames import panel_from_frames
-from epiweave.nowcast import fit_nowcaster
-from epiweave.nowcast.forecasting import fit_completed
 from epiweave.study import Study
 from epiweave.study.control import BudgetSettings
 from epiweave.study.forecast import ForecastSettings

@@ -8,13 +8,13 @@ import pandas as pd
 from pydantic import ValidationError
 
 from epiweave.api.model import as_day
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
+from epiweave.core.notices import Notice
 from epiweave.forecast.groups import forecast_with_groups
+from epiweave.forecast.nowcast import fit_nowcaster
+from epiweave.forecast.nowcast.forecasting import fit_completed
 from epiweave.forecast.quantiles import Forecast
 from epiweave.inputs.frames import panel_from_frames
-from epiweave.notices import Notice
-from epiweave.nowcast import fit_nowcaster
-from epiweave.nowcast.forecasting import fit_completed
 from epiweave.study.forecast import ForecastSettings
 from epiweave.study.loading import describe_faults
 

@@ -7,7 +7,7 @@ import pandas as pd
 from pydantic import ValidationError
 
 from epiweave.api.results import Results
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.inputs.frames import panel_from_frames
 from epiweave.model.fit import fit_panel
 from epiweave.study.loading import describe_faults

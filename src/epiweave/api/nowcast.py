@@ -7,12 +7,12 @@ from typing import Any
 import pandas as pd
 from pydantic import ValidationError
 
-from epiweave.errors import InputError
-from epiweave.growth import Growth, growth_of
+from epiweave.core.errors import InputError
+from epiweave.core.notices import Notice
+from epiweave.forecast.growth import Growth, growth_of
+from epiweave.forecast.nowcast import fit_nowcaster
+from epiweave.forecast.nowcast.tables import Nowcast, nowcast_from
 from epiweave.inputs.frames import panel_from_frames
-from epiweave.notices import Notice
-from epiweave.nowcast import fit_nowcaster
-from epiweave.nowcast.tables import Nowcast, nowcast_from
 from epiweave.study.growth import RtSettings
 from epiweave.study.loading import describe_faults
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from epiweave.api.summary import Summary, summarise
-from epiweave.arrays import Floats
-from epiweave.errors import InputError
+from epiweave.core.arrays import Floats
+from epiweave.core.errors import InputError
 from epiweave.forecast import fit_forecaster
 from epiweave.forecast.quantiles import Forecast, forecast_from
 from epiweave.model import diagnostics

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy.stats import ttest_rel
 
-from epiweave.arrays import Floats, Ints
 from epiweave.audit.findings import Check, Findings
 from epiweave.audit.output import Output, Window
 from epiweave.audit.provenance import check_hashes, check_hiding, check_label
 from epiweave.audit.reading import read_json, read_table
 from epiweave.audit.removals import BETWEENNESS_TIE, STRENGTH_TIE, levels, order_by
-from epiweave.calendars import Calendar
+from epiweave.core.arrays import Floats, Ints
+from epiweave.core.calendars import Calendar
 
 KEYS = ["date", "unit", "strategy", "budget"]
 BUDGETS, RULES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5), ("incidence", "recent_cases")

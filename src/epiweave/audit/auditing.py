@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from epiweave.audit.advice import check_advice
+from epiweave.audit.comparator_models import check_rival_models
 from epiweave.audit.findings import Findings
 from epiweave.audit.fits import FitAudit
 from epiweave.audit.handouts.brief import check_brief
@@ -25,7 +26,6 @@ from epiweave.audit.plain_geography import Geography
 from epiweave.audit.provenance import check_hashes, check_inputs, check_label, check_listing
 from epiweave.audit.reading import read_json
 from epiweave.audit.removals import Sample, check_ranking
-from epiweave.audit.rival_models import check_rival_models
 from epiweave.audit.sources import check_sources
 from epiweave.audit.summaries import check_priorities, check_topology_table, check_trends
 from epiweave.store.files import SIMULATED

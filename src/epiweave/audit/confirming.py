@@ -6,7 +6,7 @@ from epiweave.audit.findings import Findings
 from epiweave.audit.history import check_fingerprint, check_history, kept_under
 from epiweave.audit.output import Output
 from epiweave.audit.reading import read_json
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 
 
 def confirm(output: Output, typed: str, findings: Findings) -> list[str]:

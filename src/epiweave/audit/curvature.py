@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import digamma, polygamma
 
-from epiweave.arrays import Floats
 from epiweave.audit.plain_model import PSI, Cells, PlainFit, component_of, name_of
 from epiweave.audit.records import Prior
+from epiweave.core.arrays import Floats
 from epiweave.study.model import COMPONENTS
 
 

@@ -4,7 +4,7 @@ import pandas as pd
 
 from epiweave.audit.reading import read_json, read_table
 from epiweave.audit.trace import Paragraph, Trace, figure
-from epiweave.words import counted
+from epiweave.core.words import counted
 
 NAMED_SOURCES = 3
 

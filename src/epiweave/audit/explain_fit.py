@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from epiweave.arrays import Floats
 from epiweave.audit.output import RATES
 from epiweave.audit.plain_model import component_of, name_of
 from epiweave.audit.reading import read_table
 from epiweave.audit.trace import Paragraph, Trace, figure
-from epiweave.words import counted
+from epiweave.core.arrays import Floats
+from epiweave.core.words import counted
 
 NOTES_OF_A_KIND = 3
 MEANINGS = {"trend": "hundreds of days since the first", "gravity": "log of its population share"}

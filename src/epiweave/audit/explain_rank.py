@@ -6,7 +6,7 @@ import pandas as pd
 from epiweave.audit.output import RIVALS
 from epiweave.audit.removals import PRIORITY_LOSS, SAMPLED
 from epiweave.audit.trace import Paragraph, Trace, figure
-from epiweave.words import counted
+from epiweave.core.words import counted
 
 NAMED_REMOVALS, NAMED_EDGES = 5, 3
 

@@ -19,7 +19,7 @@ from epiweave.audit.naming import find_locality
 from epiweave.audit.output import Output
 from epiweave.audit.provenance import check_hashes
 from epiweave.audit.trace import Paragraph, Trace
-from epiweave.errors import InputError, printable
+from epiweave.core.errors import InputError, printable
 from epiweave.store.files import SIMULATED
 
 WIDTH = 100

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 
 # Two ways to the same number differ by rounding, which a steep decay or trend magnifies.
 ROUNDING = 1e-8

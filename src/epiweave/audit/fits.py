@@ -7,7 +7,6 @@ import pandas as pd
 from scipy.sparse.linalg import ArpackError, eigs
 from scipy.special import ndtri
 
-from epiweave.arrays import Floats
 from epiweave.audit.curvature import Scale, measure_curvature
 from epiweave.audit.findings import Check, Findings
 from epiweave.audit.output import RATES, Window
@@ -15,6 +14,7 @@ from epiweave.audit.plain_geography import Geography
 from epiweave.audit.plain_model import POWER, PSI, Cells, PlainFit
 from epiweave.audit.reading import read_record
 from epiweave.audit.records import State
+from epiweave.core.arrays import Floats
 from epiweave.study.model import COMPONENTS
 
 LEAST_CASES = 30

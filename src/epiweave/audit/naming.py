@@ -4,7 +4,7 @@ import unicodedata
 
 import pandas as pd
 
-from epiweave.errors import InputError, did_you_mean
+from epiweave.core.errors import InputError, did_you_mean
 
 LISTED = 12
 

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csgraph
 
-from epiweave.arrays import Floats
 from epiweave.audit.findings import UNDERFLOW, Check, Findings, Unusable
 from epiweave.audit.output import Window
 from epiweave.audit.plain_betweenness import SOURCES_AT_ONCE
 from epiweave.audit.plain_geography import Geography
+from epiweave.core.arrays import Floats
 
 WEIGHT_TIE = 1e-9
 # An edge that lies this near to the threshold may fall on either side of it by rounding.

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
 from epiweave.audit.findings import Unusable
 from epiweave.audit.reading import parse_column, read_json, read_record, read_rows, read_table
 from epiweave.audit.records import FitRecord, Manifest, Settings
-from epiweave.errors import InputError
+from epiweave.core.arrays import Floats
+from epiweave.core.errors import InputError
 from epiweave.store.layout import Layout
 
 RATES = ("lambda", "phi", "nu")

@@ -6,7 +6,7 @@ import networkx
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from epiweave.arrays import Floats, Ints
+from epiweave.core.arrays import Floats, Ints
 
 # Two paths are equally short if they differ by less than this share of the last edge.
 PATH_TIE = Fraction(1, 10**10)

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csc_array, csgraph
 
-from epiweave.arrays import Bools, Floats
 from epiweave.audit.findings import Unusable
 from epiweave.audit.output import Output
+from epiweave.core.arrays import Bools, Floats
 
 EARTH_RADIUS_KM = 6371.0088
 COINCIDENT_KM, SET_APART_KM = 0.001, 0.1

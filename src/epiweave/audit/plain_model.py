@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import betaln, gammaln, xlogy
 
-from epiweave.arrays import Floats
 from epiweave.audit.findings import Unusable
 from epiweave.audit.output import Window
 from epiweave.audit.plain_geography import Geography
 from epiweave.audit.plain_units import Units
+from epiweave.core.arrays import Floats
 from epiweave.study.model import COMPONENTS
 
 WEEKDAYS = ("tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import fractional_matrix_power
 
-from epiweave.arrays import Floats
 from epiweave.audit.findings import Unusable
 from epiweave.audit.output import Window
 from epiweave.audit.reading import read_table
+from epiweave.core.arrays import Floats
 
 
 class Units:

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.cluster.hierarchy import DisjointSet
 
-from epiweave.arrays import Bools, Floats, Ints
 from epiweave.audit.findings import Check
 from epiweave.audit.output import Window
 from epiweave.audit.plain_betweenness import betweenness
+from epiweave.core.arrays import Bools, Floats, Ints
 from epiweave.study.network import EXACT_UP_TO
 
 BETWEENNESS_TIE, STRENGTH_TIE = 1e-9, 1e-12

@@ -12,7 +12,7 @@ from epiweave.audit.handouts.layers import compare_shapes, read_features
 from epiweave.audit.output import Output
 from epiweave.audit.provenance import hash_file
 from epiweave.audit.reading import read_table
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.store.layout import Layout
 from epiweave.study.loading import read_settings, validate_study
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
-from epiweave.errors import InputError
-from epiweave.terminal import plain_text, printable
+from epiweave.core.errors import InputError
+from epiweave.core.terminal import plain_text, printable
 
 FOR_USERS = [
     *("example", "init", "check", "recommend", "run", "budget", "map", "explain", "audit"),

@@ -1,7 +1,7 @@
 import click
 
 from epiweave.cli import study_argument
-from epiweave.forecast.backtest import backtest, summarise
+from epiweave.evaluate.backtest import backtest, summarise
 from epiweave.store.files import SIMULATED, write_table
 from epiweave.store.layout import Layout
 from epiweave.store.sources import inputs_of

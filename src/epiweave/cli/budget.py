@@ -5,7 +5,7 @@ import click
 from pydantic import ValidationError
 
 from epiweave.cli import say, study_argument
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.steps.budget import spend_budget, what_if
 from epiweave.store.run import Run
 from epiweave.study import Study

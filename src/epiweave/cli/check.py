@@ -1,9 +1,9 @@
 import click
 
 from epiweave.cli import study_argument
+from epiweave.forecast.nowcast.incomplete import incomplete_end
 from epiweave.inputs.check.summary import summarise
 from epiweave.inputs.quality import Ledger
-from epiweave.nowcast.incomplete import incomplete_end
 from epiweave.store.files import SIMULATED
 from epiweave.store.layout import Layout
 from epiweave.store.sources import inputs_of, require_downloads

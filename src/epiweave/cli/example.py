@@ -3,7 +3,7 @@ from pathlib import Path
 
 import click
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.pipeline.launch import workflow_folder
 
 

@@ -2,13 +2,13 @@ from pathlib import Path
 
 import click
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
+from epiweave.evaluate.simulation_study import play_rounds
 from epiweave.store.simulation import read_outline, read_schedule
+from epiweave.store.simulation_study import write_trial
 from epiweave.store.sources import inputs_of
-from epiweave.store.trial import write_trial
 from epiweave.study import load_study
-from epiweave.study.trial import load_trial
-from epiweave.trial import play_rounds
+from epiweave.study.simulation_study import load_trial
 
 
 @click.command("fair-test")

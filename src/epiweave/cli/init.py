@@ -10,12 +10,12 @@ from typing import Any
 import click
 import yaml
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.inputs.check.summary import summarise
 from epiweave.inputs.quality import Ledger
 from epiweave.inputs.questions import Choice, NoColumn, Question
 from epiweave.inputs.text import words
-from epiweave.model.suiting import Suggestion, suggestions_for
+from epiweave.model.suggestions import Suggestion, suggestions_for
 from epiweave.store.files import replacing
 from epiweave.store.sources import inputs_of
 from epiweave.study.loading import load_study, validate_study

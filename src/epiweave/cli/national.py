@@ -9,7 +9,7 @@ import click
 import yaml
 
 from epiweave.cli import say
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.national.settings import check_settings
 from epiweave.steps.national import Country, fit_paper_countries
 from epiweave.store.national_series import is_simulated, read_series

@@ -1,5 +1,5 @@
-"""From a network to the order in which to act on its localities."""
+"""Where to act first: the strategies' orders, a budget spent along one, and the cases averted."""
 
-from epiweave.control.ranking import cascade, warm_up
+from epiweave.network.cascade.ranking import cascade, warm_up
 
 __all__ = ["cascade", "warm_up"]

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 import scipy  # It loads each part when that is first used, which most jobs never do.
 
-from epiweave.arrays import Bools, Floats, Ints
-from epiweave.geography import distances_km, unit_vectors
-from epiweave.panel import Panel
+from epiweave.core.arrays import Bools, Floats, Ints
+from epiweave.core.geography import distances_km, unit_vectors
+from epiweave.core.panel import Panel
 
 FREE_DAYS = 28
 ORIGINS, MOST_ROWS = 156, 40_000

@@ -7,10 +7,10 @@ from math import ceil
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats, Ints
-from epiweave.errors import InputError, did_you_mean
-from epiweave.notices import Notice
-from epiweave.panel import Panel
+from epiweave.core.arrays import Floats, Ints
+from epiweave.core.errors import InputError, did_you_mean
+from epiweave.core.notices import Notice
+from epiweave.core.panel import Panel
 from epiweave.study.control import BudgetSettings
 
 DEFAULT_SHARE = 0.1

@@ -9,9 +9,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
-from epiweave.errors import InputError
-from epiweave.panel import Panel
+from epiweave.core.arrays import Floats
+from epiweave.core.errors import InputError
+from epiweave.core.panel import Panel
 
 NAMED_GROUPS = 2
 

@@ -18,9 +18,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
-from epiweave.calendars import Calendar
-from epiweave.panel import Panel
+from epiweave.core.arrays import Floats
+from epiweave.core.calendars import Calendar
+from epiweave.core.panel import Panel
 from epiweave.study import Study
 from epiweave.study.control import RestrictionSettings, VaccinationSettings
 from epiweave.study.forecast import ForecastSettings

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats, Ints
 from epiweave.control.budget import Allocation, allocate, list_allocation, poor_aim
-from epiweave.control.outlook import Outlook
-from epiweave.control.projection import LEVEL
-from epiweave.notices import Notice, recorded
+from epiweave.control.projection import Outlook
+from epiweave.control.transmission_model import LEVEL
+from epiweave.core.arrays import Floats, Ints
+from epiweave.core.notices import Notice, recorded
+from epiweave.core.words import counted
 from epiweave.study.control import BudgetSettings, VaccinationSettings
-from epiweave.words import counted
 
 NAMED_AT_MOST = 5
 GRID = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5)

@@ -5,20 +5,18 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Bools, Floats
 from epiweave.control.budget import poor_aim
-from epiweave.dtypes import TEXT
-from epiweave.notices import Notice, notices_in
-from epiweave.panel import Panel
+from epiweave.core.dtypes import TEXT
+from epiweave.core.notices import Notice, notices_in
+from epiweave.core.panel import Panel
+from epiweave.network.cascade.connectivity import in_priority_set
+from epiweave.network.cascade.uncertainty import DOUBT_COLUMNS
 from epiweave.strategies import STRATEGIES
 
-PRIORITY_LOSS = 0.8
 NEARLY_EMPTY = 0.25  # The backbone is nearly empty if it links a smaller share of the localities.
 RANKING_COLUMNS = ["rank", "betweenness", "connectivity_loss", "ranked_by", "strength"]
-DOUBT_COLUMNS = ["draws_share", "backbones_share", "rank_low", "rank_high"]
 RIVAL_COLUMNS = [f"rank_{strategy}" for strategy in STRATEGIES if strategy != "cascade"]
 TABLE_COLUMNS = [
     "rank",
@@ -124,13 +122,6 @@ def prioritise(
         linked=linked,
         notices=tuple(notices),
     )
-
-
-def in_priority_set(loss: Floats) -> Bools:
-    """Marks the shortest prefix that loses enough connectivity; nothing, if none does."""
-    enough = loss >= PRIORITY_LOSS - 1e-12  # The loss is a ratio, which may round down.
-    size = enough.argmax() + 1 if enough.any() else 0
-    return np.arange(len(loss)) < size
 
 
 def _with_context(table: pd.DataFrame, context: Context) -> pd.DataFrame:

@@ -1,149 +1,129 @@
-"""What a measure averts of the forecast cases.
+"""The run's forecast and spread, under one measure: what every list is projected from.
 
-The forecast says how many cases each locality will have, and the spread says whose offspring they
-are. With u[i] the treated share of locality i, and x the cases of a generation before, a step has
-
-    rate * s * (k * at_home * x  +  c * (links @ (c * x))  +  wave  +  imports)
-
-where c = 1 - links_cut * u, k = 1 - local_cut * u and s = 1 - protection * u. Each rate is the one
-that gives the forecast when nobody is treated.
+A generation is `rt.generation_time` or else a week, and at least one step. What a vaccine averts
+for each of a locality's own cases is shrunk 70% of the way to the nation's, as it rests on guessed
+links. The interval joins the forecast's futures with links that are off by up to 5 times, a
+generation time off by 1.5, and from none of the shared wave being far travel to all of it.
 """
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
-from epiweave.calendars import DAYS_IN_WEEK
-from epiweave.control.impact import Measure
-from epiweave.control.spread import MOST_AWAY, Spread
-from epiweave.panel import Panel
+from epiweave.control.arrivals import chance_of_arrival
+from epiweave.control.groups import gains_by_group, group_table
+from epiweave.control.impact import Measure, horizon, measure_of
+from epiweave.control.spread import contacts_of, fit_spread
+from epiweave.control.transmission_model import Projection
+from epiweave.core.arrays import Floats
+from epiweave.core.calendars import DAYS_IN_WEEK
+from epiweave.evaluate.track_record import Replay
+from epiweave.study import Study
 
-LEVEL = 0.95
-# At the ends of the interval these are off by so many times. The first was set in the fair test.
-LINKS_OFF, GENERATION_OFF = 5.0, 1.5
-OUTCOMES = ["averted", "lower", "upper", "share_averted", "projected"]
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+    from epiweave.forecast import Ensemble
+
+DIGITS = 6
+OWN_WEIGHT = 0.3  # Chosen on Italy and Slovenia.
 
 
 @dataclass(frozen=True)
-class Projection:
-    panel: Panel
-    expected: Floats
-    """The forecast, by step and locality."""
-    spread: Spread
-    generation_days: float = DAYS_IN_WEEK
-    wave_travels: float = 0.5
-    """The share of the wave that is travel, which a restriction cuts. Counts cannot tell it."""
+class Outlook:
+    forecaster: "Ensemble"
+    study: Study
+    origin: int | None = None
+    """The steps that it may see; by default all. A past origin has no `futures`."""
 
-    def gains(self, measure: Measure) -> Floats:
-        """The cases averted, there and onward, by treating each locality alone.
+    @cached_property
+    def measure(self) -> Measure:
+        return measure_of(self.study.budget.action, self.forecaster.panel.step_days)
 
-        Its own cases follow the measure exactly. What it spares the others is of first order.
+    @property
+    def horizon(self) -> int:
+        return horizon(self.study, self.forecaster.panel)
+
+    @property
+    def steps(self) -> int:
+        """A measure is given the forecast's whole horizon to work in, after its delay."""
+        return self.measure.delay + self.horizon
+
+    @cached_property
+    def projection(self) -> Projection:
+        known = self.forecaster.panel.during(slice(self.origin))
+        expected = self.forecaster.expected(self.steps, self.origin)
+        contacts = _contacts(self.forecaster, known.links_since(len(known.dates) - 1))
+        spread, given = fit_spread(known, contacts), self.study.rt.generation_time
+        return Projection(known, expected, spread, given.mean if given else DAYS_IN_WEEK)
+
+    @cached_property
+    def gains(self) -> Floats:
+        """The cases averted by treating each locality alone, weighed by `budget.severity`.
+
+        Rounded, so that an order can be made again from its file.
         """
-        links, at_home, usual = self.spread.links, self.spread.at_home, self._lagged
-        wave, travels = self.spread.wave * self._people, self.wave_travels
-        memory, open_links = len(self._lags), 1 - measure.links_cut
-        # What one more case adds to the total: itself, and all that it causes.
-        worth, abroad = np.ones(self._path.shape), np.zeros((2, *usual.shape))
-        from_sources, arriving = links.T.tocsr(), (links @ usual.T).T
-        for t in reversed(range(len(usual))):
-            now = worth[memory + t] * self._rates[t]
-            by_wave = now @ wave - now * wave
-            abroad[:, t] = from_sources @ now + travels * by_wave, (1 - travels) * by_wave
-            back = now * (at_home + wave) + abroad[:, t].sum(axis=0)
-            worth[t : t + memory] += np.outer(self._lags, back)
-
-        path, averted = self._path.copy(), np.zeros(len(at_home))
-        for t in range(measure.delay, len(usual)):
-            own, others = self._lags @ path[t : t + memory], usual[t].sum() - usual[t]
-            causes = (1 - measure.local_cut) * (at_home + wave) * own + self._imports
-            causes += open_links * (arriving[t] + travels * wave * others)
-            causes += (1 - travels) * wave * others
-            path[memory + t] = (1 - measure.protection) * self._rates[t] * causes
-            averted += self.expected[t] - path[memory + t]
-            averted += abroad[0, t] * (usual[t] - open_links * own)
-            averted += abroad[1, t] * (usual[t] - own)
-        return np.maximum(averted, 0)
-
-    def averted(self, measure: Measure, treated: Floats) -> Floats:
-        """For each row of `treated`, which has the treated share of each locality."""
-        links, at_home, travels = self.spread.links, self.spread.at_home, self.wave_travels
-        wave, memory = self.spread.wave * self._people, len(self._lags)
-        path = np.repeat(self._path[:, None], len(treated), axis=1)
-        open_links = 1 - measure.links_cut * treated
-        lagged = path[measure.delay : measure.delay + memory].sum(axis=0)
-        for t in range(measure.delay, len(self.expected)):
-            own = lagged / memory
-            sent = open_links * own
-            causes = (1 - measure.local_cut * treated) * (at_home + wave) * own + self._imports
-            causes += open_links * (sent @ links.T + travels * wave * _of_others(sent))
-            causes += (1 - travels) * wave * _of_others(own)
-            path[memory + t] = (1 - measure.protection * treated) * self._rates[t] * causes
-            lagged += path[memory + t] - path[t]
-        return np.maximum((self.expected[:, None] - path[memory:]).sum(axis=(0, 2)).round(9), 0)
-
-    def outcomes(self, measure: Measure, treated: Floats, futures: Floats) -> pd.DataFrame:
-        """The cases averted for each row of `treated`, with an interval.
-
-        `futures` has the cases from the measure's delay on, by draw and locality. The interval
-        joins their spread in the treated localities with the doubt about whose offspring they are.
-        """
-        variants = (self._doubted(-1), self, self._doubted(1))
-        low, central, high = np.sort([each.averted(measure, treated) for each in variants], axis=0)
-        usual = treated @ self.expected[measure.delay :].sum(axis=0)
-        size = (futures @ treated.T) / np.where(usual > 0, usual, 1)
-        # The draws are in no order, so an even grid pairs with them as well as chance would.
-        side = np.linspace(-1, 1, len(futures))[:, None]
-        draws = size * (central + side * np.where(side < 0, central - low, high - central))
-        lower, upper = np.quantile(draws, [(1 - LEVEL) / 2, (1 + LEVEL) / 2], axis=0)
-        total = self.expected.sum()
-        bounds = np.minimum(lower, central), np.maximum(upper, central)
-        columns = central, *bounds, central / (total or 1), total
-        return pd.DataFrame(dict(zip(OUTCOMES, columns, strict=True)))
-
-    def _doubted(self, side: int) -> "Projection":
-        return replace(
-            self,
-            spread=replace(self.spread, near=min(self.spread.near * LINKS_OFF**side, MOST_AWAY)),
-            generation_days=self.generation_days / GENERATION_OFF**side,
-            wave_travels=(1 + side) / 2,
-        )
+        return rounded(self._by_group[1].sum(axis=1) if self.study.budget.severity else self._gains)
 
     @cached_property
-    def _lags(self) -> Floats:
-        """The weight of each earlier step, oldest first: even, up to twice the generation time."""
-        steps = max(1, self.panel.calendar.steps_nearest(2 * self.generation_days) - 1)
-        return np.full(steps, 1 / steps)
+    def _gains(self) -> Floats:
+        """A vaccine's gain for each local case differs only through guessed links, so that ratio
+        is shrunk towards the nation's."""
+        alone, own = self.projection.gains(self.measure), self.projection.expected.sum(axis=0)
+        pooled = own * alone.sum() / (own.sum() or 1)
+        weight = OWN_WEIGHT if self.measure.protection else 1
+        return weight * alone + (1 - weight) * pooled
 
     @cached_property
-    def _path(self) -> Floats:
-        known = np.nan_to_num(self.panel.counts[-len(self._lags) :])
-        before_start = np.zeros((len(self._lags) - len(known), known.shape[1]))
-        return np.vstack([before_start, known, self.expected])
+    def _by_group(self) -> tuple[Floats, Floats]:
+        """The shares of each locality's cases, and the gains."""
+        from epiweave.forecast.groups import group_shares
+
+        known, measure = self.projection.panel, self.measure
+        direct = measure.protection * self.projection.expected[measure.delay :].sum()
+        onward = max(self._gains.sum() / direct - 1, 0) if direct else 0
+        shares, severity = group_shares(known), self.study.budget.severity
+        return shares, gains_by_group(known, self._gains, shares, onward, severity)
 
     @cached_property
-    def _lagged(self) -> Floats:
-        steps, memory = range(len(self.expected)), len(self._lags)
-        return np.array([self._lags @ self._path[t : t + memory] for t in steps])
+    def groups(self) -> pd.DataFrame | None:
+        """Each locality's age groups, in the order in which to reach them."""
+        if not self.projection.panel.groups:
+            return None
+        shares, averted = self._by_group
+        expected = self.projection.expected[: self.horizon].sum(axis=0)[:, None] * shares
+        return group_table(self.projection.panel, expected, averted)
 
     @cached_property
-    def _people(self) -> Floats:
-        people = np.maximum(self.panel.population, 1)
-        return people / people.sum()
+    def futures(self) -> tuple[Floats, Floats]:
+        """The cases by draw and locality: within the horizon, and from the measure's delay on."""
+        draws = self.study.budget.draws or self.study.forecast.draws
+        soon, later = np.zeros((2, draws, len(self.forecaster.panel.ids)))
+        rng = np.random.default_rng(self.study.seed)
+        ends = {self.horizon, self.measure.delay, self.steps}
+        for end, counts in self.forecaster.stretches(ends, draws, rng):
+            soon += counts if end <= self.horizon else 0
+            later += counts if end > self.measure.delay else 0
+        return soon, later
+
+    def outcomes(self, treated: Floats) -> pd.DataFrame:
+        return self.projection.outcomes(self.measure, treated, self.futures[1])
 
     @cached_property
-    def _imports(self) -> Floats:
-        return self.spread.imports * self.panel.calendar.step_weeks * self._people
-
-    @cached_property
-    def _rates(self) -> Floats:
-        usual, spread = self._lagged, self.spread
-        wave = spread.wave * self._people * usual.sum(axis=1, keepdims=True)
-        causes = spread.at_home * usual + usual @ spread.links.T + wave + self._imports
-        return self.expected / causes
+    def replay(self) -> Replay:
+        known, contacts = self.projection.panel, self.projection.spread.contacts
+        arrival = rounded(chance_of_arrival(known, contacts, self.horizon))
+        return Replay(len(known.dates), self.gains, arrival)
 
 
-def _of_others(cases: Floats) -> Floats:
-    return cases.sum(axis=-1, keepdims=True) - cases
+@lru_cache(maxsize=1)
+def _contacts(forecaster: "Ensemble", since: int) -> "csr_array":
+    """They are the same at every origin, until the links change."""
+    return contacts_of(forecaster.panel.during(slice(since + 1)))
+
+
+def rounded(values: Floats) -> Floats:
+    return np.array([float(f"{value:.{DIGITS}g}") for value in values.round(12).tolist()])

@@ -5,9 +5,9 @@ import numpy as np
 from epiweave.control.arrivals import likely_sources
 from epiweave.control.budget import Allocation, forced_and_barred
 from epiweave.control.groups import first_groups
-from epiweave.control.outlook import Outlook
+from epiweave.control.projection import Outlook
+from epiweave.core.words import counted
 from epiweave.strategies import Strategy
-from epiweave.words import counted
 
 
 def reasons_for(outlook: Outlook, allocation: Allocation, rule: Strategy | None) -> list[str]:

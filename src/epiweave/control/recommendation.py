@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats, Ints
-from epiweave.calendars import DAILY, Calendar
 from epiweave.control.arrivals import likely_sources
 from epiweave.control.budget import (
     Allocation,
@@ -18,13 +16,15 @@ from epiweave.control.budget import (
     poor_aim,
     with_default_amount,
 )
-from epiweave.control.outlook import Outlook, rounded
 from epiweave.control.plan import describe_plan
-from epiweave.control.projection import LEVEL
+from epiweave.control.projection import Outlook, rounded
 from epiweave.control.reasons import reasons_for
-from epiweave.control.track_record import Replay, rules_followed, unit_of
-from epiweave.notices import Notice, notices_in, recorded
-from epiweave.panel import Panel
+from epiweave.control.transmission_model import LEVEL
+from epiweave.core.arrays import Floats, Ints
+from epiweave.core.calendars import DAILY, Calendar
+from epiweave.core.notices import Notice, notices_in, recorded
+from epiweave.core.panel import Panel
+from epiweave.evaluate.track_record import Replay, rules_followed, unit_of
 from epiweave.strategies import STRATEGIES, Evidence, Strategy
 from epiweave.study import Study
 
@@ -170,7 +170,7 @@ def _prefixes(order: Ints) -> Floats:
 def _notices(
     outlook: Outlook, recent: Panel, allocation: Allocation, rule: Strategy | None
 ) -> Iterator[Notice]:
-    from epiweave.nowcast.forecasting import notices_of
+    from epiweave.forecast.nowcast.forecasting import notices_of
 
     yield from notices_of(outlook.forecaster)
     if not np.nansum(recent.counts):

@@ -23,9 +23,9 @@ import numpy as np
 import pandas as pd
 import scipy  # It loads each part when that is first used, which most jobs never do.
 
-from epiweave.arrays import Floats
-from epiweave.geography import EARTH_RADIUS_KM, unit_vectors
-from epiweave.panel import Panel
+from epiweave.core.arrays import Floats
+from epiweave.core.geography import EARTH_RADIUS_KM, unit_vectors
+from epiweave.core.panel import Panel
 
 # Chosen on Italy's commuting.
 DECAY = 3

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats, Ints
-from epiweave.panel import Panel
+from epiweave.core.arrays import Floats, Ints
+from epiweave.core.panel import Panel
 from epiweave.strategies import STRATEGIES, Evidence
 
 LOSS_COLUMNS = ["strategy", "removed", "share_removed", "connectivity_loss"]
@@ -35,7 +35,7 @@ def orders_of(ranks: pd.DataFrame) -> dict[str, Ints]:
 
 def loss_curves(edges: pd.DataFrame, ranks: pd.DataFrame) -> pd.DataFrame:
     """The backbone's loss of connectivity after 0, 1, 2 ... removals; no rows if it is empty."""
-    from epiweave.control.connectivity import connectivity_loss
+    from epiweave.network.cascade.connectivity import connectivity_loss
 
     if edges.empty:
         return pd.DataFrame(columns=LOSS_COLUMNS)

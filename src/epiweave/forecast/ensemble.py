@@ -24,15 +24,15 @@ from math import ceil
 
 import numpy as np
 
-from epiweave.arrays import Floats, Ints
-from epiweave.forecast.futures import by_step, draw_futures, extended
-from epiweave.forecast.growth import NationalGrowth
+from epiweave.core.arrays import Floats, Ints
+from epiweave.core.panel import Panel
+from epiweave.forecast.dispersion import FIRST_SPREAD, Spread, fit_spread
+from epiweave.forecast.features import situation_at
+from epiweave.forecast.history import HORIZONS, Past
 from epiweave.forecast.members import MEMBERS, Example, Members, train_members
-from epiweave.forecast.past import HORIZONS, Past
-from epiweave.forecast.situation import situation_at
-from epiweave.forecast.spread import FIRST_SPREAD, Spread, fit_spread
+from epiweave.forecast.national_growth import NationalGrowth
+from epiweave.forecast.samples import by_step, draw_futures, extended
 from epiweave.forecast.weekdays import weekdays_of
-from epiweave.panel import Panel
 from epiweave.study.forecast import ForecastSettings
 
 SAMPLED_LOCALITIES = 200  # at each past origin

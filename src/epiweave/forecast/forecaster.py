@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from epiweave.arrays import Floats
-from epiweave.calendars import Calendar
+from epiweave.core.arrays import Floats
+from epiweave.core.calendars import Calendar
+from epiweave.core.panel import Panel
 from epiweave.model.design import Design
 from epiweave.model.dynamics import Dynamics, dynamics_after
 from epiweave.model.fit import Fit, fit_panel
 from epiweave.model.solution import Solution
-from epiweave.panel import Panel
 from epiweave.study.forecast import ForecastSettings
 from epiweave.study.model import COMPONENTS, ModelSettings
 

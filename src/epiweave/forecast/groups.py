@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
+from epiweave.core.panel import Panel
 from epiweave.forecast.quantiles import QUANTILES, Forecast, forecast_from, quantiles_of
-from epiweave.panel import Panel
 
 if TYPE_CHECKING:
     from epiweave.forecast import Ensemble

@@ -6,9 +6,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
-from epiweave.errors import InputError
-from epiweave.panel import Panel
+from epiweave.core.arrays import Floats
+from epiweave.core.errors import InputError
+from epiweave.core.panel import Panel
 
 HUB_LEVELS = np.array([0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99])
 NATION = "national"

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from epiweave.arrays import Floats, Ints
-from epiweave.forecast.past import HORIZONS
-from epiweave.forecast.situation import FIRST_SHARES, Situation
+from epiweave.core.arrays import Floats, Ints
+from epiweave.forecast.features import FIRST_SHARES, Situation
+from epiweave.forecast.history import HORIZONS
 
 if TYPE_CHECKING:
     from lightgbm import Booster

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
 from epiweave.forecast.hubverse import HUB_LEVELS, NATION, PeriodQuantiles
 
 if TYPE_CHECKING:

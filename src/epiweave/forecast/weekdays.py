@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
 
 WEEKS, WEEK_KEPT = 10, 0.85
 HABIT_CASES, HABIT_WEEKS = 40.0, 1.5

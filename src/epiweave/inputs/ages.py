@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
-from epiweave.errors import InputError
+from epiweave.core.arrays import Floats
+from epiweave.core.errors import InputError
 from epiweave.inputs.check.repairs import Cases
 from epiweave.inputs.interpret.cases import cases_of
 from epiweave.inputs.interpret.screening import selecting

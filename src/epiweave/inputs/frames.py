@@ -8,7 +8,7 @@ import geopandas as gpd
 import pandas as pd
 from pydantic import ValidationError
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.inputs.layout.tables import Stream, open_frame
 from epiweave.inputs.place.layers import locate_features, locate_points
 from epiweave.inputs.quality import Ledger

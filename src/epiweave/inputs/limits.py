@@ -1,6 +1,6 @@
 """The sizes past which a file is refused. Whatever is within them is read in 8 GB."""
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 
 MAX_BYTES = 4 * 10**9
 MAX_UNPACKED_BYTES = 4 * 10**9

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 
 
 class Choice(NamedTuple):

@@ -10,12 +10,13 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
-from epiweave.calendars import DAILY
+from epiweave.core.arrays import Floats
+from epiweave.core.calendars import DAILY
+from epiweave.core.panel import Groups, Panel
 from epiweave.inputs import ages
-from epiweave.inputs.check import doubts
+from epiweave.inputs.check import flags
+from epiweave.inputs.check.outlying_dates import StudyPeriod
 from epiweave.inputs.check.repairs import Cases, absorb_negatives, cut_to_period
-from epiweave.inputs.check.strays import StudyPeriod
 from epiweave.inputs.interpret.cases import cases_of
 from epiweave.inputs.layout.tables import Stream, open_table
 from epiweave.inputs.place.census import add_populations, census_of, with_census
@@ -28,7 +29,6 @@ from epiweave.inputs.place.mapping import apply_mapping
 from epiweave.inputs.quality import Ledger
 from epiweave.inputs.reporting import Reporting, reporting_of, set_aside
 from epiweave.inputs.text.table import Origin, TextTable
-from epiweave.panel import Groups, Panel
 from epiweave.study import Study
 from epiweave.study.inputs import (
     CasesOptions,
@@ -149,18 +149,18 @@ def _cleaned(
     dates, counts = cases.counts.index, cases.counts.to_numpy(float)
     days, ids = dates.strftime("%Y-%m-%d").tolist(), localities["locality"].tolist()
     interval = interval_of(cases.calendar.step_days)
-    doubts.note_breaks(counts, cases.listed.to_numpy(), days, localities, ledger)
-    doubts.note_excesses(counts, localities, ledger)
+    flags.note_breaks(counts, cases.listed.to_numpy(), days, localities, ledger)
+    flags.note_excesses(counts, localities, ledger)
     if cases.calendar == DAILY:
-        doubts.note_weekly_reports(counts, days, ids, ledger)
+        flags.note_weekly_reports(counts, days, ids, ledger)
     not_held = np.isin(days, [note.date for note in ledger.notes if note.kind == "missing_week"])
 
     def cleaned(counts: Floats, ids: list[str], ledger: Ledger) -> Floats:
         counts = counts.copy()
-        silent = doubts.silent_steps(reported[: len(counts)], not_held[: len(counts)])
+        silent = flags.silent_steps(reported[: len(counts)], not_held[: len(counts)])
         absorb_negatives(counts, days, ids, interval, ledger)
-        doubts.treat_silent_steps(counts, silent, days, interval, options.silent_days, ledger)
-        doubts.treat_dumps(counts, days, ids, interval, options.dumps, ledger)
+        flags.treat_silent_steps(counts, silent, days, interval, options.silent_days, ledger)
+        flags.treat_dumps(counts, days, ids, interval, options.dumps, ledger)
         return counts
 
     reported, groups = counts, None

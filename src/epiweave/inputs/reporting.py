@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from epiweave.arrays import Floats
-from epiweave.errors import InputError
+from epiweave.core.arrays import Floats
+from epiweave.core.errors import InputError
+from epiweave.core.revisions import Revisions
 from epiweave.inputs.check.repairs import Cases
 from epiweave.inputs.text.table import Origin
-from epiweave.revisions import Revisions
 
 
 @dataclass(frozen=True)

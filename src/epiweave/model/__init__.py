@@ -6,9 +6,9 @@ def warm_up() -> None:
     import numpy as np
     import pandas as pd
 
+    from epiweave.core.panel import Panel
     from epiweave.model.coupling import BLOCK, LONG_STEPS
     from epiweave.model.fit import fit_panel
-    from epiweave.panel import Panel
     from epiweave.study.model import ModelSettings
 
     steps = LONG_STEPS + 2

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
 from epiweave.model.design import Design
 from epiweave.model.prior import Prior
 

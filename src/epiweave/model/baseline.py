@@ -20,7 +20,7 @@ from scipy.linalg import qr
 from scipy.optimize import minimize, minimize_scalar
 from scipy.special import betaln, digamma, gammaln, xlogy
 
-from epiweave.arrays import Floats, Ints
+from epiweave.core.arrays import Floats, Ints
 from epiweave.model.fit import Fit
 
 WITHIN, BETWEEN, TRAVEL = range(3)

@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from epiweave import geography
-from epiweave.arrays import Floats, Ints
+from epiweave.core import geography
+from epiweave.core.arrays import Floats, Ints
+from epiweave.core.panel import in_force
 from epiweave.model.far_pairs import FarPairs
 from epiweave.model.pressure import Pressure, Targets, flat
-from epiweave.panel import in_force
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -17,13 +17,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Bools, Floats, Ints
+from epiweave.core.arrays import Bools, Floats, Ints
+from epiweave.core.panel import Panel
 from epiweave.model.coupling import couple
 from epiweave.model.effects import build_effects
 from epiweave.model.mixing import mixing_matrix
 from epiweave.model.pressure import Pressure, Targets
 from epiweave.model.terms import Term, build_terms, rates_of
-from epiweave.panel import Panel
 from epiweave.study.model import COMPONENTS, ModelSettings
 
 DECAY, LOG_PSI = -2, -1

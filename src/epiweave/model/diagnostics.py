@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
 from epiweave.model.fit import Fit
 from epiweave.model.scores import SCORES, log_probability, mean_scores, pit_histogram
 from epiweave.model.solver import solve_from

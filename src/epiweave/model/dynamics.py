@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
 from epiweave.model.coupling import FixedShares
 from epiweave.model.design import DECAY, LOG_PSI, Design
 from epiweave.model.terms import rates_of

@@ -13,10 +13,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from epiweave import geography
-from epiweave.arrays import Floats, Ints
+from epiweave.core import geography
+from epiweave.core.arrays import Floats, Ints
+from epiweave.core.panel import Panel
 from epiweave.model.terms import Term
-from epiweave.panel import Panel
 from epiweave.study.model import COMPONENTS, ModelSettings
 
 MOST_KNOTS = 40

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from epiweave import geography
-from epiweave.arrays import Floats, Ints
+from epiweave.core import geography
+from epiweave.core.arrays import Floats, Ints
 from epiweave.model.pressure import Pressure, Targets, flat
 
 if TYPE_CHECKING:

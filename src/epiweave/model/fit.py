@@ -5,13 +5,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
-from epiweave.errors import InputError
+from epiweave.core.arrays import Floats
+from epiweave.core.errors import InputError
+from epiweave.core.panel import Panel
 from epiweave.model.design import DECAY, LOG_PSI, Design
 from epiweave.model.inference import Inference
 from epiweave.model.limits import refuse_too_large
 from epiweave.model.solution import Solution
-from epiweave.panel import Panel
 from epiweave.study.model import COMPONENTS, ModelSettings
 
 MIN_CASES = 30

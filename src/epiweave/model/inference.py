@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Bools, Floats
+from epiweave.core.arrays import Bools, Floats
 from epiweave.model.arrow import Arrow
 from epiweave.model.design import DECAY, Design
 from epiweave.model.solution import Solution

@@ -15,7 +15,7 @@ from numba import njit, types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from epiweave.arrays import Bools, Floats, Ints
+from epiweave.core.arrays import Bools, Floats, Ints
 
 # NaN and infinity keep their meaning: they are how a wild trial step gets refused.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}

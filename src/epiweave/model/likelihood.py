@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epiweave.arrays import Floats, Ints
+from epiweave.core.arrays import Floats, Ints
 from epiweave.model import kernels
 from epiweave.model.design import DECAY, LOG_PSI, Design
 from epiweave.model.pressure import Pressure

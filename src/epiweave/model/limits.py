@@ -1,6 +1,6 @@
 """The largest panel that is fitted. Memory grows with the counts, and with any pairs held."""
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.study.model import ModelSettings
 
 MAX_LOCALITIES, MAX_WITH_ALL_PAIRS = 50_000, 20_000

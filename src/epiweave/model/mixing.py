@@ -12,8 +12,8 @@ of the nation, so A is still phi times w.
 
 import numpy as np
 
-from epiweave.arrays import Floats
-from epiweave.errors import InputError
+from epiweave.core.arrays import Floats
+from epiweave.core.errors import InputError
 
 
 def mixing_matrix(kind: str, contacts: Floats | None, people: Floats, power: float) -> Floats:

@@ -8,7 +8,7 @@ from copy import copy
 
 import numpy as np
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
 from epiweave.model.arrow import Arrow
 from epiweave.model.design import DECAY, Design
 from epiweave.model.likelihood import Derivatives, Likelihood

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numba import njit
 
-from epiweave.arrays import Floats, Ints
-from epiweave.geography import COINCIDENT_DISTANCE_KM, COINCIDENT_KM, EARTH_RADIUS_KM
+from epiweave.core.arrays import Floats, Ints
+from epiweave.core.geography import COINCIDENT_DISTANCE_KM, COINCIDENT_KM, EARTH_RADIUS_KM
 from epiweave.model.kernels import _log, reinterpret
 
 # log 2 in two parts, so that a whole multiple of the first is exact.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epiweave.arrays import Floats, Ints
+from epiweave.core.arrays import Floats, Ints
 
 Targets = slice | Ints
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from epiweave.arrays import Bools, Floats, Ints
+from epiweave.core.arrays import Bools, Floats, Ints
 from epiweave.model.design import DECAY, Design
 
 # On the log scale, over a term's range. Wide enough to move no estimate that the data support,

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from epiweave.core.notices import Notice
 from epiweave.model.design import DECAY, LOG_PSI
 from epiweave.model.far_pairs import FarPairs
 from epiweave.model.fit import Fit
-from epiweave.notices import Notice
 from epiweave.study.model import COMPONENTS
 
 # Below this decay, ten times the distance does not even halve a link.

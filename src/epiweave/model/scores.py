@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import special
 from scipy.interpolate import CubicSpline
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
 
 SCORES = ("logs", "rps", "dss", "ses")
 # Below this, 1 / psi is so large that the Poisson formulas are the more exact.

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
 from epiweave.model.design import DECAY, Design
 from epiweave.model.prior import Prior
 

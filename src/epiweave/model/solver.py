@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
 from epiweave.model.design import DECAY, Design
 from epiweave.model.likelihood import Likelihood
 from epiweave.model.newton import ROUGH_GAIN, Search

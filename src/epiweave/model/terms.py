@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
 from epiweave.study.model import COMPONENTS, ModelSettings
 
 TREND_DAYS = 100

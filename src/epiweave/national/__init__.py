@@ -28,7 +28,7 @@ def run(
     """
     from dataclasses import replace
 
-    from epiweave.errors import InputError, did_you_mean
+    from epiweave.core.errors import InputError, did_you_mean
     from epiweave.national.settings import check_settings
     from epiweave.study.national import Model
 

@@ -24,7 +24,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri, pdtr
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
 from epiweave.national import agents_kernel as kernel
 from epiweave.study.national_agents import MechanismSettings
 

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
+from epiweave.core.notices import Notice
 from epiweave.national.agents_calibration import Calibration
 from epiweave.national.agents_experiment import (
     LEAD_IN,
@@ -38,7 +39,6 @@ from epiweave.national.result import (
     warnings_in,
 )
 from epiweave.national.series import Series, pad
-from epiweave.notices import Notice
 from epiweave.study.national import NationalSettings
 from epiweave.study.national_agents import RelaxationSettings
 

@@ -15,7 +15,7 @@ from itertools import count
 import numpy as np
 from scipy.optimize import lsq_linear
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
 from epiweave.national.agents import Agents, Calendar
 
 ROUGH_STEPS, ROUGH_AGENTS = 8, 200

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 from scipy.special import comb
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
 from epiweave.national.agents import Agents, Calendar, Run, new_calendar
 from epiweave.national.agents_calibration import Calibration, calibrate
 from epiweave.national.arrivals import Arrivals

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import njit
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
 
 # An infection to come: its key, the people it stands for, its route, the day tracing reaches it.
 Infection = tuple[np.uint64, float, int, int]

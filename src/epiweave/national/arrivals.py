@@ -7,10 +7,10 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
+from epiweave.core.notices import Notice
 from epiweave.national.result import Remark
 from epiweave.national.series import Series
-from epiweave.notices import Notice
 from epiweave.study.national import ArrivalsSettings
 
 

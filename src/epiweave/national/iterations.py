@@ -14,8 +14,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epiweave.arrays import Floats
-from epiweave.errors import InputError
+from epiweave.core.arrays import Floats
+from epiweave.core.errors import InputError
 
 FORMS = ("rolling", "frozen", "trend")
 

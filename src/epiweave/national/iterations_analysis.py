@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
+from epiweave.core.notices import Notice
 from epiweave.national.iterations import FORMS, SCENARIOS, Iterations
 from epiweave.national.result import (
     NEW_CASES,
@@ -25,7 +26,6 @@ from epiweave.national.result import (
     last_fitted_day,
 )
 from epiweave.national.series import Series, Unsuited, pad
-from epiweave.notices import Notice
 from epiweave.study.national import NationalSettings
 
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
+from epiweave.core.notices import Notice
 from epiweave.national.series import Series, pad
-from epiweave.notices import Notice
 from epiweave.study.national import NationalSettings
 
 HELD_OUT_COLUMNS = ["model", "quantity", "date", "forecast", "observed"]

@@ -15,9 +15,9 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.special import stdtrit
 
-from epiweave.arrays import Floats
-from epiweave.calendars import WEEKLY
-from epiweave.errors import InputError
+from epiweave.core.arrays import Floats
+from epiweave.core.calendars import WEEKLY
+from epiweave.core.errors import InputError
 
 R0_RANGE = (0.1, 10.0)
 FEWEST_WEEKS = 4

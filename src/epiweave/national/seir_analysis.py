@@ -15,12 +15,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiweave.calendars import WEEKLY
+from epiweave.core.calendars import WEEKLY
+from epiweave.core.notices import Notice
 from epiweave.national.printed import SEIR_R0, SEIR_STAGE_ENDS
 from epiweave.national.result import Remark, Result
 from epiweave.national.seir import FEWEST_WEEKS, R0_RANGE, Seir, fit_stage
 from epiweave.national.series import Series, Unsuited
-from epiweave.notices import Notice
 from epiweave.study.national import NationalSettings, SeirSettings
 
 STAGE_WEEKS = 14

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epiweave.core.notices import Notice
 from epiweave.national.printed import SEIR_PREDICTED, SEIR_PREDICTED_DAY
 from epiweave.national.result import Remark, Result
 from epiweave.national.seir import Seir
 from epiweave.national.series import Series
-from epiweave.notices import Notice
 
 QUANTITIES = ("infectious", "recovered")
 NEAR = 2.0

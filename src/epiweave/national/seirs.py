@@ -20,8 +20,8 @@ from typing import Self
 import numpy as np
 from scipy.optimize import brentq
 
-from epiweave.arrays import Floats
-from epiweave.errors import InputError
+from epiweave.core.arrays import Floats
+from epiweave.core.errors import InputError
 
 YEAR = 365
 # Troughs are sought this far, and the threshold among these periods of immunity.

@@ -9,7 +9,7 @@ person, by Brent's method.
 import numpy as np
 import pandas as pd
 
-from epiweave.calendars import WEEKLY
+from epiweave.core.calendars import WEEKLY
 from epiweave.national.result import Remark, Result
 from epiweave.national.seirs import BRACKETS, YEAR, Seirs
 from epiweave.national.series import Series, Unsuited

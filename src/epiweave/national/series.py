@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
-from epiweave.calendars import CALENDARS, DAILY, FORTNIGHTLY, Calendar
-from epiweave.errors import InputError
+from epiweave.core.arrays import Floats
+from epiweave.core.calendars import CALENDARS, DAILY, FORTNIGHTLY, Calendar
+from epiweave.core.errors import InputError
 
 
 class Unsuited(InputError):

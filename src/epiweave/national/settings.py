@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.study.loading import describe_faults
 from epiweave.study.national import NationalSettings
 

@@ -17,8 +17,8 @@ from typing import Literal, Self
 import numpy as np
 from numba import njit
 
-from epiweave.arrays import Floats
-from epiweave.errors import InputError
+from epiweave.core.arrays import Floats
+from epiweave.core.errors import InputError
 
 State = tuple[float, float, float, float, float]
 

@@ -12,6 +12,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from epiweave.core.notices import Notice
 from epiweave.national import steir, steir_fit
 from epiweave.national.arrivals import Arrivals, find_arrivals
 from epiweave.national.result import (
@@ -29,7 +30,6 @@ from epiweave.national.result import (
 from epiweave.national.series import Series, Unsuited
 from epiweave.national.steir import Steir
 from epiweave.national.steir_fit import SHORTEST_PHASE, SteirFit
-from epiweave.notices import Notice
 from epiweave.study.national import NationalSettings, SteirSettings
 
 # A fit whose running total is further off than this share of all cases gets a warning.

@@ -18,8 +18,8 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import least_squares
 
-from epiweave.arrays import Floats
-from epiweave.calendars import WEEKLY
+from epiweave.core.arrays import Floats
+from epiweave.core.calendars import WEEKLY
 from epiweave.national.steir import Steir, case_curves
 
 SHORTEST_PHASE = 14

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numba import njit
 
-from epiweave.arrays import Floats, Ints
+from epiweave.core.arrays import Floats, Ints
 from epiweave.network.transmission import Transmission
 from epiweave.study.network import NetworkSettings
 

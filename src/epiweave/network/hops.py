@@ -4,7 +4,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from epiweave.arrays import Ints
+from epiweave.core.arrays import Ints
 
 Nodes = NDArray[np.uint32]
 

@@ -12,7 +12,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import ArrayLike, NDArray
 
-from epiweave.arrays import Floats, Ints
+from epiweave.core.arrays import Floats, Ints
 
 RESAMPLES = 1000
 LEAST_TAIL = 10

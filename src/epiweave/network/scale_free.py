@@ -10,7 +10,7 @@ from math import erfc, exp, log, nan, pi, sqrt
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
 from epiweave.network.power_law import best_tail, usable
 
 SYNTHETIC_SAMPLES = 500

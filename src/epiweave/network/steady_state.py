@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
 from epiweave.study.network import NetworkSettings
 
 MEASURES = ("alpha", "modularity", "clustering", "path_length")

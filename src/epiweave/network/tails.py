@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
 from epiweave.network.power_law import usable
 from epiweave.network.scale_free import SIGNIFICANCE
 

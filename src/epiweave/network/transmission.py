@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
 
 if TYPE_CHECKING:
     from epiweave.model.coupling import Coupling

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
 
 if TYPE_CHECKING:
     import igraph

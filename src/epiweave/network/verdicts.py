@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
+from epiweave.core.notices import Notice
 from epiweave.network import scale_free
 from epiweave.network.steady_state import drifting, steady_since, trends
-from epiweave.notices import Notice
 from epiweave.study.network import NetworkSettings
 
 TREND_LEVEL = 0.05

@@ -9,9 +9,9 @@ from contextlib import ExitStack, contextmanager
 
 from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
+from epiweave.core.terminal import plain_text
 from epiweave.store.layout import Layout
-from epiweave.terminal import plain_text
 
 # filelock clears a dead holder's file at one try, and takes it at the next.
 STALE_LOCK_SECONDS = 0.5

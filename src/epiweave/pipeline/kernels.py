@@ -14,7 +14,7 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from epiweave.digests import digest
+from epiweave.core.digests import digest
 from epiweave.pipeline.receipts import PACKAGE
 
 COMPILE_SECONDS = {"model": 10, "network": 3, "control": 18, "national": 25}

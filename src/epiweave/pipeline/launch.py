@@ -10,9 +10,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
+from epiweave.core.terminal import plain_text
 from epiweave.pipeline.workers import EPIWEAVE, stop_workers
-from epiweave.terminal import plain_text
 
 if TYPE_CHECKING:
     from epiweave.store.run import Run

@@ -10,13 +10,13 @@ from typing import Any
 from rich.console import Console
 from snakemake_interface_logger_plugins.common import LogEvent
 
+from epiweave.core.terminal import plain_text
 from epiweave.pipeline.kernels import COMPILE_SECONDS
 from epiweave.pipeline.plan import Plan
 from epiweave.pipeline.progress import Progress, Work
 from epiweave.pipeline.summary import summarise
 from epiweave.steps.step import Stage
 from epiweave.store.run import Run
-from epiweave.terminal import plain_text
 
 CAUSE_LINES = 8
 FULL_DISK = 2**20

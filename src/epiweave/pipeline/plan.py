@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from epiweave.digests import digest
+from epiweave.core.digests import digest
 from epiweave.pipeline.jobs import Job, read_jobs
 from epiweave.pipeline.receipts import Task, code_digest, settings_digest
 from epiweave.pipeline.survey import Survey

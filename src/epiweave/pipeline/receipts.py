@@ -16,8 +16,8 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from epiweave.digests import digest
-from epiweave.errors import InputError
+from epiweave.core.digests import digest
+from epiweave.core.errors import InputError
 from epiweave.store.files import read_json, write_json
 from epiweave.store.layout import Layout
 from epiweave.store.manifest import file_hash

@@ -1,6 +1,6 @@
 """The recommendation alone, in this process. It leaves receipts, so a later run takes it over."""
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.pipeline import guards
 from epiweave.pipeline.jobs import do_job
 from epiweave.pipeline.plan import Plan

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from textwrap import fill
 
+from epiweave.core.words import counted
 from epiweave.report import advice_text
 from epiweave.report.answers import on_both_lists
 from epiweave.store.files import SIMULATED
 from epiweave.store.run import Run
-from epiweave.words import counted
 
 NAMED, MOST_WARNINGS, WIDTH = 5, 3, 100
 

@@ -6,10 +6,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from epiweave.calendars import DAILY
 from epiweave.control.budget import find_localities
-from epiweave.digests import digest, panel_digest
-from epiweave.errors import InputError
+from epiweave.core.calendars import DAILY
+from epiweave.core.digests import digest, panel_digest
+from epiweave.core.errors import InputError
 from epiweave.model.limits import refuse_too_large
 from epiweave.pipeline.receipts import code_digest
 from epiweave.store.layout import Layout

@@ -6,10 +6,10 @@ import pandas as pd
 
 from epiweave.control.arrivals import FREE_DAYS
 from epiweave.control.recommendation import Recommendation
-from epiweave.control.track_record import HINDSIGHT, at_a_tenth
+from epiweave.core.words import counted
+from epiweave.evaluate.track_record import HINDSIGHT, at_a_tenth
 from epiweave.report.priority_text import percent, period, shares_covered
 from epiweave.store.priority import Advice
-from epiweave.words import counted
 
 RIVALS = {"incidence": "the latest incidence", "cascade": "the cascade", HINDSIGHT: "hindsight"}
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epiweave.core.words import counted
 from epiweave.report import advice_text
 from epiweave.report import priority_text as words
 from epiweave.report.vocabulary import STRATEGY_KEYS
 from epiweave.store.priority import Listing
 from epiweave.store.run import Run
-from epiweave.words import counted
 
 # A locality is firm, or likely, if it is in the priority set in at least this share both of the
 # parameter draws and of the backbone rules.

@@ -9,7 +9,7 @@ from matplotlib import dates as mdates
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from epiweave.control.priority import PRIORITY_LOSS
+from epiweave.network.cascade.connectivity import PRIORITY_LOSS
 from epiweave.report import priority_text as words
 from epiweave.report.page import DASHES
 from epiweave.report.style import INK, MUTED

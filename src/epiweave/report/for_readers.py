@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Bools
+from epiweave.core.arrays import Bools
 from epiweave.store.run import Run
 from epiweave.store.small_counts import hide_in_table, is_small
 from epiweave.store.window import Window

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import shapely
 
-from epiweave.arrays import Bools, Floats
+from epiweave.core.arrays import Bools, Floats
 
 LEAST_EXTENT_KM = 1.0
 CROWD = 6  # This many labelled points, within CROWD_REACH of one of them, earn an inset.

@@ -8,13 +8,13 @@ import pandas as pd
 import shapely
 from matplotlib.figure import Figure
 
+from epiweave.core.words import counted
 from epiweave.report.maps import Map, Places
 from epiweave.report.page import Page
 from epiweave.report.priority_text import spell
 from epiweave.report.style import ALERT, MUTED
 from epiweave.report.vocabulary import Key
 from epiweave.store.run import Run
-from epiweave.words import counted
 
 # From ColorBrewer's purple to orange, which colour blindness leaves apart.
 COLOURS = {

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
 
 GAPS = np.array([7, 10, 14, 20, 28, 38, 50, 64, 80, 100, 125, 155, 190])
 DIRECTIONS = 32

@@ -10,7 +10,7 @@ import pandas as pd
 
 from epiweave.control.budget import allocate, poor_aim, with_default_amount
 from epiweave.control.strategies import orders_of
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.report import advice_text
 from epiweave.report import priority_text as words
 from epiweave.report.for_readers import about_hiding

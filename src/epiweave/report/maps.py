@@ -10,9 +10,9 @@ from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.patches import Polygon
 from matplotlib.path import Path
 
-from epiweave.arrays import Floats, Ints
+from epiweave.core.arrays import Floats, Ints
+from epiweave.report.basemap import lay_flat
 from epiweave.report.framing import View, frame_country
-from epiweave.report.ground import lay_flat
 from epiweave.report.labels import place_labels
 from epiweave.report.page import Page
 from epiweave.report.style import INK, MUTED

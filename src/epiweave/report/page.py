@@ -12,7 +12,7 @@ from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.font_manager import FontProperties
 from matplotlib.patches import Rectangle
 
-from epiweave.errors import printable
+from epiweave.core.errors import printable
 from epiweave.report.style import A4, MUTED, RULE, new_figure
 from epiweave.report.vocabulary import Key
 

@@ -4,8 +4,8 @@ from datetime import date
 
 import pandas as pd
 
-from epiweave.calendars import DAILY, MONTHLY, Calendar
-from epiweave.control.priority import PRIORITY_LOSS
+from epiweave.core.calendars import DAILY, MONTHLY, Calendar
+from epiweave.network.cascade.connectivity import PRIORITY_LOSS
 from epiweave.store.priority import Listing
 from epiweave.study.network import NetworkSettings
 

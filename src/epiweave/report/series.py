@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
 from epiweave.report.for_readers import tells_of_small
 from epiweave.store.run import Run
 from epiweave.store.small_counts import hide_in_table, is_small

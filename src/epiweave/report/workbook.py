@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from epiweave.dtypes import TEXT
+from epiweave.core.dtypes import TEXT
 from epiweave.report import advice_text
 from epiweave.report import priority_text as words
 from epiweave.report.answers import (

@@ -10,7 +10,7 @@ from zlib import crc32
 import numpy as np
 from scipy.special import bdtr, ndtri
 
-from epiweave.arrays import Floats, Ints
+from epiweave.core.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import sparse
 
-from epiweave.arrays import Floats, Ints
-from epiweave.geography import distances_km
+from epiweave.core.arrays import Floats, Ints
+from epiweave.core.geography import distances_km
 from epiweave.simulation.chance import Chance
 
 DESTINATIONS = 10

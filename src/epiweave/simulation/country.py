@@ -5,8 +5,8 @@ import pandas as pd
 import shapely
 from scipy.special import ndtri
 
-from epiweave.arrays import Floats, Ints
-from epiweave.geography import EARTH_RADIUS_KM, distances_km, unit_vectors
+from epiweave.core.arrays import Floats, Ints
+from epiweave.core.geography import EARTH_RADIUS_KM, distances_km, unit_vectors
 from epiweave.simulation.chance import Chance
 from epiweave.simulation.names import invent_names
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from epiweave.arrays import Floats, Ints
+from epiweave.core.arrays import Floats, Ints
 from epiweave.simulation.chance import Chance
 
 LATENT_DAYS = 3.0

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
 from epiweave.simulation.epidemic import Epidemic, State
 
 

@@ -8,9 +8,9 @@ import pandas as pd
 import shapely
 from scipy import sparse
 
-from epiweave.arrays import Ints
-from epiweave.geography import unit_vectors
-from epiweave.panel import Panel
+from epiweave.core.arrays import Ints
+from epiweave.core.geography import unit_vectors
+from epiweave.core.panel import Panel
 from epiweave.simulation.chance import Chance
 from epiweave.simulation.contacts import commutes, contact_shares, long_range_trips
 from epiweave.simulation.country import invent_localities

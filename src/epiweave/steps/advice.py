@@ -3,9 +3,9 @@
 import pandas as pd
 
 from epiweave.control.impact import forecaster_for, rank_impact
-from epiweave.control.outlook import Outlook, rounded
+from epiweave.control.projection import Outlook, rounded
 from epiweave.control.recommendation import for_recommending, recommend, where_next
-from epiweave.control.track_record import score_arrivals, score_lists
+from epiweave.evaluate.track_record import score_arrivals, score_lists
 from epiweave.steps.step import Cost, Stage, step
 from epiweave.store.run import Run
 from epiweave.store.small_counts import hide_in_list

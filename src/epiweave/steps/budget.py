@@ -7,12 +7,13 @@ import numpy as np
 
 from epiweave.control.budget import order_by_return
 from epiweave.control.impact import rank_impact, sensitivity
-from epiweave.control.outlook import Outlook
 from epiweave.control.plan import BudgetPlan, plan_budget
-from epiweave.control.priority import doubts_about_fit, in_priority_set
+from epiweave.control.priority import doubts_about_fit
+from epiweave.control.projection import Outlook
 from epiweave.control.recommendation import for_recommending, recommended_order
 from epiweave.control.strategies import orders_of
-from epiweave.notices import Notice
+from epiweave.core.notices import Notice
+from epiweave.network.cascade.connectivity import in_priority_set
 from epiweave.steps.advice import ADVISED_BY
 from epiweave.steps.step import Cost, Stage, step
 from epiweave.store.files import SIMULATED

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from epiweave.control.impact import forecaster_for
+from epiweave.core.notices import Notice, recorded
+from epiweave.evaluate.forecast_record import record_of
 from epiweave.forecast import fit_forecaster
 from epiweave.forecast.groups import forecast_with_groups
-from epiweave.forecast.record import record_of
 from epiweave.model.fit import TooLittleData
-from epiweave.notices import Notice, recorded
 from epiweave.steps.step import Cost, Stage, step
 from epiweave.store.run import Run
 

@@ -10,11 +10,11 @@ from typing import Self
 import pandas as pd
 
 from epiweave import national
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
+from epiweave.core.notices import Notice
 from epiweave.national.forecasts import FORECASTING, compare
 from epiweave.national.result import Result
 from epiweave.national.series import Series, Unsuited
-from epiweave.notices import Notice
 from epiweave.steps.step import Cost, Scope, Stage, Step, step
 from epiweave.store import national as store
 from epiweave.store.national_jhu import beside_confirmed

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from epiweave.notices import recorded
+from epiweave.core.notices import recorded
 from epiweave.steps.step import Cost, Stage, step
 from epiweave.store.fingerprint import FINGERPRINTED
 from epiweave.store.run import Run
@@ -22,8 +22,8 @@ NOWCAST_DAYS = 28
 )
 def assess_present(run: Run, _: int) -> Iterator[str]:
     """Complete the recent counts, and estimate their growth and the reproduction number."""
-    from epiweave.growth import growth_of
-    from epiweave.nowcast.tables import nowcast_from
+    from epiweave.forecast.growth import growth_of
+    from epiweave.forecast.nowcast.tables import nowcast_from
 
     study, files, nowcaster = run.study, run.layout, run.nowcaster
     # With nothing learnt there is nothing to draw, and the tables have only their headers.

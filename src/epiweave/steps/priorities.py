@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from epiweave.control.priority import Context, prioritise
-from epiweave.control.ranking import SAMPLED
+from epiweave.core.notices import Notice
+from epiweave.network.cascade.ranking import SAMPLED
 from epiweave.network.verdicts import unsteadiness
-from epiweave.notices import Notice
 from epiweave.steps.step import Cost, Stage, step
 from epiweave.store.files import SIMULATED, read_table
 from epiweave.store.fingerprint import FINGERPRINTED

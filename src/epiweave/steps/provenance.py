@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from epiweave.control.priority import in_priority_set
 from epiweave.control.revisions import describe_moves, describe_revision
+from epiweave.network.cascade.connectivity import in_priority_set
 from epiweave.steps.step import Cost, Stage, step
 from epiweave.store import manifest
 from epiweave.store.files import read_table, require

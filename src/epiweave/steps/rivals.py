@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from epiweave.control import doubt
 from epiweave.control.impact import rank_impact
 from epiweave.control.strategies import loss_curves
+from epiweave.network.cascade import uncertainty
 from epiweave.steps.step import Cost, Stage, step
 from epiweave.store.run import Run
 
@@ -26,12 +26,12 @@ def assess_doubt(run: Run, number: int) -> list[str]:
     """Rerun a window's cascade on parameter draws, and under other backbone rules."""
     window = run.window(number)
     ranking = window.ranking
-    found = doubt.assess_doubt(window.restore(), ranking, run.study)
+    found = uncertainty.assess_doubt(window.restore(), ranking, run.study)
     summary = {
         "window": number,
         "converged": window.fit["converged"],
         "draws": found.draws,
-        "rank_level": doubt.RANK_LEVEL,
+        "rank_level": uncertainty.RANK_LEVEL,
         "sentences": found.notes,
     }
     run.write(run.layout.doubt, window.label(found.table))

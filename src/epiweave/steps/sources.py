@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.steps.step import Cost, Stage, step
 from epiweave.store.geojson import write_shapes
 from epiweave.store.panel import write_panel

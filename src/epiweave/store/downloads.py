@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 from urllib.request import url2pathname
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.inputs import limits
 from epiweave.inputs.decode.unpacking import DAMAGE
 from epiweave.store.files import replacing

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.store.csv_text import csv_text
 
 SIMULATED = "SIMULATED"

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
 from epiweave.store.files import as_text, replacing, require
 
 

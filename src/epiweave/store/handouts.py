@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.store.files import SIMULATED, replacing
 
 if TYPE_CHECKING:

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from epiweave.core.notices import Notice, recorded
 from epiweave.national.result import HELD_OUT_COLUMNS, Result
 from epiweave.national.series import Series
-from epiweave.notices import Notice, recorded
 from epiweave.store.files import read_json, read_table, require, write_json, write_table
 from epiweave.store.layout import Layout
 from epiweave.store.national_series import read_series

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from epiweave.arrays import Floats
-from epiweave.errors import InputError, did_you_mean
+from epiweave.core.arrays import Floats
+from epiweave.core.errors import InputError, did_you_mean
 from epiweave.national.series import Series
 
 CONFIRMED = "time_series_covid19_confirmed_global.csv"

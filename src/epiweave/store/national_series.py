@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
-from epiweave.calendars import Calendar
-from epiweave.errors import InputError
+from epiweave.core.arrays import Floats
+from epiweave.core.calendars import Calendar
+from epiweave.core.errors import InputError
 from epiweave.inputs.layout.tables import read_table
 from epiweave.inputs.quality import Ledger
 from epiweave.inputs.text.dates import plain_day

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
-from epiweave.panel import Groups, Panel
+from epiweave.core.arrays import Floats
+from epiweave.core.panel import Groups, Panel
 from epiweave.store.files import read_table, write_table
 from epiweave.store.grids import read_grid, write_grid
 from epiweave.store.layout import Layout

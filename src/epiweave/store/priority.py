@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from datetime import date
 
-from epiweave.calendars import DAILY, Calendar
 from epiweave.control.priority import Priorities
 from epiweave.control.recommendation import Recommendation
-from epiweave.notices import notices_in, recorded
+from epiweave.core.calendars import DAILY, Calendar
+from epiweave.core.notices import notices_in, recorded
 from epiweave.store.files import read_json, read_table, write_json
 from epiweave.store.layout import Layout
 

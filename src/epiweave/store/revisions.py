@@ -8,10 +8,10 @@ from zipfile import BadZipFile
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
-from epiweave.digests import digest
-from epiweave.panel import Panel
-from epiweave.revisions import MOST_VERSIONS, Revisions
+from epiweave.core.arrays import Floats
+from epiweave.core.digests import digest
+from epiweave.core.panel import Panel
+from epiweave.core.revisions import MOST_VERSIONS, Revisions
 from epiweave.store.files import SIMULATED, read_table, replacing
 from epiweave.store.layout import Layout
 from epiweave.study import Study

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
-from epiweave.digests import digest, panel_digest
-from epiweave.dtypes import TEXT
-from epiweave.errors import InputError
-from epiweave.panel import Panel
+from epiweave.core.digests import digest, panel_digest
+from epiweave.core.dtypes import TEXT
+from epiweave.core.errors import InputError
+from epiweave.core.panel import Panel
 from epiweave.store.files import SIMULATED, read_json, read_table, require, write_json, write_table
 from epiweave.store.fingerprint import Fingerprint, fingerprint_of
 from epiweave.store.geojson import read_geometries
@@ -28,9 +28,9 @@ if TYPE_CHECKING:
     from PIL.Image import Image
 
     from epiweave.forecast import Ensemble
+    from epiweave.forecast.nowcast import Nowcaster
     from epiweave.inputs.reading import Inputs
     from epiweave.model.fit import Fit
-    from epiweave.nowcast import Nowcaster
 
 
 class Run:
@@ -122,7 +122,7 @@ class Run:
     @cached_property
     def forecaster(self) -> "Ensemble":
         """The run's one forecaster. It repeats exactly and trains in seconds, so none is stored."""
-        from epiweave.nowcast.forecasting import fit_completed
+        from epiweave.forecast.nowcast.forecasting import fit_completed
 
         if not self.nowcaster.has_learnt:
             return self.past_forecaster
@@ -142,7 +142,7 @@ class Run:
     @cached_property
     def nowcaster(self) -> "Nowcaster":
         """The completed counts; the reported ones, if nothing tells of a delay."""
-        from epiweave.nowcast import fit_nowcaster
+        from epiweave.forecast.nowcast import fit_nowcaster
         from epiweave.store.revisions import read_revisions
 
         return fit_nowcaster(self.panel, read_revisions(self.layout, self.panel))

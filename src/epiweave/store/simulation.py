@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 
 
 def read_outline(path: Path) -> shapely.Geometry:

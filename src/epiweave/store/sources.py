@@ -1,6 +1,6 @@
 """Find a study's source files, and read them."""
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.inputs.quality import Ledger
 from epiweave.inputs.reading import Inputs, read_inputs
 from epiweave.store.files import require

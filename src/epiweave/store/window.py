@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from epiweave.arrays import Floats
 from epiweave.control.budget import costs_of, with_default_amount
 from epiweave.control.impact import forecaster_for, projection_settings
 from epiweave.control.priority import doubts_about_fit
 from epiweave.control.strategies import rank_strategies
-from epiweave.control.track_record import Replay, unit_of
-from epiweave.digests import digest, panel_digest
-from epiweave.errors import InputError
-from epiweave.notices import Notice
-from epiweave.panel import Panel
+from epiweave.core.arrays import Floats
+from epiweave.core.digests import digest, panel_digest
+from epiweave.core.errors import InputError
+from epiweave.core.notices import Notice
+from epiweave.core.panel import Panel
+from epiweave.evaluate.track_record import Replay, unit_of
 from epiweave.store.files import read_json, read_table
 from epiweave.store.layout import WindowLayout
 from epiweave.store.windows import read_fit, read_transmission

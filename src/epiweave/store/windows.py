@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from epiweave.core.notices import recorded
+from epiweave.core.panel import Panel
 from epiweave.model.coupling import couple
-from epiweave.notices import recorded
-from epiweave.panel import Panel
 from epiweave.store.files import read_json, read_table, write_json, write_table
 from epiweave.store.layout import Layout, WindowLayout
 from epiweave.store.panel import read_dated, read_panel

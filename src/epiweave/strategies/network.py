@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from epiweave.arrays import Ints
+from epiweave.core.arrays import Ints
+from epiweave.core.ties import BETWEENNESS_TIE, STRENGTH_TIE, levels
 from epiweave.strategies.strategy import Evidence, Keys, Strategy
-from epiweave.ties import BETWEENNESS_TIE, STRENGTH_TIE, levels
 
 
 def _on_network(name: str, label: str, key: Callable[[pd.DataFrame], Ints]) -> Strategy:

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats, Ints
-from epiweave.panel import Panel
+from epiweave.core.arrays import Floats, Ints
+from epiweave.core.panel import Panel
 
 Keys = Sequence[Floats | Ints]
 

@@ -4,7 +4,7 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from epiweave.errors import did_you_mean
+from epiweave.core.errors import did_you_mean
 from epiweave.study.section import Section
 
 # The mean and standard deviation in days. Where a paper gives the serial interval, it stands in.

@@ -7,7 +7,7 @@ from typing import Any
 import yaml
 from pydantic import ValidationError
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.study.schema import Study
 
 

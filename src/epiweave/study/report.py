@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from epiweave.errors import did_you_mean
+from epiweave.core.errors import did_you_mean
 from epiweave.study.section import Day, Section
 
 # One hue from dark to light, which survives colour blindness and a black-and-white printer.

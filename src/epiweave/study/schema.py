@@ -5,7 +5,7 @@ from typing import Self
 
 from pydantic import Field, field_validator, model_validator
 
-from epiweave.calendars import Calendar
+from epiweave.core.calendars import Calendar
 from epiweave.study.control import BudgetSettings, DoubtSettings
 from epiweave.study.forecast import ForecastSettings
 from epiweave.study.growth import RtSettings

@@ -13,7 +13,7 @@ from pydantic import (
     model_validator,
 )
 
-from epiweave.errors import did_you_mean
+from epiweave.core.errors import did_you_mean
 
 
 class Section(BaseModel):

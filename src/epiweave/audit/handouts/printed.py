@@ -7,7 +7,7 @@ import pandas as pd
 
 from epiweave.audit.findings import Check
 from epiweave.audit.output import Output
-from epiweave.calendars import Calendar
+from epiweave.core.calendars import Calendar
 
 CUT_SHORT = "…"
 

@@ -5,7 +5,7 @@ from math import ceil
 
 import numpy as np
 
-from epiweave.panel import Panel
+from epiweave.core.panel import Panel
 
 _WIDTH, _HEIGHT = 64, 8
 

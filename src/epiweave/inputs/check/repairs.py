@@ -9,9 +9,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
-from epiweave.calendars import DAYS_IN_WEEK, WEEKLY, Calendar, Weeks
-from epiweave.errors import InputError
+from epiweave.core.arrays import Floats
+from epiweave.core.calendars import DAYS_IN_WEEK, WEEKLY, Calendar, Weeks
+from epiweave.core.errors import InputError
 from epiweave.inputs import limits
 from epiweave.inputs.quality import Ledger
 from epiweave.inputs.text.table import Origin

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from epiweave.core.panel import Panel
 from epiweave.inputs.check.curve import national_curve
 from epiweave.inputs.quality import Ledger
 from epiweave.inputs.text.words import shorten
-from epiweave.panel import Panel
 from epiweave.study.schema import WindowsSettings
 
 _EXAMPLES = 3

@@ -13,7 +13,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from epiweave.arrays import Ints
+from epiweave.core.arrays import Ints
 from epiweave.inputs import limits
 from epiweave.inputs.text.table import Origin, TextTable
 from epiweave.inputs.text.words import clean

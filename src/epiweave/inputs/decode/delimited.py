@@ -11,8 +11,8 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
-from epiweave.arrays import Ints
-from epiweave.errors import InputError
+from epiweave.core.arrays import Ints
+from epiweave.core.errors import InputError
 from epiweave.inputs import limits
 from epiweave.inputs.decode.cells import encode, split_rows
 from epiweave.inputs.text.table import Origin, TextTable

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from itertools import chain, islice
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.inputs.questions import Question
 from epiweave.inputs.text.table import Origin
 from epiweave.inputs.text.words import clean, shorten

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from epiweave.errors import InputError, did_you_mean
+from epiweave.core.errors import InputError, did_you_mean
 from epiweave.inputs import limits
 from epiweave.inputs.decode.cells import split_frame, split_rows, text_of
 from epiweave.inputs.decode.delimited import Block, split_text

@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.inputs import limits
 
 ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"

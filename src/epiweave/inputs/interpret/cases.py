@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats, Ints
-from epiweave.calendars import MONTHLY, Calendar
+from epiweave.core.arrays import Floats, Ints
+from epiweave.core.calendars import MONTHLY, Calendar
+from epiweave.inputs.check.outlying_dates import StudyPeriod, refuse_stray_dates
 from epiweave.inputs.check.repairs import Cases
-from epiweave.inputs.check.strays import StudyPeriod, refuse_stray_dates
-from epiweave.inputs.interpret import rolling, running_totals, series
+from epiweave.inputs.interpret import cumulative_counts, rolling, series
 from epiweave.inputs.interpret.counts import are_blank, read_counts
 from epiweave.inputs.interpret.line_lists import tallied
 from epiweave.inputs.interpret.report_dates import Versions, changes_of
@@ -128,11 +128,11 @@ def _restarts_if_running(
     if options.cumulative is False:
         return None
     grid, stated = own.grid(reports.count), options.restarts or words.YEAR_TO_DATE.occur_in(caption)
-    restarts = running_totals.restarts_in(grid, own.days, yearly=stated)
+    restarts = cumulative_counts.restarts_in(grid, own.days, yearly=stated)
     restarts = [] if options.restarts is False else restarts
-    yearly = any(running_totals.at_new_year(own.days, step) for step in restarts)
-    grid, origin = running_totals.carried_on(grid, restarts), reports.table.origin
-    if options.cumulative or running_totals.are_running(grid, caption, origin, yearly=yearly):
+    yearly = any(cumulative_counts.at_new_year(own.days, step) for step in restarts)
+    grid, origin = cumulative_counts.carried_on(grid, restarts), reports.table.origin
+    if options.cumulative or cumulative_counts.are_running(grid, caption, origin, yearly=yearly):
         return restarts
     return None
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from epiweave.arrays import Ints
+from epiweave.core.arrays import Ints
 from epiweave.inputs import limits
 from epiweave.inputs.decode.cells import Lexicon
 from epiweave.inputs.interpret.report_dates import report_column

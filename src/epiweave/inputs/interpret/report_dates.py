@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats, Ints
-from epiweave.errors import InputError
+from epiweave.core.arrays import Floats, Ints
+from epiweave.core.errors import InputError
+from epiweave.core.revisions import MOST_VERSIONS
 from epiweave.inputs.interpret.counts import read_counts
 from epiweave.inputs.interpret.reports import Reports
 from epiweave.inputs.interpret.times import read_period, times_of
@@ -18,7 +19,6 @@ from epiweave.inputs.text import words
 from epiweave.inputs.text.dates import iso
 from epiweave.inputs.text.periods import is_period
 from epiweave.inputs.text.table import TextTable, firsts, grouped
-from epiweave.revisions import MOST_VERSIONS
 from epiweave.study.inputs import CasesOptions
 
 # The last report dates are taken as mistyped if they are this few, and this long after the rest.

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from epiweave.arrays import Floats, Ints
-from epiweave.errors import InputError
+from epiweave.core.arrays import Floats, Ints
+from epiweave.core.errors import InputError
 from epiweave.inputs import limits
 from epiweave.inputs.interpret.times import Times, read_period, times_of
 from epiweave.inputs.layout.shape import Shape

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
 from epiweave.inputs.interpret.screening import listing
 from epiweave.inputs.interpret.splits import Split
 from epiweave.inputs.quality import Ledger

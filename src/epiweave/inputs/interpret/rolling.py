@@ -8,8 +8,8 @@ import re
 
 import numpy as np
 
-from epiweave.arrays import Floats
-from epiweave.calendars import DAILY, MONTHLY, WEEKLY, Calendar
+from epiweave.core.arrays import Floats
+from epiweave.core.calendars import DAILY, MONTHLY, WEEKLY, Calendar
 from epiweave.inputs.check.repairs import even_shares
 from epiweave.inputs.questions import Question
 from epiweave.inputs.text import words

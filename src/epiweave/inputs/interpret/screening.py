@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
 from epiweave.inputs.layout.shape import Shape
 from epiweave.inputs.questions import Choice, Question
 from epiweave.inputs.text import words

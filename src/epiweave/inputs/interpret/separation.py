@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Ints
+from epiweave.core.arrays import Ints
 from epiweave.inputs.interpret.report_dates import Versions
 from epiweave.inputs.interpret.reports import Reports
 from epiweave.inputs.interpret.roles import roles_of

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from epiweave.arrays import Floats, Ints
-from epiweave.calendars import Calendar
+from epiweave.core.arrays import Floats, Ints
+from epiweave.core.calendars import Calendar
 from epiweave.inputs import limits
-from epiweave.inputs.interpret import rolling, running_totals
+from epiweave.inputs.interpret import cumulative_counts, rolling
 from epiweave.inputs.interpret.counts import are_suppressed
 from epiweave.inputs.interpret.reports import Reports
 from epiweave.inputs.place.gazetteer import NOWHERE, Gazetteer
@@ -94,7 +94,7 @@ def _totals_of(reports: Reports, series: Series, restarts: list[int]) -> Floats:
     """Running totals. A part of the whole that has no row on a date keeps its last total."""
     grid = series.grid(reports.count)
     if not reports.part.any():
-        return running_totals.carried_on(grid, restarts)
+        return cumulative_counts.carried_on(grid, restarts)
     step, column = np.divmod(series.cell, len(series.names))
     line = grouped(column, reports.part, np.searchsorted(restarts, step, "right"))
     totals = pd.Series(reports.count).groupby([series.cell, line]).sum(min_count=1).dropna()
@@ -155,19 +155,19 @@ def from_totals(everything: Reports, dated: Reports, series: Series, restarts: l
     for place, columns in pd.Series(series.places).groupby(series.places).indices.items():
         if place != NOWHERE:
             parts = grid[:, columns]
-            totals[:, place] = running_totals.combine(parts) if len(columns) > 1 else parts[:, 0]
+            totals[:, place] = cumulative_counts.combine(parts) if len(columns) > 1 else parts[:, 0]
 
-    written, lasts = running_totals.last_known(totals), running_totals.last_known(grid)
+    written, lasts = cumulative_counts.last_known(totals), cumulative_counts.last_known(grid)
     imputed = series.add(np.where(suppressed, dated.count, 0))
-    imputed = running_totals.last_known(np.where(np.isnan(grid), np.nan, imputed))
+    imputed = cumulative_counts.last_known(np.where(np.isnan(grid), np.nan, imputed))
     in_file = written.sum() + lasts[series.places == NOWHERE].sum() - imputed.sum()
     ledger.note("file_total", "the sum of the file's last running totals", cases=in_file)
     _note_suppressed(ledger, series.names, series.add(suppressed).sum(axis=0), imputed)
     _note_unplaced(ledger, series, lasts)
 
-    gone = running_totals.vanished(totals)
+    gone = cumulative_counts.vanished(totals)
     totals[gone] = np.nan
-    kept = running_totals.last_known(totals)
+    kept = cumulative_counts.last_known(totals)
     for place in np.flatnonzero(gone.any(axis=0)):
         before = totals[: gone[:, place].argmax(), place]
         last = np.flatnonzero(before > 0)[-1]
@@ -179,7 +179,7 @@ def from_totals(everything: Reports, dated: Reports, series: Series, restarts: l
     if opening := np.nansum(totals[0]):
         detail = "the first running totals count as new on their date; a later `start` omits them"
         ledger.note("opening_total", detail, date=iso(series.days[0]), cases=opening)
-    return running_totals.increments(totals)
+    return cumulative_counts.increments(totals)
 
 
 def _note_suppressed(ledger: Ledger, names: list[str], cells: NDArray, added: NDArray) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtrc
 
-from epiweave.arrays import Floats, Ints
+from epiweave.core.arrays import Floats, Ints
 from epiweave.inputs.interpret.reports import Positions, Reports
 from epiweave.inputs.interpret.screening import choices_among, listing, selecting
 from epiweave.inputs.questions import Choice, Question

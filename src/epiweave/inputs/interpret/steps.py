@@ -5,9 +5,17 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Ints
-from epiweave.calendars import DAILY, DAYS_IN_WEEK, FORTNIGHTLY, MONTHLY, WEEKLY, Calendar, Weeks
-from epiweave.inputs.check.strays import StudyPeriod
+from epiweave.core.arrays import Ints
+from epiweave.core.calendars import (
+    DAILY,
+    DAYS_IN_WEEK,
+    FORTNIGHTLY,
+    MONTHLY,
+    WEEKLY,
+    Calendar,
+    Weeks,
+)
+from epiweave.inputs.check.outlying_dates import StudyPeriod
 from epiweave.inputs.interpret.reports import Reports
 from epiweave.inputs.questions import Question
 from epiweave.inputs.text import words

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
 
-from epiweave.calendars import DAYS_IN_WEEK, MONTHLY, WEEKLY, Calendar
+from epiweave.core.calendars import DAYS_IN_WEEK, MONTHLY, WEEKLY, Calendar
 from epiweave.inputs.interpret.weeks import numbering_of
 from epiweave.inputs.questions import Question
 from epiweave.inputs.text import words

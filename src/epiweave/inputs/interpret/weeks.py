@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from epiweave.calendars import ISO, MMWR, WEEKDAYS, Weeks
+from epiweave.core.calendars import ISO, MMWR, WEEKDAYS, Weeks
 from epiweave.inputs.questions import Question
 from epiweave.inputs.text import words
 from epiweave.inputs.text.dates import full_year

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.inputs.layout.date_columns import find_year
 from epiweave.inputs.layout.place_columns import find_places
 from epiweave.inputs.layout.shape import Shape

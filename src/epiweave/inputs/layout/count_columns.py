@@ -6,7 +6,7 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats, Ints
+from epiweave.core.arrays import Floats, Ints
 from epiweave.inputs.text import words
 from epiweave.inputs.text.groups import are_ages, are_sexes
 from epiweave.inputs.text.numbers import is_count, rough_number

@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from epiweave.calendars import ISO, MMWR
+from epiweave.core.calendars import ISO, MMWR
 from epiweave.inputs.place.gazetteer import Gazetteer
 from epiweave.inputs.text import words
 from epiweave.inputs.text.dates import date_of, readings_of

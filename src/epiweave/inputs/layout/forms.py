@@ -1,6 +1,6 @@
 """Which form a table of cases has, and which of its columns hold what."""
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.inputs.layout import across
 from epiweave.inputs.layout.count_columns import (
     find_case_id,

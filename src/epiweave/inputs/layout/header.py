@@ -8,8 +8,8 @@ from itertools import accumulate, chain, groupby
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Ints
-from epiweave.errors import InputError
+from epiweave.core.arrays import Ints
+from epiweave.core.errors import InputError
 from epiweave.inputs.decode.delimited import Block
 from epiweave.inputs.text import words
 from epiweave.inputs.text.numbers import FIGURE

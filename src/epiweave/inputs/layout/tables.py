@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
 from epiweave.inputs import limits
 from epiweave.inputs.decode.cells import stacked
 from epiweave.inputs.decode.files import Rows, rows_of_file, rows_of_frame

@@ -6,7 +6,8 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from epiweave.errors import InputError
+from epiweave.core.errors import InputError
+from epiweave.core.panel import Panel, in_force
 from epiweave.inputs.layout.locality_columns import population_column
 from epiweave.inputs.layout.place_columns import find_region
 from epiweave.inputs.place.changes import change_dates
@@ -16,7 +17,6 @@ from epiweave.inputs.text import words
 from epiweave.inputs.text.groups import group_key
 from epiweave.inputs.text.table import TextTable
 from epiweave.inputs.text.words import shorten
-from epiweave.panel import Panel, in_force
 
 
 def census_of(table: TextTable, gazetteer: Gazetteer) -> pd.DataFrame:

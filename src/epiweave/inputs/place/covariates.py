@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats, Ints
-from epiweave.calendars import WEEKLY, Calendar, Weeks
-from epiweave.errors import InputError
+from epiweave.core.arrays import Floats, Ints
+from epiweave.core.calendars import WEEKLY, Calendar, Weeks
+from epiweave.core.errors import InputError
+from epiweave.core.panel import Panel
 from epiweave.inputs.interpret.times import read_period, times_of
 from epiweave.inputs.layout.date_columns import date_columns, serial_columns
 from epiweave.inputs.place.gazetteer import Gazetteer
@@ -15,7 +16,6 @@ from epiweave.inputs.place.links import without_asides
 from epiweave.inputs.text import words
 from epiweave.inputs.text.numbers import read_numbers
 from epiweave.inputs.text.table import TextTable
-from epiweave.panel import Panel
 from epiweave.study.inputs import CasesOptions
 from epiweave.study.model import ModelSettings
 

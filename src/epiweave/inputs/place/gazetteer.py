@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Ints
+from epiweave.core.arrays import Ints
 from epiweave.inputs.text.table import Origin, TextTable
 from epiweave.inputs.text.words import KEYS, NOT_CASES, fold, plain_digits, shorten
 

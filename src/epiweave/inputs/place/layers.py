@@ -16,9 +16,9 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 from pyproj.exceptions import ProjError
 
-from epiweave import geography
-from epiweave.arrays import Floats
-from epiweave.errors import InputError
+from epiweave.core import geography
+from epiweave.core.arrays import Floats
+from epiweave.core.errors import InputError
 from epiweave.inputs.decode.encoding import decode
 from epiweave.inputs.decode.files import choose_sheet
 from epiweave.inputs.decode.unpacking import ZIP, members, unpack

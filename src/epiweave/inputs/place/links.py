@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Ints
-from epiweave.errors import InputError
+from epiweave.core.arrays import Ints
+from epiweave.core.errors import InputError
 from epiweave.inputs.place.changes import change_dates
 from epiweave.inputs.place.gazetteer import NOWHERE, Gazetteer
 from epiweave.inputs.text import words

@@ -8,9 +8,9 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
-from epiweave import geography
-from epiweave.arrays import Floats
-from epiweave.errors import InputError
+from epiweave.core import geography
+from epiweave.core.arrays import Floats
+from epiweave.core.errors import InputError
 from epiweave.inputs.layout.locality_columns import (
     id_columns,
     name_columns,

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
 from epiweave.inputs.questions import Question
 from epiweave.inputs.text.table import Columns, TextTable
 from epiweave.inputs.text.words import FOOTNOTE_MARKS, is_unknown, plain_digits, shorten

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from epiweave.arrays import Ints
-from epiweave.errors import InputError, did_you_mean
+from epiweave.core.arrays import Ints
+from epiweave.core.errors import InputError, did_you_mean
 from epiweave.inputs.quality import Ledger
 from epiweave.inputs.questions import Choice, NoColumn, Question, placed
 from epiweave.inputs.text.words import Words, fold, is_unknown, shorten

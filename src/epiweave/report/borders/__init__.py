@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from epiweave.arrays import Floats
-from epiweave.geography import distances_km, unit_vectors
+from epiweave.core.arrays import Floats
+from epiweave.core.geography import distances_km, unit_vectors
 
 LEAST_REACH_KM, MOST_REACH_KM = 1000, 9000
 

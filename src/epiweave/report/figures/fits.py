@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from epiweave.calendars import Calendar
+from epiweave.core.calendars import Calendar
 from epiweave.report.charts import REPORTED, as_days, plot_components, time_axis
 from epiweave.report.figures.sheet import Drawing, Sheet, empty
 from epiweave.report.priority import printed_names

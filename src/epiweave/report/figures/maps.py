@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from epiweave.arrays import Ints
+from epiweave.core.arrays import Ints
+from epiweave.report.basemap import lay_flat
 from epiweave.report.figures.sheet import Drawing, Sheet, empty
-from epiweave.report.ground import lay_flat
 from epiweave.report.lists import printed_list
 from epiweave.report.maps import Map, Places
 from epiweave.report.priority import draw_tiers, printed_names

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from epiweave.control.track_record import TENTH
+from epiweave.evaluate.track_record import TENTH
 from epiweave.report import advice_text
 from epiweave.report.answers import level_of
 from epiweave.report.vocabulary import RECORD_KEYS

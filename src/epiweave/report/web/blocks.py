@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiweave.arrays import Floats, Ints
-from epiweave.calendars import Calendar
 from epiweave.control.budget import doses_for, find_localities
-from epiweave.control.priority import PRIORITY_LOSS, in_priority_set
+from epiweave.core.arrays import Floats, Ints
+from epiweave.core.calendars import Calendar
 from epiweave.network.backbone import Sieve
+from epiweave.network.cascade.connectivity import PRIORITY_LOSS, in_priority_set
 from epiweave.network.transmission import Transmission
 from epiweave.report import vocabulary as keys
 from epiweave.report.answers import CERTAINTIES, certainty_of
+from epiweave.report.basemap import lay_flat
 from epiweave.report.charts import loss_close_up
 from epiweave.report.forecast_record import past_forecast_tables
-from epiweave.report.ground import lay_flat
 from epiweave.report.growth import present_tables
 from epiweave.report.series import (
     completed_counts,

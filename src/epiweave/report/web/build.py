@@ -10,7 +10,8 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from epiweave.control.track_record import at_a_tenth
+from epiweave.core.words import counted
+from epiweave.evaluate.track_record import at_a_tenth
 from epiweave.national.forecasts import FORECASTING
 from epiweave.report import advice_text, groups, vocabulary
 from epiweave.report import priority_text as words
@@ -24,7 +25,6 @@ from epiweave.report.web.blocks import blocks_of
 from epiweave.report.web.packing import encode, pack, screened
 from epiweave.store.files import require
 from epiweave.store.run import Run
-from epiweave.words import counted
 
 HERE = Path(__file__).parent
 STYLES = ("base", "first_screen", "map", "controls", "sections", "print")

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from epiweave.arrays import Floats
+from epiweave.core.arrays import Floats
+from epiweave.report.basemap import Ground
 from epiweave.report.framing import LEAST_EXTENT_KM
-from epiweave.report.ground import Ground
 
 UNITS = 30_000  # Along the longer side.
 MOST_CORNERS = 200_000

@@ -1,0 +1,1 @@
+"""What all packages share: the panel and its calendar, notices, errors and small helpers."""

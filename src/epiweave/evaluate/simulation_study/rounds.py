@@ -1,0 +1,164 @@
+"""One round: a country on one date, ranked by every strategy, and acted on under every budget."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from epiweave.control.budget import allocate, order_by_return
+from epiweave.control.impact import Measure, forecaster_for, sensitivity
+from epiweave.control.projection import Outlook
+from epiweave.control.recommendation import recommended_order
+from epiweave.control.strategies import orders_of, rank_strategies
+from epiweave.core.arrays import Floats, Ints
+from epiweave.core.errors import InputError
+from epiweave.core.panel import Panel
+from epiweave.evaluate.simulation_study.recovery import measure_recovery
+from epiweave.evaluate.track_record import Replay, rules_followed
+from epiweave.forecast import Forecaster, fit_ensemble
+from epiweave.model.fit import TooLittleData, fit_panel
+from epiweave.network.backbone import reduce_network
+from epiweave.network.cascade.ranking import cascade
+from epiweave.network.transmission import transmission_of
+from epiweave.simulation import Epidemic, State, World, invent_world
+from epiweave.simulation.interventions import immunise, restrict
+from epiweave.simulation.world import commuting_world
+from epiweave.study.control import BudgetSettings
+from epiweave.study.simulation_study import TrialSettings
+
+MEASURES = ("restriction", "vaccination")
+UNITS = ("localities", "people")
+COMMUTING, EARLY_DAYS = "commuting", 100
+
+
+@dataclass(frozen=True)
+class Round:
+    outcomes: pd.DataFrame
+    """A row for each measure, budget and strategy."""
+    recovery: pd.DataFrame
+    """How well the fit's network, and a guess without counts, match the true one."""
+
+
+def play_rounds(
+    settings: TrialSettings,
+    outline: shapely.Geometry,
+    schedule: pd.Series,
+    country: Panel | None = None,
+) -> Iterator[Round]:
+    """`country` adds real localities with their commuters, as the coupling "commuting"."""
+    study, start = settings.study, settings.study.start
+    assert study.simulation and start, "TrialSettings refuses a study without them"
+    for name, seed in product([*settings.couplings, *[COMMUTING] * bool(country)], settings.seeds):
+        generator = study.simulation.model_copy(update={"coupling": settings.couplings.get(name)})
+        if country and name == COMMUTING:
+            world = commuting_world(country, generator, schedule, start, seed)
+        else:
+            world = invent_world(generator, outline, schedule, start, seed)
+        state, counts = world.epidemic.first_state(), np.empty((0, len(world.localities)))
+        replays: dict[str, list[Replay]] = {measure: [] for measure in MEASURES}
+        for day in sorted(settings.dates):
+            reported, state = world.epidemic.run((day - start).days + 1 - state.day, state)
+            counts = np.vstack([counts, reported])
+            panel = Panel(pd.date_range(start, day), counts, world.localities)
+            about = {"coupling": name, "seed": seed, "date": day.isoformat()}
+            about["phase"] = "early" if len(counts) <= EARLY_DAYS else "later"
+            try:
+                yield _play(world, state, panel, settings, about, replays)
+            except TooLittleData as reason:
+                raise InputError(f"Seed {seed} on {day}: {reason} Give another date.") from None
+
+
+def cases_under(
+    epidemic: Epidemic, state: State, measure: Measure, treated: Floats, days: int
+) -> int:
+    """The cases reported in the next days, with the same luck whatever is done."""
+    return int(_cases_by_day(epidemic, state, measure, treated, days)[-1])
+
+
+def _cases_by_day(
+    epidemic: Epidemic, state: State, measure: Measure, treated: Floats, days: int
+) -> Ints:
+    """Running totals. The measure starts at once; latency and reporting delay its effect."""
+    epidemic = restrict(epidemic, measure.links_cut * treated, measure.local_cut * treated)
+    return epidemic.run(days, immunise(state, measure.protection * treated))[0].sum(axis=1).cumsum()
+
+
+def _play(
+    world: World,
+    state: State,
+    panel: Panel,
+    settings: TrialSettings,
+    about: dict[str, Any],
+    replays: dict[str, list[Replay]],
+) -> Round:
+    """`world` and `state` only keep the score: the lists come from `panel`. `replays` grow."""
+    study = settings.study.model_copy(update={"seed": about["seed"]})
+    population, windows = world.epidemic.population, panel.windows(study.windows)
+    fit = fit_panel(panel.during(windows[-1]), study.model)
+    if not (forecaster := forecaster_for(panel, study)):
+        raise TooLittleData("The last weeks have too few cases for the forecast model.")
+    transmission = transmission_of(fit)
+    edges, strength = reduce_network(transmission, study.network)
+    recent = panel.last_interval(study.windows)
+    orders = orders_of(rank_strategies(recent, cascade(edges, strength), study.seed))
+
+    ensemble, tables = fit_ensemble(panel, study.forecast), []
+    for name in MEASURES:
+        budget = study.budget.model_copy(update={"measure": name})
+        outlook = Outlook(ensemble, study.model_copy(update={"budget": budget}))
+        unplayed = windows[len(replays[name]) : -1]
+        replays[name] += [replace(outlook, origin=window.stop).replay for window in unplayed]
+        table, treated = _lists(outlook, replays[name], orders, forecaster, settings.shares)
+        spans = dict.fromkeys([study.forecast.days, *settings.later_days])
+        longest, measure = max(*spans, outlook.steps), outlook.measure
+        usual, *left = (
+            _cases_by_day(world.epidemic, state, measure, each, longest)
+            for each in (np.zeros(len(population)), *treated)
+        )
+        averted, projected = usual - np.array(left), outlook.outcomes(treated)
+        table = table.assign(
+            measure=name,
+            share_of_localities=treated.mean(axis=1),
+            share_of_people=treated @ population / population.sum(),
+            projected_truth=averted[:, outlook.steps - 1],
+        ).join(projected[["averted", "lower", "upper"]].add_prefix("projected_"))
+        tables += [
+            table.assign(days=d, cases=usual[d - 1], averted=averted[:, d - 1]) for d in spans
+        ]
+    about = about | {"converged": fit.converged and forecaster.fit.converged}
+    recovery = measure_recovery(transmission.to_numpy(), len(edges), world)
+    return Round(_labelled(pd.concat(tables), about), _labelled(recovery, about))
+
+
+def _lists(
+    outlook: Outlook,
+    replays: list[Replay],
+    orders: dict[str, Ints],
+    forecaster: Forecaster,
+    shares: tuple[float, ...],
+) -> tuple[pd.DataFrame, Floats]:
+    """Each budget and strategy, and whom it treats: the lists of `epiweave budget`."""
+    panel, study = outlook.forecaster.panel, outlook.study
+    impact = sensitivity(forecaster.dynamics(outlook.horizon), outlook.measure)
+    rows, treated = [], []
+    for unit, share in product(UNITS, shares):
+        whole = len(panel.ids) if unit == "localities" else panel.population.sum()
+        budget = BudgetSettings.model_validate({unit: max(round(share * whole), 1)})
+        spending = study.model_copy(update={"budget": budget})
+        rule = rules_followed(panel, replays, study, unit)[len(panel.dates)]
+        by_return = {
+            "impact": order_by_return(impact, panel.population, budget),
+            "recommended": recommended_order(panel, outlook.gains, rule, spending),
+        }
+        for strategy, order in (orders | by_return).items():
+            rows.append((unit, share, strategy))
+            treated.append(allocate(order, panel.localities, budget).treated)
+    return pd.DataFrame(rows, columns=["unit", "budget", "strategy"]), np.array(treated)
+
+
+def _labelled(table: pd.DataFrame, about: dict[str, Any]) -> pd.DataFrame:
+    return table.assign(**about)[[*about, *table]]

@@ -1,0 +1,93 @@
+"""The growth rate, doubling time and reproduction number, by date, as tables."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from epiweave.core.arrays import Floats
+from epiweave.forecast.growth.generation import lag_weights, reproduction_number
+from epiweave.forecast.growth.ratios import Ratio, causes_of, overdispersion, ratio_of, window_sums
+from epiweave.forecast.nowcast import Nowcaster
+from epiweave.study.growth import RtSettings
+
+LOWER, UPPER = 0.025, 0.975
+MOST_ROWS = 100_000
+NOWCAST_DRAWS, NOWCAST_WEEKS = 100, 4
+# By the probability of growth, cut as the US CDC cuts it.
+TRENDS = ("declining", "likely declining", "no clear change", "likely growing", "growing")
+TREND_CUTS = (0.1, 0.25, 0.75, 0.9)
+
+
+@dataclass(frozen=True)
+class Growth:
+    """Intervals are 95%. A date has a row if there are cases in its window or just before."""
+
+    localities: pd.DataFrame
+    national: pd.DataFrame
+
+
+def growth_of(nowcaster: Nowcaster, settings: RtSettings, seed: int) -> Growth:
+    """From the completed counts, with their uncertainty."""
+    panel, counts, generation = nowcaster.reported, nowcaster.expected, settings.generation_time
+    calendar = panel.calendar
+    window, week = calendar.steps_covering(settings.window_days), calendar.steps_in_week
+    cases = window_sums(counts, window)
+    # A long month is no rise.
+    lengths = (calendar.ends(panel.dates) - calendar.starts(panel.dates)).days.to_numpy() + 1
+    counts = counts * (calendar.mean_days / lengths)[:, None]
+    noise = overdispersion(counts, week)
+    late = _nowcast_variance(nowcaster, window, seed) / cases.clip(1)
+
+    # Whole weeks apart, so that like weekdays are compared. The earlier window is as noisy.
+    lag = -(-window // week) * week
+    earlier = causes_of(counts, np.eye(lag)[-1])
+    rise = (cases + 1) / (window_sums(earlier, window) + 1)
+    growth = ratio_of(counts, earlier, window, noise * (1 + rise.clip(0.25, 4)) + late)
+    weights = lag_weights(generation, calendar) if generation else None
+    renewal = None
+    if weights is not None:
+        renewal = ratio_of(counts, causes_of(counts, weights), window, noise + late)
+
+    def table(steps: slice, series: slice) -> pd.DataFrame:
+        own = growth.at(steps, series)
+        rates = np.log(_estimates(own).clip(1e-6)) / (lag * calendar.mean_days)
+        columns = {"cases": cases[steps, series]}
+        if generation:
+            numbers = (
+                _estimates(renewal.at(steps, series))
+                if renewal
+                else reproduction_number(rates, generation)
+            )
+            columns |= zip(("rt", "rt_lower", "rt_upper"), numbers, strict=True)
+        columns |= zip(("growth_rate", "growth_lower", "growth_upper"), rates, strict=True)
+        columns["doubling_days"] = np.log(2) / np.where(np.abs(rates[0]) > 1e-6, rates[0], np.nan)
+        columns["probability_growing"] = own.above_one
+        dates, ids = panel.dates[steps], pd.Index([*panel.ids, ""])[series]
+        keys = {"locality": ids.repeat(len(dates)), "date": np.tile(dates, len(ids))}
+        frame = pd.DataFrame(keys | {name: cells.T.ravel() for name, cells in columns.items()})
+        frame = frame.dropna(subset=[*{"rt", "growth_rate"} & set(frame)], how="all")
+        cuts = [-1, *TREND_CUTS, 2]
+        trend = pd.cut(frame["probability_growing"], cuts, labels=TRENDS).astype(str)
+        return frame.assign(trend=trend).reset_index(drop=True)
+
+    last = calendar.steps_covering(settings.days) if settings.days else MOST_ROWS // len(panel.ids)
+    return Growth(
+        table(slice(-max(last, 1), None), slice(-1)),
+        table(slice(None), slice(-1, None)).drop(columns="locality"),
+    )
+
+
+def _estimates(ratio: Ratio) -> Floats:
+    return np.array([ratio.mean, ratio.quantile(LOWER), ratio.quantile(UPPER)])
+
+
+def _nowcast_variance(nowcaster: Nowcaster, window: int, seed: int) -> Floats:
+    """Of each window's cases, by step and series."""
+    panel = nowcaster.reported
+    variance = np.zeros((len(panel.dates), len(panel.ids) + 1))
+    if steps := min(len(nowcaster.arriving), NOWCAST_WEEKS * panel.calendar.steps_in_week):
+        draws = nowcaster.draws(steps, NOWCAST_DRAWS, np.random.default_rng(seed))
+        sums = [window_sums(draw, window) for draw in draws]
+        variance[-len(sums[0]) :] = np.var(sums, axis=0)
+    return variance

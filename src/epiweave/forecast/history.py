@@ -1,0 +1,98 @@
+"""A panel as the ensemble reads it: totals by period, up to any origin.
+
+A period is a week of daily counts, or else one time step. An origin is a number of known steps.
+Nothing that is asked of an origin depends on the counts after it, `outcomes` apart.
+"""
+
+from functools import cache, cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+from scipy.spatial import KDTree
+
+from epiweave.core.arrays import Floats, Ints
+from epiweave.core.geography import EARTH_RADIUS_KM, unit_vectors
+from epiweave.core.panel import Panel
+
+HORIZONS = 5  # periods that are learnt; later ones are extrapolated
+NEAR, REGION = 10, 50  # localities
+
+
+class Past:
+    def __init__(self, panel: Panel) -> None:
+        self.panel, self.population = panel, np.maximum(panel.population, 1)
+        self.period = panel.calendar.steps_in_week
+        self.year = panel.calendar.steps_in_year
+        self.counts = _fill_unknown(np.maximum(panel.counts, 0), self.period)
+        self._running = np.vstack([np.zeros(len(self.population)), self.counts.cumsum(axis=0)])
+        self._national = self._running.sum(axis=1)
+        self._near = cache(self._make_near)
+
+    def mean(self, end: int, steps: int) -> Floats:
+        """Each locality's cases in a period, over the steps before `end` that the panel has."""
+        start = max(end - steps, 0)
+        return (self._running[end] - self._running[start]) * self.period / max(end - start, 1)
+
+    def totals(self, origin: int, periods: int) -> Floats:
+        """By period, the latest first, and locality. Before the panel, its first period repeats."""
+        first = min(self.period, origin)
+        ends = np.maximum(origin - self.period * np.arange(periods), first)
+        return (self._running[ends] - self._running[ends - first]) * self.period / max(first, 1)
+
+    def national(self, ends: Ints, steps: int) -> Floats:
+        """The nation's cases in so many steps before each of `ends`."""
+        return self._national[np.maximum(ends, 0)] - self._national[np.maximum(ends - steps, 0)]
+
+    def outcomes(self, origin: int, localities: Ints) -> Floats:
+        """What followed, by locality and period ahead. NaN where a count is unknown."""
+        ahead = np.full((HORIZONS * self.period, len(localities)), np.nan)
+        known = self.panel.counts[origin : origin + len(ahead), localities]
+        ahead[: len(known)] = np.maximum(known, 0)
+        return ahead.reshape(HORIZONS, self.period, -1).sum(axis=1).T
+
+    def near(self, origin: int) -> csr_array:
+        """The share of each source's (column's) cases that reach each target, by links if given."""
+        return self._near(self.panel.links_since(max(origin - 1, 0)))
+
+    def _make_near(self, step: int) -> csr_array:
+        links, size = self.panel.links_at(step), len(self.population)
+        if links is None:
+            pull = self._closeness(NEAR, 2).multiply(self.population[:, None])
+        else:
+            links = links[links["source"] != links["target"]]
+            ends = tuple(self.panel.ids.get_indexer(links[end]) for end in ("target", "source"))
+            pull = csr_array((links["weight"].to_numpy(float), ends), shape=(size, size))
+        sent = pull.sum(axis=0)
+        return csr_array(pull.multiply(1 / np.where(sent > 0, sent, 1)))
+
+    @cached_property
+    def region(self) -> csr_array:
+        """The weight of each other locality (column) in a locality's surroundings, at most 1."""
+        closeness = self._closeness(REGION, 1)
+        return csr_array(
+            closeness.multiply(1 / np.maximum(closeness.max(axis=1).todense(), 1e-12)[:, None])
+        )
+
+    def _closeness(self, nearest: int, decay: float) -> csr_array:
+        places = self.panel.localities
+        points = unit_vectors(places["lon"].to_numpy(float), places["lat"].to_numpy(float))
+        size = len(points)
+        chords, others = KDTree(points).query(points, np.arange(min(nearest + 1, size)) + 1)
+        distances = EARTH_RADIUS_KM * chords
+        # Localities have extent, so the very nearest are not much nearer than the next.
+        extent = max(float(np.median(distances[:, :2].max(axis=1))), 0.1)
+        rows = np.broadcast_to(np.arange(size)[:, None], others.shape)
+        other = rows != others
+        weights = (1 + distances[other] / extent) ** -float(decay)
+        return csr_array((weights, (rows[other], others[other])), shape=(size, size))
+
+
+def _fill_unknown(counts: Floats, period: int) -> Floats:
+    """An unknown count is taken as the mean of the latest period that has known ones."""
+    gappy = np.isnan(counts).any(axis=0)
+    if gappy.any():
+        known = pd.DataFrame(counts[:, gappy])
+        latest = known.rolling(period, min_periods=1).mean().where(known.notna())
+        counts[:, gappy] = known.fillna(latest.ffill().fillna(0))
+    return counts

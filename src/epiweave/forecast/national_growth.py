@@ -1,0 +1,98 @@
+"""The nation's growth in the periods ahead: a damped trend, and a regression around it."""
+
+import numpy as np
+
+from epiweave.core.arrays import Floats, Ints
+from epiweave.forecast.history import HORIZONS, Past
+
+STEADYING_CASES = 5  # added to a national count, so that a ratio of small ones stays near 1
+# The fastest waves break soonest, so a period's log growth is bent to stay within this.
+GROWTH_LIMIT = 0.7
+GROWTH_KEPT = 0.7  # from one period to the next
+LATEST_DAYS = 3
+# Of the last period's growth, that of the one before, and the latest days' change of pace.
+TREND_DAILY, TREND_OTHER = (1.2, -0.2, 0.9), (0.85, 0.1, 0.0)
+# How many periods of evidence the trend's coefficients are worth, in a typical epidemic.
+TREND_EVIDENCE = 6.0
+SEASON_EVIDENCE = 2.0
+LEVEL_EVIDENCE = 10.0
+SEASON_YEARS = 6
+SEASON_BLUR_YEARS = 0.04
+TELLING_CASES, FEW_CASES = 50, 20
+# A few cases may take off, so their log mean gains this much on the median with each period.
+TAKE_OFF = 0.15
+
+
+def damped(growth: Floats) -> Floats:
+    """The log change up to each period ahead, on a new last axis, from a period's log growth."""
+    return np.multiply.outer(growth, np.cumsum(GROWTH_KEPT ** np.arange(1, HORIZONS + 1)))
+
+
+def fewness(cases: float) -> float:
+    """From 1 for a nation with no case in a period, to 0 for one with many."""
+    return 1 / (1 + (cases / FEW_CASES) ** 2)
+
+
+def bent(growth: Floats) -> Floats:
+    return GROWTH_LIMIT * np.tanh(growth / GROWTH_LIMIT)
+
+
+class NationalGrowth:
+    """Each array has a row for each origin, made from the counts before that origin."""
+
+    def __init__(self, past: Past) -> None:
+        period, origins = past.period, np.arange(len(past.counts) + 1)
+        self._period = period
+        self._cases = past.national(origins, period)
+        self._level = np.log(self._cases + STEADYING_CASES)
+        last = self._change(past, origins, period)
+        latest = self._change(past, origins, min(LATEST_DAYS, period))
+        self.paces = np.column_stack(
+            [bent(last), bent(self._change(past, origins - period, period)), bent(latest - last)]
+        )
+        self.trend = np.array(TREND_DAILY if period > 1 else TREND_OTHER)
+        self.season, self.excess = self._seasons(past)
+
+    def fitted(self, origin: int) -> Floats:
+        """The log change up to each period ahead, by ridge regression on the earlier origins."""
+        medians = np.array([self._regress(origin, ahead) for ahead in range(HORIZONS)])
+        return medians + TAKE_OFF * np.arange(HORIZONS) * fewness(self._cases[origin])
+
+    def _regress(self, origin: int, ahead: int) -> float:
+        steps = (ahead + 1) * self._period
+        rows = np.append(np.arange(3 * self._period, origin - steps + 1), origin)
+        paces = damped(self.paces[rows])[..., ahead]
+        terms = np.column_stack([paces, self.season[rows, ahead], self.excess[rows]])
+        trend, earlier = np.einsum("ij,j->i", paces, self.trend), rows[:-1]
+        errors = self._level[earlier + steps] - self._level[earlier] - trend[:-1]
+        # Origins weigh as the root of their cases, and add up to the periods that had many.
+        cases = self._cases[earlier]
+        periods = np.sum(cases / (cases + TELLING_CASES)) / self._period
+        weights = periods * np.sqrt(cases) / max(np.sqrt(cases).sum(), 1e-9)
+        scale = damped(np.ones(1))[0, ahead] ** 2
+        ridge = np.diag([TREND_EVIDENCE * scale] * 3 + [SEASON_EVIDENCE * scale, LEVEL_EVIDENCE])
+        gram = np.einsum("i,ij,ik->jk", weights, terms[:-1], terms[:-1]) + ridge
+        departure = np.linalg.solve(gram, np.einsum("i,ij,i->j", weights, terms[:-1], errors))
+        return float(trend[-1] + terms[-1] @ departure)
+
+    def _change(self, past: Past, ends: Ints, steps: int) -> Floats:
+        """The log growth of the last `steps` over the same steps of the period before."""
+        now, before = (past.national(ends - back, steps) for back in (0, self._period))
+        change = np.log((now + STEADYING_CASES) / (before + STEADYING_CASES))
+        return np.where(ends >= 2 * self._period, change, 0)
+
+    def _seasons(self, past: Past) -> tuple[Floats, Floats]:
+        """The change that followed this date in earlier years, and today's level over theirs."""
+        origins = np.arange(len(self._level))
+        blur = int(SEASON_BLUR_YEARS * past.year / self._period)
+        shifts = np.arange(-blur, blur + 1)
+        usual, years = np.zeros((len(origins), HORIZONS + 1)), np.zeros(len(origins))
+        for year in range(1, SEASON_YEARS + 1):
+            then = origins - round(year * past.year)
+            seen = then - blur * self._period >= self._period
+            years += seen
+            for shift in shifts:
+                steps = then[seen, None] + self._period * (shift + np.arange(HORIZONS + 1))
+                usual[seen] += self._level[steps] * (blur + 1 - abs(shift)) / (blur + 1) ** 2
+        usual /= np.maximum(years, 1)[:, None]
+        return usual[:, 1:] - usual[:, :1], np.where(years > 0, self._level - usual[:, 0], 0)

@@ -1,0 +1,46 @@
+"""The settings file of the fair test."""
+
+from pathlib import Path
+from typing import Annotated, Self
+
+from pydantic import Field, ValidationError, model_validator
+
+from epiweave.core.errors import InputError
+from epiweave.study.loading import describe_faults, read_settings
+from epiweave.study.schema import Study
+from epiweave.study.section import Day, Section
+
+Share = Annotated[float, Field(gt=0, le=1)]
+
+
+class TrialSettings(Section):
+    study: Study
+    """A simulated study. Its `seed`, `end` and `simulation.coupling` give way to those below."""
+    couplings: dict[str, Share] = Field(min_length=1)
+    """The generator's couplings, by name."""
+    seeds: tuple[Annotated[int, Field(ge=0)], ...] = Field(min_length=2)
+    """Each gives a country and an epidemic of its own. Intervals are over these."""
+    dates: tuple[Day, ...] = Field(min_length=1)
+    """The last days of counts from which to rank."""
+    shares: tuple[Share, ...] = Field(min_length=1)
+    """The budgets, each as a share of the localities and as a share of the people."""
+    later_days: tuple[Annotated[int, Field(ge=1)], ...] = ()
+    """The cases averted are counted over `forecast.days`, and over each of these too."""
+
+    @model_validator(mode="after")
+    def _can_be_run(self) -> Self:
+        if not (self.study.simulation and self.study.start):
+            raise ValueError("'study' has no 'simulation'. The test needs a known truth")
+        if min(self.dates) < self.study.start:
+            raise ValueError(f"{min(self.dates)} is before the study's start. Give a later date")
+        for key in ("seeds", "dates", "shares"):
+            if len(set(values := getattr(self, key))) < len(values):
+                raise ValueError(f"'{key}' has a value twice. Give each once")
+        return self
+
+
+def load_trial(path: Path) -> TrialSettings:
+    try:
+        return TrialSettings.model_validate(read_settings(path), context={"folder": path.parent})
+    except ValidationError as error:
+        raise InputError("\n".join(describe_faults(error, str(path)))) from None
