@@ -15,7 +15,7 @@ import click
 import numpy as np
 import pandas as pd
 
-from epiweave.control.projection import Outlook
+from epiweave.control.projection import Projection
 from epiweave.control.recommendation import for_recommending
 from epiweave.control.spread import contacts_of
 from epiweave.core.arrays import Floats
@@ -58,10 +58,10 @@ def interval(values: Floats) -> str:
 
 def score(study: Study, panel: Panel) -> tuple[dict[str, object], dict[str, object]]:
     forecaster, stops = fit_ensemble(panel, study.forecast), panel.windows(study.windows)[:-1]
-    outlooks = [Outlook(forecaster, study, window.stop) for window in stops]
-    replays = [outlook.replay for outlook in outlooks]
-    by_date = at_a_tenth(score_lists(panel, replays, study), "people")
-    people, ahead = np.maximum(panel.population, 1), outlooks[0].horizon
+    projections = [Projection(forecaster, study, window.stop) for window in stops]
+    hindcasts = [projection.hindcast for projection in projections]
+    by_date = at_a_tenth(score_lists(panel, hindcasts, study), "people")
+    people, ahead = np.maximum(panel.population, 1), projections[0].horizon
     for day in by_date.index:
         now = panel.dates.get_loc(day) + 1
         before, after = (
@@ -74,7 +74,7 @@ def score(study: Study, panel: Panel) -> tuple[dict[str, object], dict[str, obje
     row = {"origins": len(by_date), **means[["recommended", "forecast", *SIMPLE, "hindsight"]]}
     gap = means["hindsight"] - means[SIMPLE].max()
     row |= {"lead": lead.mean(), "95%": interval(lead), "gap closed, %": 100 * lead.mean() / gap}
-    arrivals = score_arrivals(panel, replays, study)
+    arrivals = score_arrivals(panel, hindcasts, study)
     return row, {key: arrivals[key] for key in ("dates", "auc", "gravity_auc")}
 
 

@@ -24,7 +24,7 @@ from epiweave.evaluate.scores import inside_90, weighted_interval_score
 from epiweave.forecast import fit_ensemble
 from epiweave.forecast.hubverse import HUB_LEVELS
 from epiweave.forecast.nowcast import fit_nowcaster
-from epiweave.forecast.nowcast.forecasting import fit_completed
+from epiweave.forecast.nowcast.forecasting import fit_on_nowcast
 from epiweave.forecast.quantiles import quantiles_of, with_nation
 from epiweave.inputs.reading import Inputs
 from epiweave.store.sources import inputs_of
@@ -122,7 +122,7 @@ def flusight() -> Rows:
         versions.append((origin - 1, counts))
         known = replace(final, counts=counts).during(slice(origin))
         revisions = Revisions.of_versions(versions, 0) if len(versions) > 1 else None
-        forecaster = fit_completed(fit_nowcaster(known, revisions), ForecastSettings())
+        forecaster = fit_on_nowcast(fit_nowcaster(known, revisions), ForecastSettings())
         rng, weeks = np.random.default_rng(origin), []
         for week, future in enumerate(forecaster.futures(HUB_WEEKS, 1000, rng)):
             draws, truth = (

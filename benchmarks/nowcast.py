@@ -19,7 +19,7 @@ GERMANY, FLUSIGHT = DATA / "germany_hospital_nowcasts", DATA / "us_states_flusig
 LEVELS = [0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975]
 TARGET = ["forecast_date", "target_end_date", "locality"]
 LAST_CHOSEN_ON = "2021-12-31"
-RIVALS = {"KIT-simple_nowcast": "KIT", "NowcastHub-MeanEnsemble": "Hub ensemble"}
+COMPARATORS = {"KIT-simple_nowcast": "KIT", "NowcastHub-MeanEnsemble": "Hub ensemble"}
 FINAL_PANELS = (
     *("italy_provinces", "slovenia_municipalities", "mexico_municipalities", "us_counties"),
     *("west_africa_ebola", "south_germany_influenza", "colombia_dengue", "us_states_flusight"),
@@ -75,10 +75,10 @@ def germany(every: int) -> None:
     days = rivals["forecast_date"].drop_duplicates().sort_values()[::every]
     made = [ours(reports[reports["report_date"] <= day], localities, day) for day in days]
     truth = read(GERMANY / "truth.csv.gz", "target_end_date").rename(columns={"value": "final"})
-    table = scores(pd.concat([*made, rivals.drop(columns="horizon").replace(RIVALS)]), truth)
+    table = scores(pd.concat([*made, rivals.drop(columns="horizon").replace(COMPARATORS)]), truth)
     back = (table["forecast_date"] - table["target_end_date"]).dt.days
     chosen = table["forecast_date"] <= LAST_CHOSEN_ON
-    models = ["No correction", *RIVALS.values()]
+    models = ["No correction", *COMPARATORS.values()]
     print(f"| Germany | Origins | epiweave | {' | '.join(models)} | Over the ensemble | Coverage |")
     print("|---|" + "--:|" * 7)
     for days_back in 7, 28:

@@ -74,9 +74,21 @@ def test_a_budget_is_never_overspent_and_nothing_left_out_would_fit(unit, seed):
 
 
 def test_impact_is_for_each_unit_of_the_budget():
-    gains, people = np.array([10.0, 20, 1, 1, 2]), PLACES["population"].to_numpy(float)
-    assert order_by_return(gains, people, BudgetSettings(localities=1)).tolist() == [1, 0, 4, 2, 3]
-    assert order_by_return(gains, people, BudgetSettings(people=1)).tolist() == [4, 0, 3, 1, 2]
+    averted_each, people = np.array([10.0, 20, 1, 1, 2]), PLACES["population"].to_numpy(float)
+    assert order_by_return(averted_each, people, BudgetSettings(localities=1)).tolist() == [
+        1,
+        0,
+        4,
+        2,
+        3,
+    ]
+    assert order_by_return(averted_each, people, BudgetSettings(people=1)).tolist() == [
+        4,
+        0,
+        3,
+        1,
+        2,
+    ]
 
 
 @pytest.mark.parametrize(

@@ -6,12 +6,12 @@ from age_study import GROUPS, make_ages
 from small_study import make_places
 
 import epiweave
-from epiweave.control.groups import gains_by_group
-from epiweave.control.projection import Outlook
+from epiweave.control.groups import averted_by_group
+from epiweave.control.projection import Projection
 from epiweave.control.recommendation import for_recommending, recommend
 from epiweave.core.errors import InputError
 from epiweave.forecast import fit_ensemble
-from epiweave.forecast.groups import forecast_with_groups, group_futures, group_shares
+from epiweave.forecast.groups import forecast_with_groups, group_samples, group_shares
 from epiweave.inputs.frames import panel_from_frames
 from epiweave.study import Study
 from epiweave.study.control import BudgetSettings
@@ -31,13 +31,13 @@ def forecaster():
 
 def advise(forecaster, **budget):
     study = Study.model_construct(name="ages", budget=BudgetSettings(**budget))
-    outlook = Outlook(forecaster, for_recommending(study, PANEL))
-    return outlook.groups.set_index(["locality", "group"]), recommend(outlook, []).table
+    projection = Projection(forecaster, for_recommending(study, PANEL))
+    return projection.groups.set_index(["locality", "group"]), recommend(projection, []).table
 
 
 def test_groups_add_up_to_the_one_forecast(forecaster):
     whole = forecaster.futures(3, 50, np.random.default_rng(9))
-    for split, totals in zip(group_futures(forecaster, 3, 50, 9), whole, strict=True):
+    for split, totals in zip(group_samples(forecaster, 3, 50, 9), whole, strict=True):
         np.testing.assert_array_equal(split.sum(axis=2), totals)
 
 
@@ -64,9 +64,9 @@ def test_severity_moves_a_group_to_the_front(forecaster):
 
 
 def test_onward_cases_go_by_contacts():
-    gains = gains_by_group(PANEL, np.ones(15), np.full((15, 4), 0.25), 1, {})
+    averted_each = averted_by_group(PANEL, np.ones(15), np.full((15, 4), 0.25), 1, {})
     contacts = PANEL.groups.contacts.sum(axis=1)
-    assert gains[0] == pytest.approx((1 + contacts / contacts.mean()) / 8)
+    assert averted_each[0] == pytest.approx((1 + contacts / contacts.mean()) / 8)
 
 
 def test_a_severity_for_no_group_is_refused(forecaster):

@@ -7,9 +7,9 @@ import pytest
 
 from epiweave.control.impact import (
     ISOLATION,
-    Measure,
+    Intervention,
     horizon,
-    measure_of,
+    intervention_of,
     sensitivity,
 )
 from epiweave.core.calendars import Calendar
@@ -17,7 +17,7 @@ from epiweave.model.dynamics import Dynamics
 from epiweave.study.control import RestrictionSettings, VaccinationSettings
 
 PLACES, STEPS = 12, 20
-MEASURES = [ISOLATION, Measure(0.8, 0.3, delay=5), Measure(protection=0.5, delay=12)]
+MEASURES = [ISOLATION, Intervention(0.8, 0.3, delay=5), Intervention(protection=0.5, delay=12)]
 
 
 def random_dynamics(seed, memory=7):
@@ -29,44 +29,48 @@ def random_dynamics(seed, memory=7):
     return Dynamics(dates, within, between, travel, shares / shares.sum(0), history, weights, 0.1)
 
 
-def acted_on(dynamics, measure, treated):
+def acted_on(dynamics, intervention, treated):
     """The measure, from the first step, written into the model's own rates and shares."""
-    open_links, spared = 1 - measure.links_cut * treated, 1 - measure.protection * treated
+    open_links, spared = 1 - intervention.links_cut * treated, 1 - intervention.protection * treated
     return replace(
         dynamics,
-        within=dynamics.within * (1 - measure.local_cut * treated) * spared,
+        within=dynamics.within * (1 - intervention.local_cut * treated) * spared,
         between=dynamics.between * spared,
         travel=dynamics.travel * spared,
         shares=dynamics.shares * np.outer(open_links, open_links),
     )
 
 
-def total_under(dynamics, measure, treated):
+def total_under(dynamics, intervention, treated):
     """By the model's own `mean`: as usual until the delay is over, and then acted on."""
-    before = dynamics.mean()[: measure.delay]
+    before = dynamics.mean()[: intervention.delay]
     rates = ("dates", "within", "between", "travel")
     rest = replace(
         dynamics,
         history=np.vstack([dynamics.history, before])[-len(dynamics.history) :],
-        **{name: getattr(dynamics, name)[measure.delay :] for name in rates},
+        **{name: getattr(dynamics, name)[intervention.delay :] for name in rates},
     )
-    return before.sum() + acted_on(rest, measure, treated).mean().sum()
+    return before.sum() + acted_on(rest, intervention, treated).mean().sum()
 
 
 @pytest.mark.parametrize("measure", MEASURES)
 @pytest.mark.parametrize(("seed", "memory"), [(0, 1), (1, 7), (2, 3)])
-def test_sensitivities_are_the_finite_differences(measure, seed, memory):
+def test_sensitivities_are_the_finite_differences(intervention, seed, memory):
     dynamics, step = random_dynamics(seed, memory), 1e-5
     differences = [
-        (total_under(dynamics, measure, -nudge) - total_under(dynamics, measure, nudge)) / step / 2
+        (total_under(dynamics, intervention, -nudge) - total_under(dynamics, intervention, nudge))
+        / step
+        / 2
         for nudge in step * np.eye(PLACES)
     ]
-    assert sensitivity(dynamics, measure) == pytest.approx(differences, rel=1e-6)
+    assert sensitivity(dynamics, intervention) == pytest.approx(differences, rel=1e-6)
 
 
 def test_delays_are_in_time_steps():
-    assert measure_of(RestrictionSettings(), 1) == Measure(links_cut=0.8, delay=5)
-    assert measure_of(VaccinationSettings(uptake=0.5), 7) == Measure(protection=0.35, delay=2)
+    assert intervention_of(RestrictionSettings(), 1) == Intervention(links_cut=0.8, delay=5)
+    assert intervention_of(VaccinationSettings(uptake=0.5), 7) == Intervention(
+        protection=0.35, delay=2
+    )
 
 
 @pytest.mark.parametrize(("days", "step_days", "steps"), [(20, 1, 20), (10, 7, 2), (1, 7, 1)])

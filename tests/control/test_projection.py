@@ -7,12 +7,12 @@ import pandas as pd
 import pytest
 from small_study import make_places
 
-from epiweave.control.impact import Measure
+from epiweave.control.impact import Intervention
 from epiweave.control.spread import START, Spread, contacts_of, fit_spread
-from epiweave.control.transmission_model import Projection
+from epiweave.control.transmission_model import TransmissionModel
 from epiweave.core.panel import Panel
 
-MEASURES = [Measure(0.8, 0.3, delay=2), Measure(protection=0.5, delay=5)]
+MEASURES = [Intervention(0.8, 0.3, delay=2), Intervention(protection=0.5, delay=5)]
 
 
 def weekly(counts, places, links=None):
@@ -65,53 +65,57 @@ def test_a_studys_links_decide_who_is_linked_and_both_ends_meet():
     assert weights["weight"].to_dict() == pytest.approx(expected)
 
 
-def projection(seed, size=12):
+def model(seed, size=12):
     rng = np.random.default_rng(seed)
     counts, places = rng.poisson(30, (20, size)).astype(float), make_places(size, rng)
     panel = Panel(pd.date_range("2021-01-01", periods=20), counts, places)
-    return Projection(
+    return TransmissionModel(
         panel, rng.uniform(10, 50, (25, size)), Spread(contacts_of(panel), 0.2, 0.2, 7)
     )
 
 
-def total_under(projected, measure, treated):
+def total_under(projected, intervention, treated):
     """With one dense matrix of who infects whom, whose entries the measure scales."""
     spread, people = projected.spread, projected.panel.population / projected.panel.population.sum()
     others = 1 - np.eye(len(people))
     wave = spread.wave * people[:, None] * others
     travel = spread.links.toarray() + wave / 2
     home = np.diag(1 - spread.wave - spread.links.sum(0) + spread.wave * people)
-    open_links = 1 - measure.links_cut * treated
-    acted = home * (1 - measure.local_cut * treated) + wave / 2
+    open_links = 1 - intervention.links_cut * treated
+    acted = home * (1 - intervention.local_cut * treated) + wave / 2
     acted += travel * np.outer(open_links, open_links)
     usual, path = list(projected.panel.counts), list(projected.panel.counts)
     for step, expected in enumerate(projected.expected):
         causes = (home + travel + wave / 2) @ np.mean(usual[-13:], axis=0) + people
-        left = (acted @ np.mean(path[-13:], axis=0) + people) * (1 - measure.protection * treated)
-        path.append(expected * (left / causes if step >= measure.delay else 1))
+        left = (acted @ np.mean(path[-13:], axis=0) + people) * (
+            1 - intervention.protection * treated
+        )
+        path.append(expected * (left / causes if step >= intervention.delay else 1))
         usual.append(expected)
     return np.sum(path[20:])
 
 
 @pytest.mark.parametrize("measure", MEASURES)
 @pytest.mark.parametrize("seed", range(3))
-def test_cases_averted_are_those_of_a_dense_simulation(measure, seed):
-    projected, treated = projection(seed), np.random.default_rng(seed).random((4, 12)).round(1)
+def test_cases_averted_are_those_of_a_dense_simulation(intervention, seed):
+    projected, treated = model(seed), np.random.default_rng(seed).random((4, 12)).round(1)
     total = projected.expected.sum()
-    expected = [total - total_under(projected, measure, row) for row in treated]
-    assert projected.averted(measure, treated) == pytest.approx(expected)
-    alone = [total - total_under(projected, measure, row) for row in np.eye(12)]
+    expected = [total - total_under(projected, intervention, row) for row in treated]
+    assert projected.averted(intervention, treated) == pytest.approx(expected)
+    alone = [total - total_under(projected, intervention, row) for row in np.eye(12)]
     # What comes back to a locality is counted twice, which shows among as few as 12.
-    assert projected.gains(measure) == pytest.approx(alone, rel=0.1)
+    assert projected.averted_each(intervention) == pytest.approx(alone, rel=0.1)
 
 
 def test_onward_spread_counts():
-    projected, measure = projection(0), Measure(protection=0.5, delay=5)
-    assert (projected.gains(measure) > 1.1 * 0.5 * projected.expected[5:].sum(axis=0)).all()
+    projected, intervention = model(0), Intervention(protection=0.5, delay=5)
+    assert (
+        projected.averted_each(intervention) > 1.1 * 0.5 * projected.expected[5:].sum(axis=0)
+    ).all()
 
 
 def test_the_interval_widens_with_the_forecasts():
-    projected, treated = projection(1), (np.arange(12) < 4)[None].astype(float)
+    projected, treated = model(1), (np.arange(12) < 4)[None].astype(float)
     sure = np.tile(projected.expected[5:].sum(axis=0), (400, 1))
     factors = np.random.default_rng(0).lognormal(0, 0.5, (400, 1))
     narrow, wide = (

@@ -8,11 +8,11 @@ from small_study import make_counts, make_places
 
 import epiweave
 from epiweave.control import arrivals
-from epiweave.control.projection import Outlook
+from epiweave.control.projection import Projection
 from epiweave.control.recommendation import for_recommending
 from epiweave.control.spread import contacts_of
 from epiweave.core.panel import Panel
-from epiweave.evaluate.track_record import Replay, at_a_tenth, reach, score_lists
+from epiweave.evaluate.track_record import Hindcast, at_a_tenth, reach, score_lists
 from epiweave.forecast import fit_ensemble
 from epiweave.study import Study
 from epiweave.study.growth import RtSettings
@@ -66,7 +66,10 @@ def test_slow_generations_leave_less_onward_spread(cases, places):
     panel = Panel(cases.index, cases.to_numpy(float), places)
     study, forecaster = for_recommending(STUDY, panel), fit_ensemble(panel, STUDY.forecast)
     slow = study.model_copy(update={"rt": RtSettings(generation_time="zika")})
-    assert Outlook(forecaster, slow).gains.sum() < 0.9 * Outlook(forecaster, study).gains.sum()
+    assert (
+        Projection(forecaster, slow).averted_each.sum()
+        < 0.9 * Projection(forecaster, study).averted_each.sum()
+    )
 
 
 def test_the_default_budget_grows_to_hold_those_forced_in(cases, places):
@@ -126,11 +129,11 @@ def long_panel(places):
 
 def test_a_rule_that_does_clearly_better_is_followed_from_then_on(places):
     panel, rng = long_panel(places), np.random.default_rng(1)
-    blind = [Replay(stop, rng.random(30), np.zeros(30)) for stop in range(20, 200, 20)]
+    blind = [Hindcast(stop, rng.random(30), np.zeros(30)) for stop in range(20, 200, 20)]
     record = at_a_tenth(score_lists(panel, blind, STUDY), "people")
     assert record["recommended"].tolist() == [*record["forecast"][:6], *record["incidence"][6:]]
     assert (record.max(axis=1) <= record["hindsight"] + 1e-12).all()
-    seeing = [replace(each, gains=panel.counts.sum(axis=0)) for each in blind]
+    seeing = [replace(each, averted_each=panel.counts.sum(axis=0)) for each in blind]
     record = at_a_tenth(score_lists(panel, seeing, STUDY), "people")
     assert record["recommended"].equals(record["forecast"])
 

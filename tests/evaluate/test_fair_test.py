@@ -10,7 +10,7 @@ from scipy import stats
 from small_study import make_places
 
 from epiweave.cli import main
-from epiweave.control.impact import Measure
+from epiweave.control.impact import Intervention
 from epiweave.core.panel import Panel
 from epiweave.evaluate.simulation_study import score_strategies
 from epiweave.evaluate.simulation_study.recovery import compare_with_truth
@@ -20,7 +20,7 @@ from epiweave.simulation.interventions import restrict
 from epiweave.simulation.world import commuting_world
 from epiweave.store.files import read_table
 from epiweave.store.simulation import read_outline, read_schedule
-from epiweave.study.simulation_study import load_trial
+from epiweave.study.simulation_study import load_simulation_study
 
 SETTINGS = Path(__file__).parents[2] / "config" / "fair_test.yaml"
 
@@ -28,7 +28,7 @@ SETTINGS = Path(__file__).parents[2] / "config" / "fair_test.yaml"
 @pytest.fixture(scope="module")
 def small():
     """The project's own settings, cut down to two rounds of 30 localities."""
-    settings = load_trial(SETTINGS).model_dump(mode="json")
+    settings = load_simulation_study(SETTINGS).model_dump(mode="json")
     settings["study"]["simulation"]["localities"] = 30
     few = {"couplings": {"some": 0.4}, "seeds": [7, 8], "dates": ["2020-09-07"], "shares": [0.1]}
     return settings | few
@@ -36,7 +36,7 @@ def small():
 
 @pytest.fixture(scope="module")
 def epidemic():
-    study = load_trial(SETTINGS).study
+    study = load_simulation_study(SETTINGS).study
     generator = study.simulation.model_copy(update={"localities": 30, "coupling": 0.4})
     outline, schedule = read_outline(generator.outline), read_schedule(generator.schedule)
     return invent_world(generator, outline, schedule, study.start, 7).epidemic
@@ -69,7 +69,7 @@ def test_a_score_is_what_the_generator_gives_by_hand(small, epidemic, tmp_path):
 def test_a_country_of_commuters_meets_as_they_travel():
     places = make_places(3, np.random.default_rng(0)).assign(population=[1000, 500, 200])
     links = pd.DataFrame({"source": ["000", "001"], "target": ["001", "000"], "weight": [30, 20]})
-    study = load_trial(SETTINGS).study
+    study = load_simulation_study(SETTINGS).study
     country = Panel(pd.DatetimeIndex([]), np.empty((0, 3)), places, links=links)
     world = commuting_world(country, study.simulation, pd.Series(), study.start, 1)
     expected = [[0.95, 0.1, 0], [0.05, 0.9, 0], [0, 0, 1]]
@@ -79,8 +79,8 @@ def test_a_country_of_commuters_meets_as_they_travel():
 def test_doing_nothing_averts_exactly_nothing(epidemic):
     _, state = epidemic.run(200)
     usual = epidemic.run(20, state)[0].sum()
-    assert cases_under(epidemic, state, Measure(1, 1, 1), np.zeros(30), 20) == usual
-    assert cases_under(epidemic, state, Measure(links_cut=1), np.ones(30), 20) < usual
+    assert cases_under(epidemic, state, Intervention(1, 1, 1), np.zeros(30), 20) == usual
+    assert cases_under(epidemic, state, Intervention(links_cut=1), np.ones(30), 20) < usual
 
 
 def test_a_restriction_cuts_both_directions_and_spares_the_rest(epidemic):

@@ -7,7 +7,7 @@ from inputs.studies import CASES, PLACES, days, notes, total, wide
 
 from epiweave import InputError
 
-RUNNING = {"cumulative": True}
+CUMULATIVE = {"cumulative": True}
 
 
 def column(inputs, place=0):
@@ -131,7 +131,7 @@ def test_running_totals_are_detected_only_where_that_is_plain(folder):
     short = wide(new[:10].cumsum(axis=0))
     with pytest.raises(InputError, match=r"cases\.cumulative"):
         folder.read(short)
-    assert folder.read((short, RUNNING)).panel.counts.tolist() == new[:10].tolist()
+    assert folder.read((short, CUMULATIVE)).panel.counts.tolist() == new[:10].tolist()
     assert len(notes(folder.read(wide(new[:3].cumsum(axis=0))), "maybe_running_totals")) == 1
 
 
@@ -146,7 +146,7 @@ def test_a_running_total_goes_on_across_gaps_and_spellings(folder):
 
 
 def test_the_zeros_after_a_running_total_are_not_data(folder):
-    inputs = folder.read((wide([[30, 1], [50, 0], [0, 1], [0, 2]]), RUNNING))
+    inputs = folder.read((wide([[30, 1], [50, 0], [0, 1], [0, 2]]), CUMULATIVE))
     np.testing.assert_equal(column(inputs), [30, 20, np.nan, np.nan])
     assert column(inputs, 1) == [0, 0, 1, 1]
     assert notes(inputs, "total_vanishes", "date", "change") == [["2020-03-02", 50]]
@@ -164,7 +164,7 @@ def test_the_zeros_after_a_running_total_are_not_data(folder):
 def test_merged_running_totals_are_not_counted_twice(folder, old, own, expected):
     text = wide(list(zip(own, old, strict=True))).replace("NA", "Old")
     mapping = {"mapping": "from,to\nOld,01001\n"}
-    assert column(folder.read((text, RUNNING | {"missing": [""]}), files=mapping)) == expected
+    assert column(folder.read((text, CUMULATIVE | {"missing": [""]}), files=mapping)) == expected
 
 
 def steady(steps=40):

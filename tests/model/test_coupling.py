@@ -3,7 +3,7 @@ import pytest
 from scipy.special import softmax
 from small_study import make_places, shares
 
-from epiweave.model.coupling import BLOCK, LONG_STEPS, PowerLaw, couple
+from epiweave.model.coupling import BLOCK, LONG_STEPS, DistanceDecay, couple
 
 
 @pytest.mark.parametrize("decay", [-1.5, 0, 1.8, 12])
@@ -24,7 +24,7 @@ def test_shares_and_spread_equal_their_definitions(decay):
 def test_an_island_sends_nothing_and_no_power_overflows(decay):
     distances = np.full((4, 4), np.inf)
     distances[:3, :3] = [[np.inf, 2, 9], [2, np.inf, 7], [9, 7, np.inf]]
-    w = PowerLaw(distances).shares(decay)
+    w = DistanceDecay(distances).shares(decay)
     assert w.sum(axis=0) == pytest.approx([1, 1, 1, 0])
     assert not w[3].any()
 
@@ -36,11 +36,11 @@ def test_shares_keep_their_last_digits_down_to_the_smallest_floats(decay):
     logs = np.log(distances)
     unit = logs.min(axis=1) if decay > 0 else logs.max(axis=1)
     expected = softmax(-decay * (logs - unit[:, None]), axis=1)
-    np.testing.assert_allclose(PowerLaw(distances).shares(decay).T, expected, rtol=4e-15)
+    np.testing.assert_allclose(DistanceDecay(distances).shares(decay).T, expected, rtol=4e-15)
 
 
 def test_a_decay_that_is_no_number_gives_no_shares():
-    assert np.isnan(PowerLaw(np.array([[2.0, 3], [3, 2]])).shares(np.nan)).all()
+    assert np.isnan(DistanceDecay(np.array([[2.0, 3], [3, 2]])).shares(np.nan)).all()
 
 
 @pytest.mark.parametrize("decay", [0.5, 1.8, 3])

@@ -8,7 +8,7 @@ import pytest
 import yaml
 from delayed_reports import all_reports, counts_on, known, places
 
-from epiweave.report.growth import Present
+from epiweave.report.growth import CurrentGrowth
 from epiweave.steps.present import assess_present, draw_growth
 from epiweave.steps.sources import read_inputs
 from epiweave.store.run import Run
@@ -77,7 +77,7 @@ def test_growth_is_told_and_mapped_in_any_calendar(tmp_path, freq, steps, words)
     run = read(tmp_path, counts_on(reports, None), rt={"generation_time": "dengue"})
     for step in assess_present, draw_growth:
         step.run(run, 1)
-    assert words in Present(run).finding
+    assert words in CurrentGrowth(run).finding
     assert run.layout.growth_map.stat().st_size > 10_000
 
 

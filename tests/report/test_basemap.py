@@ -19,16 +19,16 @@ def true_km2(shapes):
 @pytest.mark.parametrize("far", [(-160, 58), (-40, -10), (178, 40)])
 def test_a_far_part_moves_into_a_box_that_states_its_scale(far):
     mainland, part = counties(-110, 30, 30, 14), counties(*far, 2, 9)
-    ground = lay_flat(mainland + part, None)
-    (box,), moved = ground.boxes, ground.shapes[len(mainland) :]
+    basemap = lay_flat(mainland + part, None)
+    (box,), moved = basemap.boxes, basemap.shapes[len(mainland) :]
     assert shapely.covers(box.frame, moved).all()
-    assert not shapely.intersects(box.frame, ground.shapes[: len(mainland)]).any()
+    assert not shapely.intersects(box.frame, basemap.shapes[: len(mainland)]).any()
     assert shapely.area(moved).sum() * box.reduction**2 == pytest.approx(true_km2(part), rel=0.01)
     assert f"1:{box.reduction:g}" in box.caption
-    assert shapely.area(ground.shapes[: len(mainland)]).sum() == pytest.approx(
+    assert shapely.area(basemap.shapes[: len(mainland)]).sum() == pytest.approx(
         true_km2(mainland), rel=0.01
     )
-    whole = shapely.box(*shapely.total_bounds(ground.everything))
+    whole = shapely.box(*shapely.total_bounds(basemap.everything))
     assert whole.area < 1.8 * true_km2(mainland)
 
 
@@ -42,17 +42,17 @@ def test_near_islands_and_equal_halves_stay_where_they_are():
 def test_scattered_points_keep_an_anchor_each_and_boxes_never_overlap(seed):
     random = np.random.default_rng(seed)
     points = np.clip(random.standard_t(1.5, (random.integers(1, 200), 2)), -60, 60)
-    ground = lay_flat(list(shapely.points(points)), None)
-    assert np.isfinite(ground.anchors).all()
-    assert len(ground.anchors) == len(points)
-    frames = [box.frame for box in ground.boxes]
+    basemap = lay_flat(list(shapely.points(points)), None)
+    assert np.isfinite(basemap.anchors).all()
+    assert len(basemap.anchors) == len(points)
+    frames = [box.frame for box in basemap.boxes]
     assert shapely.union_all(frames).area == pytest.approx(sum(frame.area for frame in frames))
 
 
 def test_an_anchor_lies_inside_the_largest_part():
     ring = shapely.box(0, 0, 3, 3) - shapely.box(0.5, 0.5, 2.5, 2.5)
-    ground = lay_flat([shapely.MultiPolygon([shapely.box(9, 9, 9.1, 9.1), ring])], None)
-    assert shapely.contains_xy(ground.shapes[0].geoms[1], *ground.anchors[0])
+    basemap = lay_flat([shapely.MultiPolygon([shapely.box(9, 9, 9.1, 9.1), ring])], None)
+    assert shapely.contains_xy(basemap.shapes[0].geoms[1], *basemap.anchors[0])
 
 
 @pytest.mark.real_data
@@ -66,9 +66,9 @@ def test_an_anchor_lies_inside_the_largest_part():
 )
 def test_real_countries(real_data, panel, moved):
     places = gpd.read_file(real_data / "data" / panel / "localities.geojson")
-    ground = lay_flat(list(places.geometry), None)
+    basemap = lay_flat(list(places.geometry), None)
     boxed = shapely.contains_xy(
-        shapely.union_all([box.frame for box in ground.boxes]), *ground.anchors.T
+        shapely.union_all([box.frame for box in basemap.boxes]), *basemap.anchors.T
     )
     assert {name.split(", ")[-1] for name in places["name"][boxed]} == moved
 
@@ -81,6 +81,6 @@ def test_real_countries(real_data, panel, moved):
     ],
 )
 def test_points_get_the_land_that_they_lie_on(on_land, at_sea):
-    ground = lay_flat(list(shapely.points([*on_land, at_sea])), None)
-    is_on_land = shapely.intersects(shapely.union_all(ground.countries), ground.shapes)
+    basemap = lay_flat(list(shapely.points([*on_land, at_sea])), None)
+    is_on_land = shapely.intersects(shapely.union_all(basemap.countries), basemap.shapes)
     assert is_on_land.tolist() == [True] * len(on_land) + [False]

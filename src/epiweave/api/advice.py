@@ -8,11 +8,11 @@ from pydantic import ValidationError
 
 from epiweave.api.model import as_day
 from epiweave.control import recommendation
-from epiweave.control.projection import Outlook
+from epiweave.control.projection import Projection
 from epiweave.core.errors import InputError
 from epiweave.forecast import fit_ensemble
 from epiweave.forecast.nowcast import fit_nowcaster
-from epiweave.forecast.nowcast.forecasting import fit_completed
+from epiweave.forecast.nowcast.forecasting import fit_on_nowcast
 from epiweave.inputs.frames import panel_from_frames
 from epiweave.study import Study
 from epiweave.study.control import BudgetSettings
@@ -67,12 +67,12 @@ def recommend(
         fit_ensemble(inputs.panel, study.forecast),
         inputs.panel.windows(study.windows),
     )
-    replays = [Outlook(forecaster, study, window.stop).replay for window in earlier[:-1]]
+    hindcasts = [Projection(forecaster, study, window.stop).hindcast for window in earlier[:-1]]
     if (nowcaster := fit_nowcaster(inputs.panel, inputs.reporting.revisions)).has_learnt:
-        forecaster = fit_completed(nowcaster, study.forecast)
-    outlook = Outlook(forecaster, study)
-    advice = recommendation.recommend(outlook, replays)
+        forecaster = fit_on_nowcast(nowcaster, study.forecast)
+    projection = Projection(forecaster, study)
+    advice = recommendation.recommend(projection, hindcasts)
     advice.table.attrs = {"summary": advice.summary, "quality": inputs.quality.to_dict("records")}
-    if outlook.groups is not None:
-        advice.table.attrs["groups"] = outlook.groups.to_dict("records")
+    if projection.groups is not None:
+        advice.table.attrs["groups"] = projection.groups.to_dict("records")
     return advice.table

@@ -12,7 +12,7 @@ from epiweave.core.errors import InputError
 from epiweave.core.notices import Notice
 from epiweave.forecast.groups import forecast_with_groups
 from epiweave.forecast.nowcast import fit_nowcaster
-from epiweave.forecast.nowcast.forecasting import fit_completed
+from epiweave.forecast.nowcast.forecasting import fit_on_nowcast
 from epiweave.forecast.quantiles import Forecast
 from epiweave.inputs.frames import panel_from_frames
 from epiweave.study.forecast import ForecastSettings
@@ -55,7 +55,7 @@ def forecast_cases(
         start=as_day(start, "start"),
         end=as_day(end, "end"),
     )
-    forecaster = fit_completed(fit_nowcaster(inputs.panel, inputs.reporting.revisions), settings)
+    forecaster = fit_on_nowcast(fit_nowcaster(inputs.panel, inputs.reporting.revisions), settings)
     if forecaster.fell_back:
         warnings.warn(str(Notice("forecast_fell_back")), RuntimeWarning, stacklevel=2)
     return forecast_with_groups(forecaster, settings.days, settings.draws, seed)

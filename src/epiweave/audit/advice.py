@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.stats import ttest_rel
 
 from epiweave.audit.findings import Check, Findings
-from epiweave.audit.output import Output, Window
+from epiweave.audit.output import Output, OutputWindow
 from epiweave.audit.provenance import check_hashes, check_hiding, check_label
 from epiweave.audit.reading import read_json, read_table
 from epiweave.audit.removals import BETWEENNESS_TIE, STRENGTH_TIE, levels, order_by
@@ -49,7 +49,10 @@ def check_advice(output: Output, findings: Findings) -> None:
 
 
 def _check_list(check: Check, output: Output, record: pd.DataFrame) -> None:
-    table, latest = output.recommended.set_index("locality"), Window(output, output.window_count)
+    table, latest = (
+        output.recommended.set_index("locality"),
+        OutputWindow(output, output.window_count),
+    )
     summary, budget = read_json(output.files.recommended_summary), output.study.budget
     unit, people = "localities" if budget.localities else "people", _people(output)
     revisions = output.files.revisions
@@ -102,7 +105,7 @@ def _named(output: Output, words: tuple[str, ...]) -> list[str]:
 
 def _track_record(output: Output) -> pd.DataFrame:
     rows: list[tuple[str, str, str, float, float]] = []
-    for window in (Window(output, number) for number in range(1, output.window_count)):
+    for window in (OutputWindow(output, number) for number in range(1, output.window_count)):
         ahead = output.counts.iloc[window.steps.stop :][: _horizon(output)]
         cases = ahead.to_numpy(na_value=0).sum(axis=0)
         if (
@@ -131,7 +134,7 @@ def _reach(ranks: Ints, costs: Floats, cases: Floats, budget: float) -> float:
     return np.clip(left / costs[order], 0, 1) @ cases[order] / cases.sum()
 
 
-def _rule(record: pd.DataFrame, window: Window, unit: str) -> str | None:
+def _rule(record: pd.DataFrame, window: OutputWindow, unit: str) -> str | None:
     """The simple rule whose lead on the finished dates has the highest lower bound above zero."""
     output = window.output
     finished = output.counts.index[: max(window.steps.stop - _horizon(output), 0)]
@@ -144,7 +147,7 @@ def _rule(record: pd.DataFrame, window: Window, unit: str) -> str | None:
     return max((rule for rule in RULES if bounds[rule] > 0), key=bounds.__getitem__, default=None)
 
 
-def _simple_ranks(window: Window) -> dict[str, Ints]:
+def _simple_ranks(window: OutputWindow) -> dict[str, Ints]:
     output, recent = window.output, window.recent.to_numpy(na_value=0)
     week = recent[-Calendar.of(output.counts.index).steps_in_week :]
     return {
@@ -154,7 +157,7 @@ def _simple_ranks(window: Window) -> dict[str, Ints]:
     }
 
 
-def _fitted_ranks(window: Window) -> Iterator[tuple[str, Ints]]:
+def _fitted_ranks(window: OutputWindow) -> Iterator[tuple[str, Ints]]:
     output = window.output
     impact = read_table(output.files.replay(window.number, "impact"), {"impact": float})["impact"]
     if len(impact):
@@ -181,5 +184,5 @@ def _horizon(output: Output) -> int:
     return Calendar.of(output.counts.index).steps_covering(output.study.forecast.days)
 
 
-def _day(window: Window) -> str:
+def _day(window: OutputWindow) -> str:
     return f"{window.recent.index[-1]:%Y-%m-%d}"

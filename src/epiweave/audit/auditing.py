@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from epiweave.audit.advice import check_advice
-from epiweave.audit.comparator_models import check_rival_models
+from epiweave.audit.comparator_models import check_comparator_models
 from epiweave.audit.findings import Findings
 from epiweave.audit.fits import FitAudit
 from epiweave.audit.handouts.brief import check_brief
@@ -21,11 +21,11 @@ from epiweave.audit.history import (
 )
 from epiweave.audit.networks import MEASURES, POWER_LAW, check_network
 from epiweave.audit.notices import check_warnings
-from epiweave.audit.output import Output, Window
+from epiweave.audit.output import Output, OutputWindow
 from epiweave.audit.plain_geography import Geography
 from epiweave.audit.provenance import check_hashes, check_inputs, check_label, check_listing
 from epiweave.audit.reading import read_json
-from epiweave.audit.removals import Sample, check_ranking
+from epiweave.audit.removals import RemovalSample, check_ranking
 from epiweave.audit.sources import check_sources
 from epiweave.audit.summaries import check_priorities, check_topology_table, check_trends
 from epiweave.store.files import SIMULATED
@@ -48,7 +48,7 @@ NOT_RECOMPUTED = (
 @dataclass(frozen=True)
 class Audit:
     findings: Findings
-    sample: Sample | None
+    sample: RemovalSample | None
     """None if the manifest or the inputs were too broken to recompute anything."""
     remarks: list[str]
     """What became of the sources and the history."""
@@ -69,12 +69,12 @@ def audit(
         check_hashes(output, findings)
         check_inputs(output, findings)
         check_listing(output, findings)
-        sample = Sample(output.study.seed if seed is None else seed, all_removals)
+        sample = RemovalSample(output.study.seed if seed is None else seed, all_removals)
     if sample:
         geography = Geography(output)
         for number in range(1, output.window_count + 1):
             progress(f"Recomputing window {number} of {output.window_count}")
-            _check_window(Window(output, number), geography, sample, findings)
+            _check_window(OutputWindow(output, number), geography, sample, findings)
         progress("Checking topology.csv and the priority list")
         check_topology_table(output, findings)
         check_trends(output, findings)
@@ -109,12 +109,14 @@ def _check_handouts(output: Output, findings: Findings) -> list[str]:
     return [*describe_history(links), *[unlike] * (not can_compare_pixels(output))]
 
 
-def _check_window(window: Window, geography: Geography, sample: Sample, findings: Findings) -> None:
+def _check_window(
+    window: OutputWindow, geography: Geography, sample: RemovalSample, findings: Findings
+) -> None:
     files, fit = window.files, FitAudit(window, geography)
     fit.run(findings)
     _check_notices(window, findings)
     if window.number == window.output.window_count:
-        check_rival_models(fit, findings)
+        check_comparator_models(fit, findings)
     if fit.no_fit:
         _check_empty(window, findings)
     else:
@@ -123,7 +125,7 @@ def _check_window(window: Window, geography: Geography, sample: Sample, findings
             check_ranking(check, window, sample)
 
 
-def _check_notices(window: Window, findings: Findings) -> None:
+def _check_notices(window: OutputWindow, findings: Findings) -> None:
     """Every file says whether its fit converged, and whether it is simulated."""
     files, output = window.files, window.output
     for name in TABLES:
@@ -141,7 +143,7 @@ def _check_notices(window: Window, findings: Findings) -> None:
             check.equal(key, window.topology[key], stated[key])
 
 
-def _check_empty(window: Window, findings: Findings) -> None:
+def _check_empty(window: OutputWindow, findings: Findings) -> None:
     files, counts = window.files, window.output.files.counts
     fault = "should be empty, as the window has too few cases to be fitted"
     for name in TABLES:

@@ -11,7 +11,7 @@ from scipy.stats import chi2, expon, norm, pareto
 
 from epiweave.audit.findings import Check, Findings
 from epiweave.audit.fits import FitAudit
-from epiweave.audit.output import Window
+from epiweave.audit.output import OutputWindow
 from epiweave.audit.plain_model import LEAST_MEAN, PlainFit, component_of
 from epiweave.audit.reading import read_json, read_rows, read_table
 from epiweave.core.arrays import Floats
@@ -20,7 +20,7 @@ from epiweave.study.model import COMPONENTS
 NESTED = 4
 
 
-def check_rival_models(fit: FitAudit, findings: Findings) -> None:
+def check_comparator_models(fit: FitAudit, findings: Findings) -> None:
     window, output = fit.window, fit.output
     files, inputs = output.files, (*output.model_inputs, window.files.coefficients)
 
@@ -80,7 +80,7 @@ def _with_common(plain: PlainFit, coefficients: pd.Series, psi: float) -> PlainF
     return other
 
 
-def _check_tails(check: Check, window: Window) -> None:
+def _check_tails(check: Check, window: OutputWindow) -> None:
     record = read_json(check.path)
     for key in ("window", "converged", "tail_size"):
         check.equal(key, record[key], window.topology[key])

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import digamma, polygamma
 
 from epiweave.audit.plain_model import PSI, Cells, PlainFit, component_of, name_of
-from epiweave.audit.records import Prior
+from epiweave.audit.records import PriorRecord
 from epiweave.core.arrays import Floats
 from epiweave.study.model import COMPONENTS
 
@@ -53,7 +53,7 @@ class Curvature:
 
 
 def measure_curvature(
-    fit: PlainFit, scale: Scale, prior: Prior, common: Floats, departures: Floats
+    fit: PlainFit, scale: Scale, prior: PriorRecord, common: Floats, departures: Floats
 ) -> Curvature:
     gradient, observed, expected = _derivatives(fit, scale)
     free, local = np.flatnonzero(prior.free), scale.local
@@ -86,7 +86,7 @@ def measure_curvature(
     return Curvature(float(gain), least, np.sqrt(variances), float(effective))
 
 
-def _covariance(information: Floats, prior: Prior, local: list[int]) -> tuple[Floats, float]:
+def _covariance(information: Floats, prior: PriorRecord, local: list[int]) -> tuple[Floats, float]:
     """For each locality, that of the common parameters and its departures; and the least curvature.
 
     A departure adds to a common coefficient, so the two have the same derivatives.

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from epiweave.audit.output import RIVALS
+from epiweave.audit.output import COMPARATORS
 from epiweave.audit.removals import PRIORITY_LOSS, SAMPLED
 from epiweave.audit.trace import Paragraph, Trace, figure
 from epiweave.core.words import counted
@@ -39,7 +39,7 @@ def warnings_paragraph(trace: Trace) -> Paragraph:
     return Paragraph("Warnings", [trace.output.files.priority_table], [text])
 
 
-def doubt_paragraph(trace: Trace) -> Paragraph:
+def uncertainty_paragraph(trace: Trace) -> Paragraph:
     row = trace.listed
     if pd.notna(row["draws_share"]):
         sentences = [
@@ -55,12 +55,12 @@ def doubt_paragraph(trace: Trace) -> Paragraph:
         )
     else:
         sentences.append("No other backbone rule was tried.")
-    rivals = [
-        f"{row[f'rank_{rival}']:,.0f} by {rival.replace('_', ' ')}"
-        for rival in RIVALS
-        if rival != "random" and pd.notna(row[f"rank_{rival}"])
+    comparators = [
+        f"{row[f'rank_{comparator}']:,.0f} by {comparator.replace('_', ' ')}"
+        for comparator in COMPARATORS
+        if comparator != "random" and pd.notna(row[f"rank_{comparator}"])
     ]
-    sentences.append(f"Other rankings put it at {', '.join(rivals)}.")
+    sentences.append(f"Other rankings put it at {', '.join(comparators)}.")
     return Paragraph("Doubt", [trace.output.files.priority_table], sentences)
 
 

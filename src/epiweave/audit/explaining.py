@@ -8,10 +8,10 @@ from textwrap import TextWrapper
 from epiweave.audit.explain_advice import advice_paragraph
 from epiweave.audit.explain_fit import coefficients_paragraph, counts_paragraph, quality_paragraph
 from epiweave.audit.explain_rank import (
-    doubt_paragraph,
     edges_paragraph,
     rank_paragraph,
     removal_paragraph,
+    uncertainty_paragraph,
     warnings_paragraph,
 )
 from epiweave.audit.findings import Findings
@@ -23,7 +23,7 @@ from epiweave.core.errors import InputError, printable
 from epiweave.store.files import SIMULATED
 
 WIDTH = 100
-OF_A_FIT = (doubt_paragraph, removal_paragraph, edges_paragraph, coefficients_paragraph)
+OF_A_FIT = (uncertainty_paragraph, removal_paragraph, edges_paragraph, coefficients_paragraph)
 
 
 def explain(output: Output, locality: str) -> str:

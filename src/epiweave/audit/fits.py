@@ -9,11 +9,11 @@ from scipy.special import ndtri
 
 from epiweave.audit.curvature import Scale, measure_curvature
 from epiweave.audit.findings import Check, Findings
-from epiweave.audit.output import RATES, Window
+from epiweave.audit.output import RATES, OutputWindow
 from epiweave.audit.plain_geography import Geography
 from epiweave.audit.plain_model import POWER, PSI, Cells, PlainFit
 from epiweave.audit.reading import read_record
-from epiweave.audit.records import State
+from epiweave.audit.records import StateRecord
 from epiweave.core.arrays import Floats
 from epiweave.study.model import COMPONENTS
 
@@ -29,7 +29,7 @@ AGGREGATE_ERROR = 1e-3
 
 
 class FitAudit:
-    def __init__(self, window: Window, geography: Geography) -> None:
+    def __init__(self, window: OutputWindow, geography: Geography) -> None:
         self.window, self.geography = window, geography
         self.output, self.files = window.output, window.files
 
@@ -74,8 +74,8 @@ class FitAudit:
         return Scale(self.cells)
 
     @cached_property
-    def state(self) -> State:
-        return read_record(self.files.state, State)
+    def state(self) -> StateRecord:
+        return read_record(self.files.state, StateRecord)
 
     @property
     def departures(self) -> Floats:

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.sparse import csgraph
 
 from epiweave.audit.findings import UNDERFLOW, Check, Findings, Unusable
-from epiweave.audit.output import Window
+from epiweave.audit.output import OutputWindow
 from epiweave.audit.plain_betweenness import SOURCES_AT_ONCE
 from epiweave.audit.plain_geography import Geography
 from epiweave.core.arrays import Floats
@@ -23,7 +23,7 @@ MEASURES = ("modularity", "communities", "clustering", "path_length", "connected
 POWER_LAW = ("alpha", "xmin", "tail_size", "tail_span", "ks_distance")
 
 
-def check_network(window: Window, geography: Geography, findings: Findings) -> None:
+def check_network(window: OutputWindow, geography: Geography, findings: Findings) -> None:
     files, output = window.files, window.output
     sources = (files.rates, files.fit, *output.geography, output.files.manifest)
     with findings.about(files.edges, *sources) as check:
@@ -47,7 +47,7 @@ def check_network(window: Window, geography: Geography, findings: Findings) -> N
         _check_power_law(check, window)
 
 
-def _check_edges(check: Check, window: Window, geography: Geography, decay: float) -> Floats:
+def _check_edges(check: Check, window: OutputWindow, geography: Geography, decay: float) -> Floats:
     """Against A, some sources at a time. Gives the sums of its rows."""
     edges, ids, settings = window.edges, window.output.ids, window.output.study.network
     phi, least = window.rates[["phi"]].to_numpy(), np.array(settings.min_weight)
@@ -103,7 +103,7 @@ def _measure_paths(graph: networkx.Graph, localities: int) -> dict[str, float]:
     }
 
 
-def _check_communities(window: Window, graph: networkx.Graph, findings: Findings) -> None:
+def _check_communities(window: OutputWindow, graph: networkx.Graph, findings: Findings) -> None:
     files = window.files
     with findings.about(files.communities, files.edges) as check:
         table = window.communities
@@ -125,7 +125,7 @@ def _check_communities(window: Window, graph: networkx.Graph, findings: Findings
             on_measures.equal("communities", window.topology["communities"], len(members))
 
 
-def _check_power_law(check: Check, window: Window) -> None:
+def _check_power_law(check: Check, window: OutputWindow) -> None:
     """Clauset's fit: of all tails, the one that lies nearest to its own power law."""
     strength = window.ranking["strength"].to_numpy()
     values = np.sort(strength[np.isfinite(strength) & (strength > 0)])

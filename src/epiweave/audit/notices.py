@@ -5,14 +5,14 @@ from typing import Any
 import pandas as pd
 
 from epiweave.audit.findings import Check, Findings
-from epiweave.audit.output import Output, Window
+from epiweave.audit.output import Output, OutputWindow
 from epiweave.audit.reading import read_json, read_table
 
 NEARLY_EMPTY, FRAGILE = 0.25, 0.5
 
 
 def check_warnings(output: Output, findings: Findings) -> None:
-    files, latest = output.files, Window(output, output.window_count)
+    files, latest = output.files, OutputWindow(output, output.window_count)
     for name in output.manifest.files:
         if name.endswith(".json") and output.is_inside(name):
             with findings.about(files.root / name, only_hashes=True) as check:
@@ -44,7 +44,7 @@ def _compare(check: Check, due: dict[str, Any]) -> None:
         check.holds((code in given) == bool(is_due), fault)
 
 
-def _due_for_cascade(latest: Window) -> dict[str, Any]:
+def _due_for_cascade(latest: OutputWindow) -> dict[str, Any]:
     output, table = latest.output, latest.output.priority
     if not latest.fit.fitted:
         return {"not_fitted": True}
@@ -73,7 +73,7 @@ def _due_for_cascade(latest: Window) -> dict[str, Any]:
     }
 
 
-def _aims_poorly(latest: Window, table: pd.DataFrame, column: str) -> bool:
+def _aims_poorly(latest: OutputWindow, table: pd.DataFrame, column: str) -> bool:
     covered = table.set_index("locality")[column].astype(float)[latest.output.ids]
     cases, people = latest.recent.sum(), latest.output.localities["population"]
     share = covered @ people / people.sum()

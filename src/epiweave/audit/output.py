@@ -22,11 +22,24 @@ RANKING = {
     "degree": int,
     **dict.fromkeys(["betweenness", "connectivity_loss", "strength", "first_betweenness"], float),
 }
-DOUBTS = ("draws_share", "backbones_share", "rank_low", "rank_high")
-RIVALS = ("betweenness", "degree", "strength", "population", "recent_cases", "random", "impact")
+UNCERTAINTY_COLUMNS = ("draws_share", "backbones_share", "rank_low", "rank_high")
+COMPARATORS = (
+    "betweenness",
+    "degree",
+    "strength",
+    "population",
+    "recent_cases",
+    "random",
+    "impact",
+)
 PRIORITY_NUMBERS = [
     *("rank", "population", "betweenness", "connectivity_loss", "strength", "recent_cases"),
-    *("previous_rank", "rank_change", *DOUBTS, *(f"rank_{rival}" for rival in RIVALS)),
+    *(
+        "previous_rank",
+        "rank_change",
+        *UNCERTAINTY_COLUMNS,
+        *(f"rank_{comparator}" for comparator in COMPARATORS),
+    ),
 ]
 ADVICE_RANKS = ("rank_incidence", "rank_recommended")
 RECOMMENDED_NUMBERS = [
@@ -182,7 +195,7 @@ def _step_of(dates: pd.DatetimeIndex) -> str:
     return next((step for step, days in STEP_DAYS.items() if gaps <= {days}), "")
 
 
-class Window:
+class OutputWindow:
     def __init__(self, output: Output, number: int) -> None:
         self.output, self.number = output, number
         self.files = output.files.window(number)

@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.special import betaln, gammaln, xlogy
 
 from epiweave.audit.findings import Unusable
-from epiweave.audit.output import Window
+from epiweave.audit.output import OutputWindow
 from epiweave.audit.plain_geography import Geography
 from epiweave.audit.plain_units import Units
 from epiweave.core.arrays import Floats
@@ -27,7 +27,7 @@ PSI, POWER = "overdispersion", "contact_power"
 class Cells:
     """A window's counts as effects and as causes, and the terms of the log rates."""
 
-    def __init__(self, window: Window) -> None:
+    def __init__(self, window: OutputWindow) -> None:
         self.window, self.settings, self.units = window, window.output.study.model, Units(window)
         settings, counts = self.settings, self.units.counts
         self.first = settings.lag + len(settings.lag_weights) - 1

@@ -7,13 +7,13 @@ import pandas as pd
 from scipy.linalg import fractional_matrix_power
 
 from epiweave.audit.findings import Unusable
-from epiweave.audit.output import Window
+from epiweave.audit.output import OutputWindow
 from epiweave.audit.reading import read_table
 from epiweave.core.arrays import Floats
 
 
 class Units:
-    def __init__(self, window: Window) -> None:
+    def __init__(self, window: OutputWindow) -> None:
         self.window, self.output, files = window, window.output, window.output.files
         self.census = None
         if files.census in self.output.model_inputs:

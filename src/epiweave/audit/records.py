@@ -32,7 +32,7 @@ class Settings(BaseModel):
         return self.simulated or self.simulation is not None
 
 
-class Entry(BaseModel):
+class ManifestEntry(BaseModel):
     sha256: str
     rule: str
     inputs: list[str]
@@ -44,7 +44,7 @@ class Manifest(BaseModel):
     seeds: dict[str, int]
     packages: dict[str, str]
     sources: dict[str, str]
-    files: dict[str, Entry]
+    files: dict[str, ManifestEntry]
 
 
 class FitRecord(BaseModel):
@@ -78,17 +78,17 @@ class FitRecord(BaseModel):
     model: ModelSettings | None = None
 
 
-class Prior(BaseModel):
+class PriorRecord(BaseModel):
     common: list[float]
     own: list[float]
     free: list[bool]
 
 
-class State(BaseModel):
+class StateRecord(BaseModel):
     """state.json: the fit in the optimiser's scale."""
 
     common: list[float]
     departures: list[list[float]]
-    prior: Prior
+    prior: PriorRecord
     search: dict[str, float | None]
     power: dict[str, float] = {}

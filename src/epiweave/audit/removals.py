@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.cluster.hierarchy import DisjointSet
 
 from epiweave.audit.findings import Check
-from epiweave.audit.output import Window
+from epiweave.audit.output import OutputWindow
 from epiweave.audit.plain_betweenness import betweenness
 from epiweave.core.arrays import Bools, Floats, Ints
 from epiweave.study.network import EXACT_UP_TO
@@ -21,7 +21,7 @@ EFFORT, EFFORT_ON_LATEST, COST_OF_A_CALL = 1e7, 2e9, 2e4
 
 
 @dataclass
-class Sample:
+class RemovalSample:
     """Which removals are redone, and how many have been."""
 
     seed: int
@@ -36,7 +36,7 @@ class Sample:
 class Cascade:
     """The backbone, with each locality numbered by its row in ranking.csv."""
 
-    def __init__(self, window: Window) -> None:
+    def __init__(self, window: OutputWindow) -> None:
         self.window, self.ranking = window, window.ranking
         self.ids = pd.Index(self.ranking["locality"])
         self.source = self.ids.get_indexer(window.edges["source"])
@@ -65,7 +65,7 @@ class Cascade:
         return joined.cumsum() / joined.sum()
 
 
-def check_ranking(check: Check, window: Window, sample: Sample) -> None:
+def check_ranking(check: Check, window: OutputWindow, sample: RemovalSample) -> None:
     cascade, table = Cascade(window), window.ranking
     ids, size = cascade.ids, len(table)
     if not check.holds(size, "is empty"):
@@ -132,7 +132,7 @@ def order_by(ids: pd.Index, *keys: Floats | Ints) -> Ints:
     return np.argsort(np.lexsort([ids.to_numpy(str), *reversed(keys)])) + 1
 
 
-def _choose(cascade: Cascade, exact: range, sample: Sample, effort: float) -> list[int]:
+def _choose(cascade: Cascade, exact: range, sample: RemovalSample, effort: float) -> list[int]:
     """The first removal and a random one; then more while effort lasts, the priority set first."""
     if sample.everything or not exact:
         return list(exact)

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.stats import theilslopes, ttest_1samp
 
 from epiweave.audit.findings import Check, Findings
-from epiweave.audit.output import DOUBTS, PRIORITY_NUMBERS, Output, Window
+from epiweave.audit.output import PRIORITY_NUMBERS, UNCERTAINTY_COLUMNS, Output, OutputWindow
 from epiweave.audit.provenance import check_hiding, check_label
 from epiweave.audit.reading import read_json, read_table
 from epiweave.audit.removals import BETWEENNESS_TIE, STRENGTH_TIE, levels, order_by, priority_set
@@ -23,7 +23,7 @@ def check_topology_table(output: Output, findings: Findings) -> None:
         since = [_steady_since(table[: row + 1], output.study.network) for row in table.index]
         check.close("steady_since", table["steady_since"], since)
         for number, row in enumerate(table.drop(columns="steady_since").to_dict("records"), 1):
-            window = Window(output, number)
+            window = OutputWindow(output, number)
             with findings.about(path, window.files.topology) as on_row:
                 unshared = sorted(row.keys() ^ window.topology.keys())
                 on_row.holds(not unshared, f"window {number} has {unshared} in one file only")
@@ -56,7 +56,7 @@ def check_trends(output: Output, findings: Findings) -> None:
 
 
 def check_priorities(output: Output, findings: Findings) -> None:
-    files, latest = output.files, Window(output, output.window_count)
+    files, latest = output.files, OutputWindow(output, output.window_count)
     path = files.priority_table
     with findings.about(path, latest.files.ranking, files.counts, files.localities) as check:
         if not _check_list(check, latest):
@@ -68,13 +68,15 @@ def check_priorities(output: Output, findings: Findings) -> None:
     with findings.about(path, files.window(max(latest.number - 1, 1)).ranking) as check:
         _check_changes(check, latest)
     with findings.about(path, files.doubt) as check:
-        doubt = read_table(files.doubt, {"locality": str, **dict.fromkeys(DOUBTS, float)})
-        _compare_columns(check, output, doubt.set_index("locality")[list(DOUBTS)])
+        doubt = read_table(
+            files.doubt, {"locality": str, **dict.fromkeys(UNCERTAINTY_COLUMNS, float)}
+        )
+        _compare_columns(check, output, doubt.set_index("locality")[list(UNCERTAINTY_COLUMNS)])
     with findings.about(path, files.impact) as check:
         _check_impact(check, latest)
 
 
-def _check_list(check: Check, latest: Window) -> bool:
+def _check_list(check: Check, latest: OutputWindow) -> bool:
     """False if the rows are not in the order that they should be."""
     output, ranking = latest.output, latest.ranking.set_index("locality")
     expected = output.localities[["name", "population"]].assign(
@@ -101,7 +103,7 @@ def _check_list(check: Check, latest: Window) -> bool:
     return in_order
 
 
-def _check_notices(check: Check, latest: Window) -> None:
+def _check_notices(check: Check, latest: OutputWindow) -> None:
     output, fit = latest.output, latest.fit
     check_label(check, output.priority, output)
     summary = read_json(output.files.priority_summary)
@@ -114,7 +116,7 @@ def _check_notices(check: Check, latest: Window) -> None:
     _compare_columns(check, output, pd.DataFrame(notices, output.ids))
 
 
-def _check_summary(check: Check, latest: Window) -> None:
+def _check_summary(check: Check, latest: OutputWindow) -> None:
     summary, fit, edges = read_json(check.path), latest.fit, latest.edges
     expected = {
         "window": latest.number,
@@ -131,12 +133,14 @@ def _check_summary(check: Check, latest: Window) -> None:
         check.holds(warning in summary["warnings"], f"lacks the fit's warning '{warning}'")
 
 
-def _check_changes(check: Check, latest: Window) -> None:
+def _check_changes(check: Check, latest: OutputWindow) -> None:
     output, now = latest.output, latest.output.priority.set_index("locality")
     expected = pd.DataFrame(
         {"previous_rank": np.nan, "rank_change": np.nan, "status": ""}, now.index
     )
-    before = Window(output, latest.number - 1).ranking if latest.number > 1 else pd.DataFrame()
+    before = (
+        OutputWindow(output, latest.number - 1).ranking if latest.number > 1 else pd.DataFrame()
+    )
     if len(before) and now["rank"].notna().all():
         was, chosen = now.index.isin(before["locality"][priority_set(before)]), now["priority"]
         expected["previous_rank"] = before.set_index("locality")["rank"]
@@ -147,7 +151,7 @@ def _check_changes(check: Check, latest: Window) -> None:
     _compare_columns(check, output, expected)
 
 
-def _check_impact(check: Check, latest: Window) -> None:
+def _check_impact(check: Check, latest: OutputWindow) -> None:
     output = latest.output
     table = read_table(output.files.impact, {"window": int, "locality": str, "impact": float})
     impact = table[table["window"] == latest.number].set_index("locality")["impact"]

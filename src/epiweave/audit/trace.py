@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from epiweave.audit.findings import Unusable
-from epiweave.audit.output import Output, Window
+from epiweave.audit.output import Output, OutputWindow
 from epiweave.audit.plain_geography import Geography
 from epiweave.audit.plain_model import Cells, PlainFit
 
@@ -23,7 +23,7 @@ class Paragraph:
 class Trace:
     def __init__(self, output: Output, locality: str) -> None:
         self.output, self.locality = output, locality
-        self.window = Window(output, output.window_count)
+        self.window = OutputWindow(output, output.window_count)
         self.geography = Geography(output).on(output.counts.index[-1])
         self.position = output.ids.get_loc(locality)
         self.step = output.step

@@ -8,7 +8,7 @@ from epiweave.audit.confirming import confirm, is_finished
 from epiweave.audit.coverage import coverage_of
 from epiweave.audit.findings import Findings
 from epiweave.audit.output import Output
-from epiweave.audit.removals import Sample
+from epiweave.audit.removals import RemovalSample
 from epiweave.cli import say
 from epiweave.store.files import SIMULATED
 
@@ -52,7 +52,7 @@ def command(folder: Path, all_removals: bool, seed: int | None, fingerprint: str
     say([f"\nThe audit passed.{mark}"])
 
 
-def _scope(output: Output, result: Audit, sample: Sample) -> list[str]:
+def _scope(output: Output, result: Audit, sample: RemovalSample) -> list[str]:
     label = f"{SIMULATED}: " if output.study.is_simulated else ""
     removals = f"Removals redone: {sample.redone:,} of {sample.total:,}, with "
     removals += f"{sample.redone_in_list:,} of {sample.total_in_list:,} in the priority set."

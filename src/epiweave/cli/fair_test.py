@@ -5,10 +5,10 @@ import click
 from epiweave.core.errors import InputError
 from epiweave.evaluate.simulation_study import play_rounds
 from epiweave.store.simulation import read_outline, read_schedule
-from epiweave.store.simulation_study import write_trial
+from epiweave.store.simulation_study import write_simulation_study
 from epiweave.store.sources import inputs_of
 from epiweave.study import load_study
-from epiweave.study.simulation_study import load_trial
+from epiweave.study.simulation_study import load_simulation_study
 
 
 @click.command("fair-test")
@@ -25,7 +25,7 @@ from epiweave.study.simulation_study import load_trial
 )
 def command(settings: Path, output: Path | None, country: Path | None) -> None:
     """Score every strategy by the cases that it averts in simulation."""
-    trial = load_trial(settings)
+    trial = load_simulation_study(settings)
     generator, folder = trial.study.simulation, output or trial.study.folder
     assert generator, "load_trial refuses a study without one"
     outline, schedule = read_outline(generator.outline), read_schedule(generator.schedule)
@@ -39,4 +39,4 @@ def command(settings: Path, output: Path | None, country: Path | None) -> None:
     for played in play_rounds(trial, outline, schedule, real):
         rounds.append(played)
         click.echo(f"Round {len(rounds)} of {count}", err=True)
-    click.echo(write_trial(rounds, folder))
+    click.echo(write_simulation_study(rounds, folder))

@@ -20,7 +20,7 @@ FREE_DAYS = 28
 ORIGINS, MOST_ROWS = 156, 40_000
 # In the order of `_features`; chosen on German influenza, Slovenia and Mexico.
 START = np.array([-1.2, 0.3, 0.8, 0.1, 1.3, 0.4, 0.1])
-LEEWAY = np.array([1.5, *[0.2] * 6])
+PRIOR_SD = np.array([1.5, *[0.2] * 6])
 NEWTON_STEPS, SHORTEST_STEP, LONGEST_STEP = 20, 1e-4, 1.0
 BLOCK = 512
 BINS = (0, 0.02, 0.05, 0.1, 0.2, 0.4, 0.6, 0.8, 1)
@@ -71,8 +71,8 @@ def _fit(features: Floats, arrived: Bools) -> Floats:
     weights = START
     for _ in range(NEWTON_STEPS):
         chance = scipy.special.expit(features @ weights)
-        slope = features.T @ (arrived - chance) - (weights - START) / LEEWAY**2
-        curvature = (features.T * (chance * (1 - chance))) @ features + np.diag(LEEWAY**-2.0)
+        slope = features.T @ (arrived - chance) - (weights - START) / PRIOR_SD**2
+        curvature = (features.T * (chance * (1 - chance))) @ features + np.diag(PRIOR_SD**-2.0)
         step = np.linalg.solve(curvature, slope)
         if np.abs(step).max() < SHORTEST_STEP:
             break

@@ -32,10 +32,10 @@ def severity_weights(labels: tuple[str, ...], severity: Mapping[str, float]) -> 
     return weights
 
 
-def gains_by_group(
-    panel: Panel, gains: Floats, shares: Floats, onward: float, severity: Mapping[str, float]
+def averted_by_group(
+    panel: Panel, averted_each: Floats, shares: Floats, onward: float, severity: Mapping[str, float]
 ) -> Floats:
-    """Each locality's `gains`, split among its groups, who have `shares` of its cases.
+    """Each locality's `averted_each`, split among its groups, who have `shares` of its cases.
 
     A case averted spares `onward` more. With a `severity`, each case counts as its weight over
     that of the nation's average case, so that the nation's total stays as it was.
@@ -43,11 +43,13 @@ def gains_by_group(
     assert panel.groups
     people, contacts = panel.people()[-1].sum(axis=0), panel.groups.contacts
     contacts = np.tile(people, (len(people), 1)) if contacts is None else contacts
-    caused = onward * contacts / np.average(shares @ contacts.sum(axis=1), weights=gains + 1e-12)
+    caused = (
+        onward * contacts / np.average(shares @ contacts.sum(axis=1), weights=averted_each + 1e-12)
+    )
     weights = severity_weights(panel.groups.labels, severity)
     plain = shares @ (1 + caused.sum(axis=1))
-    weighed = (gains / plain)[:, None] * shares * (weights + caused @ weights)
-    return weighed * gains.sum() / (weighed.sum() or 1)
+    weighed = (averted_each / plain)[:, None] * shares * (weights + caused @ weights)
+    return weighed * averted_each.sum() / (weighed.sum() or 1)
 
 
 def group_table(panel: Panel, expected: Floats, averted: Floats) -> pd.DataFrame:

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Measure:
+class Intervention:
     links_cut: float = 0.0
     local_cut: float = 0.0
     protection: float = 0.0
@@ -39,17 +39,19 @@ class Measure:
     """The time steps before it takes effect."""
 
 
-ISOLATION = Measure(links_cut=1.0)
+ISOLATION = Intervention(links_cut=1.0)
 
 
-def measure_of(action: RestrictionSettings | VaccinationSettings, step_days: int) -> Measure:
+def intervention_of(
+    action: RestrictionSettings | VaccinationSettings, step_days: int
+) -> Intervention:
     delay = Calendar.every(step_days).steps_nearest(action.delay_days)
     if isinstance(action, VaccinationSettings):
-        return Measure(protection=action.uptake * action.efficacy, delay=delay)
-    return Measure(action.links_cut, action.local_cut, delay=delay)
+        return Intervention(protection=action.uptake * action.efficacy, delay=delay)
+    return Intervention(action.links_cut, action.local_cut, delay=delay)
 
 
-def sensitivity(dynamics: "Dynamics", measure: Measure = ISOLATION) -> Floats:
+def sensitivity(dynamics: "Dynamics", intervention: Intervention = ISOLATION) -> Floats:
     """-d(expected cases) / du[i] at u = 0 for every locality, by a pass forward and one back."""
     memory, steps = len(dynamics.history), len(dynamics.dates)
     path = np.concatenate([dynamics.history, dynamics.mean()])
@@ -61,11 +63,11 @@ def sensitivity(dynamics: "Dynamics", measure: Measure = ISOLATION) -> Floats:
         at_home = now * dynamics.within[t]
         abroad = (now * dynamics.between[t]) @ dynamics.shares
         worth[t : t + memory] += np.outer(dynamics.lag_weights, at_home + abroad)
-        if t >= measure.delay:
+        if t >= intervention.delay:
             arriving = now * dynamics.between[t] * (dynamics.shares @ lagged)
-            averted += measure.links_cut * (arriving + abroad * lagged)
-            averted += measure.local_cut * at_home * lagged
-            averted += measure.protection * now * path[memory + t]
+            averted += intervention.links_cut * (arriving + abroad * lagged)
+            averted += intervention.local_cut * at_home * lagged
+            averted += intervention.protection * now * path[memory + t]
     return averted
 
 

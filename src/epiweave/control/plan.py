@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from epiweave.control.budget import Allocation, allocate, list_allocation, poor_aim
-from epiweave.control.projection import Outlook
+from epiweave.control.projection import Projection
 from epiweave.control.transmission_model import LEVEL
 from epiweave.core.arrays import Floats, Ints
 from epiweave.core.notices import Notice, recorded
@@ -28,25 +28,25 @@ class BudgetPlan:
 
 
 def plan_budget(
-    outlook: Outlook,
+    projection: Projection,
     order: Ints,
     compared: dict[str, Ints],
     default_size: int = 0,
     notices: Sequence[Notice] = (),
 ) -> BudgetPlan:
     """Spend the study's budget along `order`, which is empty if its strategy has none."""
-    settings, panel = outlook.study.budget, outlook.projection.panel
+    settings, panel = projection.study.budget, projection.model.panel
     allocation = allocate(order, panel.localities, settings, default_size)
     table = list_allocation(allocation, order, panel.localities, settings)
     grid, treated = budget_grid(compared, panel.population)
-    outcomes = outlook.outcomes(np.vstack([treated, allocation.treated]))
-    doubts = (
-        (Notice("projection_not_converged"), not outlook.forecaster.converged),
+    outcomes = projection.outcomes(np.vstack([treated, allocation.treated]))
+    warnings = (
+        (Notice("projection_not_converged"), not projection.forecaster.converged),
         (Notice("nobody_affordable"), allocation.amount and len(order) and table.empty),
     )
-    aim = poor_aim(allocation.treated, panel.last_interval(outlook.study.windows))
-    notices = [*notices, *(notice for notice, holds in doubts if holds), *aim]
-    summary = describe_plan(outlook, allocation, outcomes.iloc[-1]) | recorded(notices)
+    aim = poor_aim(allocation.treated, panel.last_interval(projection.study.windows))
+    notices = [*notices, *(notice for notice, holds in warnings if holds), *aim]
+    summary = describe_plan(projection, allocation, outcomes.iloc[-1]) | recorded(notices)
     return BudgetPlan(table, summary, grid.join(outcomes))
 
 
@@ -69,9 +69,11 @@ def budget_grid(orders: dict[str, Ints], population: Floats) -> tuple[pd.DataFra
     return grid, np.array(treated, dtype=float).reshape(-1, count)
 
 
-def describe_plan(outlook: Outlook, allocation: Allocation, outcome: pd.Series) -> dict[str, Any]:
+def describe_plan(
+    projection: Projection, allocation: Allocation, outcome: pd.Series
+) -> dict[str, Any]:
     """What a list spends, what it may avert, and on what assumptions."""
-    settings, panel = outlook.study.budget, outlook.projection.panel
+    settings, panel = projection.study.budget, projection.model.panel
     summary = {
         "strategy": settings.strategy,
         "measure": "vaccination" if settings.action is settings.vaccination else "restriction",
@@ -81,12 +83,12 @@ def describe_plan(outlook: Outlook, allocation: Allocation, outcome: pd.Series) 
         "localities": len(allocation.chosen),
         "people": round(float(panel.population @ allocation.treated)),
         "passed_over": panel.ids[allocation.passed_over].tolist(),
-        "days": panel.calendar.days_in(outlook.steps),
+        "days": panel.calendar.days_in(projection.steps),
         **outcome.to_dict(),
         "level": LEVEL,
-        "draws": len(outlook.futures[1]),
+        "draws": len(projection.samples[1]),
         "caveat": _caveat(settings),
-        "assumptions": _assumptions(outlook, allocation),
+        "assumptions": _assumptions(projection, allocation),
     }
     return summary | {"finding": _finding(summary, panel.calendar.span(summary["days"]))}
 
@@ -118,9 +120,9 @@ def _caveat(settings: BudgetSettings) -> str:
     )
 
 
-def _assumptions(outlook: Outlook, allocation: Allocation) -> list[str]:
-    settings, panel = outlook.study.budget, outlook.projection.panel
-    action, ahead = settings.action, panel.calendar.span(panel.calendar.days_in(outlook.steps))
+def _assumptions(projection: Projection, allocation: Allocation) -> list[str]:
+    settings, panel = projection.study.budget, projection.model.panel
+    action, ahead = settings.action, panel.calendar.span(panel.calendar.days_in(projection.steps))
     if isinstance(action, VaccinationSettings):
         doses = counted(action.doses_per_person, "dose")
         effect = (

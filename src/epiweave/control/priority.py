@@ -12,12 +12,12 @@ from epiweave.core.dtypes import TEXT
 from epiweave.core.notices import Notice, notices_in
 from epiweave.core.panel import Panel
 from epiweave.network.cascade.connectivity import in_priority_set
-from epiweave.network.cascade.uncertainty import DOUBT_COLUMNS
+from epiweave.network.cascade.uncertainty import UNCERTAINTY_COLUMNS
 from epiweave.strategies import STRATEGIES
 
 NEARLY_EMPTY = 0.25  # The backbone is nearly empty if it links a smaller share of the localities.
 RANKING_COLUMNS = ["rank", "betweenness", "connectivity_loss", "ranked_by", "strength"]
-RIVAL_COLUMNS = [f"rank_{strategy}" for strategy in STRATEGIES if strategy != "cascade"]
+COMPARATOR_COLUMNS = [f"rank_{strategy}" for strategy in STRATEGIES if strategy != "cascade"]
 TABLE_COLUMNS = [
     "rank",
     "locality",
@@ -30,11 +30,11 @@ TABLE_COLUMNS = [
     "date",
     "converged",
     "warnings",
-    *DOUBT_COLUMNS,
+    *UNCERTAINTY_COLUMNS,
     "previous_rank",
     "rank_change",
     "status",
-    *RIVAL_COLUMNS,
+    *COMPARATOR_COLUMNS,
 ]
 # The list is fragile if, on average, its members keep their place in a smaller share of reruns.
 FRAGILE = 0.5
@@ -98,8 +98,8 @@ def prioritise(
 
     linked = len({*edges["source"], *edges["target"]})
     if fit["fitted"]:
-        notices = doubts_about_fit(fit) + _doubts_about_ranks(table, linked)
-        notices += context.notices + _doubts_from_reruns(table[table["priority"]])
+        notices = warnings_about_fit(fit) + _warnings_about_ranks(table, linked)
+        notices += context.notices + _warnings_from_reruns(table[table["priority"]])
         chosen = recent.ids.isin(table["locality"][table["priority"]])
         notices = poor_aim(chosen.astype(float), recent) + notices
     else:
@@ -126,9 +126,9 @@ def prioritise(
 
 def _with_context(table: pd.DataFrame, context: Context) -> pd.DataFrame:
     if context.doubt is not None:
-        table = table.join(context.doubt.set_index("locality")[DOUBT_COLUMNS], on="locality")
+        table = table.join(context.doubt.set_index("locality")[UNCERTAINTY_COLUMNS], on="locality")
     if context.ranks is not None:
-        table = table.join(context.ranks.add_prefix("rank_")[RIVAL_COLUMNS], on="locality")
+        table = table.join(context.ranks.add_prefix("rank_")[COMPARATOR_COLUMNS], on="locality")
     if context.previous is not None and len(context.previous) and table["rank"].notna().all():
         before = context.previous.set_index("locality")
         before["priority"] = in_priority_set(before["connectivity_loss"].to_numpy(float))
@@ -141,11 +141,11 @@ def _with_context(table: pd.DataFrame, context: Context) -> pd.DataFrame:
                 [(was & now, "stayed"), (now, "entered"), (was, "left")]
             ),
         )
-    whole_numbers = ["rank_low", "rank_high", "previous_rank", "rank_change", *RIVAL_COLUMNS]
+    whole_numbers = ["rank_low", "rank_high", "previous_rank", "rank_change", *COMPARATOR_COLUMNS]
     return table.reindex(columns=TABLE_COLUMNS).astype(dict.fromkeys(whole_numbers, "Int64"))
 
 
-def _doubts_from_reruns(chosen: pd.DataFrame) -> list[Notice]:
+def _warnings_from_reruns(chosen: pd.DataFrame) -> list[Notice]:
     codes = {"draws_share": "fragile_in_draws", "backbones_share": "fragile_in_backbones"}
     return [
         Notice(code, {"share": share})
@@ -154,22 +154,22 @@ def _doubts_from_reruns(chosen: pd.DataFrame) -> list[Notice]:
     ]
 
 
-def doubts_about_fit(fit: Mapping[str, Any]) -> list[Notice]:
+def warnings_about_fit(fit: Mapping[str, Any]) -> list[Notice]:
     return notices_in(fit) or ([] if fit["converged"] else [Notice("not_converged")])
 
 
-def _doubts_about_ranks(table: pd.DataFrame, linked: int) -> list[Notice]:
+def _warnings_about_ranks(table: pd.DataFrame, linked: int) -> list[Notice]:
     if not linked:
         return [Notice("empty_backbone")]
-    doubts = []
+    warnings = []
     if linked < NEARLY_EMPTY * len(table):
-        doubts.append(Notice("sparse_backbone", {"linked": linked, "localities": len(table)}))
+        warnings.append(Notice("sparse_backbone", {"linked": linked, "localities": len(table)}))
     chosen = table[table["priority"]]
     by_strength = chosen.loc[chosen["ranked_by"] == "strength", "rank"]
     if len(by_strength) == len(chosen):
-        doubts.append(Notice("no_betweenness"))
+        warnings.append(Notice("no_betweenness"))
     elif len(by_strength):
-        doubts.append(Notice("betweenness_ends", {"rank": by_strength.iloc[0]}))
+        warnings.append(Notice("betweenness_ends", {"rank": by_strength.iloc[0]}))
     if len(chosen) > len(table) / 2:
-        doubts.append(Notice("large_set"))
-    return doubts
+        warnings.append(Notice("large_set"))
+    return warnings

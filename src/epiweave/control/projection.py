@@ -14,13 +14,13 @@ import numpy as np
 import pandas as pd
 
 from epiweave.control.arrivals import chance_of_arrival
-from epiweave.control.groups import gains_by_group, group_table
-from epiweave.control.impact import Measure, horizon, measure_of
+from epiweave.control.groups import averted_by_group, group_table
+from epiweave.control.impact import Intervention, horizon, intervention_of
 from epiweave.control.spread import contacts_of, fit_spread
-from epiweave.control.transmission_model import Projection
+from epiweave.control.transmission_model import TransmissionModel
 from epiweave.core.arrays import Floats
 from epiweave.core.calendars import DAYS_IN_WEEK
-from epiweave.evaluate.track_record import Replay
+from epiweave.evaluate.track_record import Hindcast
 from epiweave.study import Study
 
 if TYPE_CHECKING:
@@ -33,15 +33,15 @@ OWN_WEIGHT = 0.3  # Chosen on Italy and Slovenia.
 
 
 @dataclass(frozen=True)
-class Outlook:
+class Projection:
     forecaster: "Ensemble"
     study: Study
     origin: int | None = None
-    """The steps that it may see; by default all. A past origin has no `futures`."""
+    """The steps that it may see; by default all. A past origin has no `samples`."""
 
     @cached_property
-    def measure(self) -> Measure:
-        return measure_of(self.study.budget.action, self.forecaster.panel.step_days)
+    def intervention(self) -> Intervention:
+        return intervention_of(self.study.budget.action, self.forecaster.panel.step_days)
 
     @property
     def horizon(self) -> int:
@@ -50,31 +50,33 @@ class Outlook:
     @property
     def steps(self) -> int:
         """A measure is given the forecast's whole horizon to work in, after its delay."""
-        return self.measure.delay + self.horizon
+        return self.intervention.delay + self.horizon
 
     @cached_property
-    def projection(self) -> Projection:
+    def model(self) -> TransmissionModel:
         known = self.forecaster.panel.during(slice(self.origin))
         expected = self.forecaster.expected(self.steps, self.origin)
         contacts = _contacts(self.forecaster, known.links_since(len(known.dates) - 1))
         spread, given = fit_spread(known, contacts), self.study.rt.generation_time
-        return Projection(known, expected, spread, given.mean if given else DAYS_IN_WEEK)
+        return TransmissionModel(known, expected, spread, given.mean if given else DAYS_IN_WEEK)
 
     @cached_property
-    def gains(self) -> Floats:
+    def averted_each(self) -> Floats:
         """The cases averted by treating each locality alone, weighed by `budget.severity`.
 
         Rounded, so that an order can be made again from its file.
         """
-        return rounded(self._by_group[1].sum(axis=1) if self.study.budget.severity else self._gains)
+        return rounded(
+            self._by_group[1].sum(axis=1) if self.study.budget.severity else self._unweighted
+        )
 
     @cached_property
-    def _gains(self) -> Floats:
+    def _unweighted(self) -> Floats:
         """A vaccine's gain for each local case differs only through guessed links, so that ratio
         is shrunk towards the nation's."""
-        alone, own = self.projection.gains(self.measure), self.projection.expected.sum(axis=0)
+        alone, own = self.model.averted_each(self.intervention), self.model.expected.sum(axis=0)
         pooled = own * alone.sum() / (own.sum() or 1)
-        weight = OWN_WEIGHT if self.measure.protection else 1
+        weight = OWN_WEIGHT if self.intervention.protection else 1
         return weight * alone + (1 - weight) * pooled
 
     @cached_property
@@ -82,41 +84,41 @@ class Outlook:
         """The shares of each locality's cases, and the gains."""
         from epiweave.forecast.groups import group_shares
 
-        known, measure = self.projection.panel, self.measure
-        direct = measure.protection * self.projection.expected[measure.delay :].sum()
-        onward = max(self._gains.sum() / direct - 1, 0) if direct else 0
+        known, intervention = self.model.panel, self.intervention
+        direct = intervention.protection * self.model.expected[intervention.delay :].sum()
+        onward = max(self._unweighted.sum() / direct - 1, 0) if direct else 0
         shares, severity = group_shares(known), self.study.budget.severity
-        return shares, gains_by_group(known, self._gains, shares, onward, severity)
+        return shares, averted_by_group(known, self._unweighted, shares, onward, severity)
 
     @cached_property
     def groups(self) -> pd.DataFrame | None:
         """Each locality's age groups, in the order in which to reach them."""
-        if not self.projection.panel.groups:
+        if not self.model.panel.groups:
             return None
         shares, averted = self._by_group
-        expected = self.projection.expected[: self.horizon].sum(axis=0)[:, None] * shares
-        return group_table(self.projection.panel, expected, averted)
+        expected = self.model.expected[: self.horizon].sum(axis=0)[:, None] * shares
+        return group_table(self.model.panel, expected, averted)
 
     @cached_property
-    def futures(self) -> tuple[Floats, Floats]:
+    def samples(self) -> tuple[Floats, Floats]:
         """The cases by draw and locality: within the horizon, and from the measure's delay on."""
         draws = self.study.budget.draws or self.study.forecast.draws
         soon, later = np.zeros((2, draws, len(self.forecaster.panel.ids)))
         rng = np.random.default_rng(self.study.seed)
-        ends = {self.horizon, self.measure.delay, self.steps}
+        ends = {self.horizon, self.intervention.delay, self.steps}
         for end, counts in self.forecaster.stretches(ends, draws, rng):
             soon += counts if end <= self.horizon else 0
-            later += counts if end > self.measure.delay else 0
+            later += counts if end > self.intervention.delay else 0
         return soon, later
 
     def outcomes(self, treated: Floats) -> pd.DataFrame:
-        return self.projection.outcomes(self.measure, treated, self.futures[1])
+        return self.model.outcomes(self.intervention, treated, self.samples[1])
 
     @cached_property
-    def replay(self) -> Replay:
-        known, contacts = self.projection.panel, self.projection.spread.contacts
+    def hindcast(self) -> Hindcast:
+        known, contacts = self.model.panel, self.model.spread.contacts
         arrival = rounded(chance_of_arrival(known, contacts, self.horizon))
-        return Replay(len(known.dates), self.gains, arrival)
+        return Hindcast(len(known.dates), self.averted_each, arrival)
 
 
 @lru_cache(maxsize=1)

@@ -5,32 +5,32 @@ import numpy as np
 from epiweave.control.arrivals import likely_sources
 from epiweave.control.budget import Allocation, forced_and_barred
 from epiweave.control.groups import first_groups
-from epiweave.control.projection import Outlook
+from epiweave.control.projection import Projection
 from epiweave.core.words import counted
 from epiweave.strategies import Strategy
 
 
-def reasons_for(outlook: Outlook, allocation: Allocation, rule: Strategy | None) -> list[str]:
+def reasons_for(projection: Projection, allocation: Allocation, rule: Strategy | None) -> list[str]:
     """By locality: its latest cases, what is expected, and how the budget treats it."""
-    panel, calendar = outlook.projection.panel, outlook.projection.panel.calendar
+    panel, calendar = projection.model.panel, projection.model.panel.calendar
     latest = panel.counts[-calendar.steps_in_week :]
     period = "week" if calendar.unit == "day" else calendar.unit
-    expected = outlook.projection.expected[: outlook.horizon].sum(axis=0)
+    expected = projection.model.expected[: projection.horizon].sum(axis=0)
     rates = expected / np.maximum(panel.population, 1) / (expected.sum() or 1)
     rates *= panel.population.sum()
-    sources = likely_sources(panel, outlook.projection.spread.contacts)
+    sources = likely_sources(panel, projection.model.spread.contacts)
     names = panel.localities["name"].fillna(panel.localities["locality"]).tolist()
-    forced, barred = forced_and_barred(panel.localities, outlook.study.budget)
+    forced, barred = forced_and_barred(panel.localities, projection.study.budget)
     verdicts = dict.fromkeys(allocation.passed_over.tolist(), "Too large for the budget left.")
     verdicts |= dict.fromkeys(barred, "The study excludes it.")
     verdicts |= dict.fromkeys(forced, "The study includes it, whatever its rank.")
 
-    ages = [None] * len(names) if outlook.groups is None else first_groups(outlook.groups)
+    ages = [None] * len(names) if projection.groups is None else first_groups(projection.groups)
     reasons = []
     for row, cases in enumerate(np.nansum(latest, axis=0)):
         if np.isnan(latest[:, row]).all():
             past = f"No report for the last {period}"
-        elif 0 < cases < (least := outlook.study.report.hide_counts_below):
+        elif 0 < cases < (least := projection.study.report.hide_counts_below):
             past = f"Under {least:,} cases in the last {period}"
         else:
             past = f"{counted(cases, 'case') if cases else 'No case'} in the last {period}"
@@ -38,7 +38,7 @@ def reasons_for(outlook: Outlook, allocation: Allocation, rule: Strategy | None)
             past += f", but exposed to {names[sources[row]]}"
         ahead = counted(expected[row], "case") if expected[row] >= 1 else "Less than one case"
         sentences = [
-            f"{past}. {ahead} expected in {calendar.span(calendar.days_in(outlook.horizon))}: "
+            f"{past}. {ahead} expected in {calendar.span(calendar.days_in(projection.horizon))}: "
             f"{_against_nation(rates[row])} the national rate.",
             ages[row],
             verdicts.get(row),

@@ -17,14 +17,14 @@ from epiweave.control.budget import (
     with_default_amount,
 )
 from epiweave.control.plan import describe_plan
-from epiweave.control.projection import Outlook, rounded
+from epiweave.control.projection import Projection, rounded
 from epiweave.control.reasons import reasons_for
 from epiweave.control.transmission_model import LEVEL
 from epiweave.core.arrays import Floats, Ints
 from epiweave.core.calendars import DAILY, Calendar
 from epiweave.core.notices import Notice, notices_in, recorded
 from epiweave.core.panel import Panel
-from epiweave.evaluate.track_record import Replay, rules_followed, unit_of
+from epiweave.evaluate.track_record import Hindcast, rules_followed, unit_of
 from epiweave.strategies import STRATEGIES, Evidence, Strategy
 from epiweave.study import Study
 
@@ -56,17 +56,17 @@ def for_recommending(study: Study, panel: Panel) -> Study:
     )
 
 
-def recommend(outlook: Outlook, replays: list[Replay]) -> Recommendation:
-    """`outlook` is of a study `for_recommending`. `replays` are its earlier dates, oldest first."""
-    study, panel = outlook.study, outlook.forecaster.reported
-    followed = rules_followed(panel, replays, study, unit := unit_of(study))
+def recommend(projection: Projection, hindcasts: list[Hindcast]) -> Recommendation:
+    """`projection` is of a study `for_recommending`, and `hindcasts` of its earlier dates."""
+    study, panel = projection.study, projection.forecaster.reported
+    followed = rules_followed(panel, hindcasts, study, unit := unit_of(study))
     knowns, rules = [panel.during(slice(steps)) for steps in followed], list(followed.values())
-    if outlook.forecaster.panel is not panel:
+    if projection.forecaster.panel is not panel:
         rules[-1] = None  # A simple rule won on full counts, and today's are still arriving.
-    order, allocation = _list(knowns[-1], outlook.gains, rules[-1], study)
+    order, allocation = _list(knowns[-1], projection.averted_each, rules[-1], study)
 
-    soon, later = outlook.futures
-    expected = outlook.projection.expected[: outlook.horizon].sum(axis=0)
+    soon, later = projection.samples
+    expected = projection.model.expected[: projection.horizon].sum(axis=0)
     lower, upper = np.quantile(soon, [(1 - LEVEL) / 2, (1 + LEVEL) / 2], axis=0, method="nearest")
     recent = panel.last_interval(study.windows)
     table = panel.localities[["locality", "name", "population"]].assign(
@@ -74,16 +74,16 @@ def recommend(outlook: Outlook, replays: list[Replay]) -> Recommendation:
         expected_cases=rounded(expected),
         lower=lower.astype(np.int64),
         upper=upper.astype(np.int64),
-        averted=outlook.gains,
-        reason=reasons_for(outlook, allocation, rules[-1]),
-        chance=_chance_of_listing(outlook, later, order, allocation),
+        averted=projection.averted_each,
+        reason=reasons_for(projection, allocation, rules[-1]),
+        chance=_chance_of_listing(projection, later, order, allocation),
         share_covered=allocation.treated,
         recent_cases=pd.DataFrame(recent.counts).sum(min_count=1).astype("Int64").array,
         previous_rank=pd.array([None] * len(order), "Int64"),
         status=None,
     )
-    if replays:
-        earlier, was = _list(knowns[-2], replays[-1].gains, rules[-2], study)
+    if hindcasts:
+        earlier, was = _list(knowns[-2], hindcasts[-1].averted_each, rules[-2], study)
         change = 2 * table["chosen"] + (was.treated > 0)
         table["previous_rank"] = pd.array(np.argsort(earlier) + 1, "Int64")
         table["status"] = change.map({1: "left", 2: "entered", 3: "stayed"})
@@ -92,57 +92,59 @@ def recommend(outlook: Outlook, replays: list[Replay]) -> Recommendation:
 
     days = [f"{known.dates[-1]:%Y-%m-%d}" for known in knowns]
     prefixes = _prefixes(order)
-    outcomes = outlook.outcomes(np.vstack([prefixes, allocation.treated]))
+    outcomes = projection.outcomes(np.vstack([prefixes, allocation.treated]))
     summary = {
         "last_day": days[-1],
         "recent_since": f"{recent.dates[0]:%Y-%m-%d}",
-        "previous_day": days[-2] if replays else None,
-        **describe_plan(outlook, allocation, outcomes.iloc[-1]),
-        "forecast_days": panel.calendar.days_in(outlook.horizon),
+        "previous_day": days[-2] if hindcasts else None,
+        **describe_plan(projection, allocation, outcomes.iloc[-1]),
+        "forecast_days": panel.calendar.days_in(projection.horizon),
         "record_unit": unit,
         "followed": {day: rule.name for day, rule in zip(days, rules, strict=True) if rule},
-        "spread": {key: getattr(outlook.projection.spread, key) for key in SHARES},
+        "spread": {key: getattr(projection.model.spread, key) for key in SHARES},
         # Neighbours avert some of the same cases, so a long list averts less than its rows' sum.
         "curve": {
-            "row_sum": prefixes @ outlook.gains,
+            "row_sum": prefixes @ projection.averted_each,
             **outcomes[["averted", "lower", "upper"]][:-1].to_dict("list"),
         },
-        "converged": outlook.forecaster.converged,
-        **recorded(_notices(outlook, recent, allocation, rules[-1])),
+        "converged": projection.forecaster.converged,
+        **recorded(_notices(projection, recent, allocation, rules[-1])),
     }
     about = {"date": days[-1], "converged": summary["converged"]}
     return Recommendation(table.assign(**about, warnings=" ".join(summary["warnings"])), summary)
 
 
-def recommended_order(known: Panel, gains: Floats, rule: Strategy | None, study: Study) -> Ints:
+def recommended_order(
+    known: Panel, averted_each: Floats, rule: Strategy | None, study: Study
+) -> Ints:
     """Empty if there is no recent case."""
     has_cases = np.nansum(known.last_interval(study.windows).counts)
-    return _order(known, gains, rule, study)[: None if has_cases else 0]
+    return _order(known, averted_each, rule, study)[: None if has_cases else 0]
 
 
-def _order(known: Panel, gains: Floats, rule: Strategy | None, study: Study) -> Ints:
+def _order(known: Panel, averted_each: Floats, rule: Strategy | None, study: Study) -> Ints:
     recent, costs = known.last_interval(study.windows), costs_of(known.population, study.budget)
-    evidence = Evidence(recent, study.seed, benefit=gains / costs, follows=rule)
+    evidence = Evidence(recent, study.seed, benefit=averted_each / costs, follows=rule)
     return np.asarray(STRATEGIES["recommended"].order(evidence))
 
 
 def _list(
-    known: Panel, gains: Floats, rule: Strategy | None, study: Study
+    known: Panel, averted_each: Floats, rule: Strategy | None, study: Study
 ) -> tuple[Ints, Allocation]:
     """All localities, with those forced in first and those forced out last; and who is chosen."""
     forced, barred = forced_and_barred(known.localities, study.budget)
-    order = _order(known, gains, rule, study)
+    order = _order(known, averted_each, rule, study)
     allocation = allocate(
-        recommended_order(known, gains, rule, study), known.localities, study.budget
+        recommended_order(known, averted_each, rule, study), known.localities, study.budget
     )
     return np.array([*forced, *order[~np.isin(order, forced + barred)], *barred]), allocation
 
 
 def _chance_of_listing(
-    outlook: Outlook, futures: Floats, order: Ints, allocation: Allocation
+    projection: Projection, samples: Floats, order: Ints, allocation: Allocation
 ) -> Floats:
     """The share of the futures in which a locality would be on the list, had they been known."""
-    panel, budget = outlook.forecaster.panel, outlook.study.budget
+    panel, budget = projection.forecaster.panel, projection.study.budget
     forced, barred = forced_and_barred(panel.localities, budget)
     chance = np.zeros(len(order))
     if len(allocation.chosen) > len(forced):
@@ -150,13 +152,15 @@ def _chance_of_listing(
             order[len(forced) : len(order) - len(barred)],
             costs_of(panel.population, budget),
         )
-        usual = outlook.projection.expected[outlook.measure.delay :].sum(axis=0)
-        benefit = (futures * (outlook.gains / np.where(usual > 0, usual, 1) / costs))[:, rows]
+        usual = projection.model.expected[projection.intervention.delay :].sum(axis=0)
+        benefit = (samples * (projection.averted_each / np.where(usual > 0, usual, 1) / costs))[
+            :, rows
+        ]
         queues = rows[np.argsort(-benefit, axis=1, kind="stable")]
         left = (
             allocation.amount - costs[forced].sum() - costs[queues].cumsum(axis=1) + costs[queues]
         )
-        chance = np.bincount(queues[left > 0], minlength=len(order)) / len(futures)
+        chance = np.bincount(queues[left > 0], minlength=len(order)) / len(samples)
     chance[forced] = 1
     return chance
 
@@ -168,33 +172,33 @@ def _prefixes(order: Ints) -> Floats:
 
 
 def _notices(
-    outlook: Outlook, recent: Panel, allocation: Allocation, rule: Strategy | None
+    projection: Projection, recent: Panel, allocation: Allocation, rule: Strategy | None
 ) -> Iterator[Notice]:
     from epiweave.forecast.nowcast.forecasting import notices_of
 
-    yield from notices_of(outlook.forecaster)
+    yield from notices_of(projection.forecaster)
     if not np.nansum(recent.counts):
         yield Notice("no_recent_cases", {"since": f"{recent.dates[0]:%Y-%m-%d}"})
         return
     if not len(allocation.chosen):
         yield Notice("nobody_affordable")
-    if outlook.forecaster.fell_back:
+    if projection.forecaster.fell_back:
         yield Notice("short_past")
-    if not outlook.forecaster.converged:
+    if not projection.forecaster.converged:
         yield Notice("forecast_not_converged")
     if rule:
         yield Notice("follows_rule", {"rule": rule.label.lower()})
     yield from poor_aim(allocation.treated, recent)
 
 
-def where_next(outlook: Outlook) -> pd.DataFrame:
+def where_next(projection: Projection) -> pd.DataFrame:
     """The localities now free of cases, the likeliest to have one first."""
-    panel, contacts = outlook.projection.panel, outlook.projection.spread.contacts
+    panel, contacts = projection.model.panel, projection.model.spread.contacts
     sources = likely_sources(panel, contacts)
     table = pd.DataFrame(
         {
             "locality": panel.ids,
-            "probability": outlook.replay.arrival,
+            "probability": projection.hindcast.arrival,
             "likely_source": panel.ids[sources].where(sources >= 0),
         }
     )

@@ -33,7 +33,7 @@ NEAREST, LARGEST, LEAST_SHARE, LEAST_KM = 40, 10, 0.002, 0.5
 MOST_LEAVING = 3  # times the mean
 WEEKS_FITTED = 52
 # Of near, wave and imports: where each starts, how far it is likely to be from there, its bounds.
-START, LEEWAY = np.array([0.2, 0.1, 0.5]), np.array([0.1, 0.1, 20])
+START, PRIOR_SD = np.array([0.2, 0.1, 0.5]), np.array([0.1, 0.1, 20])
 BOUNDS = [0.005, 0.005, 0.05], [0.6, 0.6, np.inf]
 OVERDISPERSION, ROUNDS, LEAST_MEAN, LEAST_AT_HOME = 0.05, 4, 0.05, 0.05
 MOST_AWAY = 0.8
@@ -122,8 +122,8 @@ def fit_spread(panel: Panel, contacts: scipy.sparse.csr_array) -> Spread:
         mean = np.maximum(level + shares @ terms, 0) + LEAST_MEAN
         weight = 1 / (mean * (1 + OVERDISPERSION * mean))
         weight /= max(np.mean(weight * (change - shares @ terms) ** 2), 1)
-        root = np.linalg.cholesky((terms * weight) @ terms.T + np.diag(LEEWAY**-2.0))
-        target = np.linalg.solve(root, terms @ (weight * change) + START / LEEWAY**2)
+        root = np.linalg.cholesky((terms * weight) @ terms.T + np.diag(PRIOR_SD**-2.0))
+        target = np.linalg.solve(root, terms @ (weight * change) + START / PRIOR_SD**2)
         shares = scipy.optimize.lsq_linear(root.T, target, BOUNDS, method="bvls").x
     # A week's counts still hold cases of the generation before, which have not moved.
     away = min(shares[:2].sum(), MOST_AWAY)

@@ -15,7 +15,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from epiweave.control.impact import Measure
+from epiweave.control.impact import Intervention
 from epiweave.control.spread import MOST_AWAY, Spread
 from epiweave.core.arrays import Floats
 from epiweave.core.calendars import DAYS_IN_WEEK
@@ -28,7 +28,7 @@ OUTCOMES = ["averted", "lower", "upper", "share_averted", "projected"]
 
 
 @dataclass(frozen=True)
-class Projection:
+class TransmissionModel:
     panel: Panel
     expected: Floats
     """The forecast, by step and locality."""
@@ -37,14 +37,14 @@ class Projection:
     wave_travels: float = 0.5
     """The share of the wave that is travel, which a restriction cuts. Counts cannot tell it."""
 
-    def gains(self, measure: Measure) -> Floats:
+    def averted_each(self, intervention: Intervention) -> Floats:
         """The cases averted, there and onward, by treating each locality alone.
 
         Its own cases follow the measure exactly. What it spares the others is of first order.
         """
         links, at_home, usual = self.spread.links, self.spread.at_home, self._lagged
         wave, travels = self.spread.wave * self._people, self.wave_travels
-        memory, open_links = len(self._lags), 1 - measure.links_cut
+        memory, open_links = len(self._lags), 1 - intervention.links_cut
         # What one more case adds to the total: itself, and all that it causes.
         worth, abroad = np.ones(self._path.shape), np.zeros((2, *usual.shape))
         from_sources, arriving = links.T.tocsr(), (links @ usual.T).T
@@ -56,46 +56,50 @@ class Projection:
             worth[t : t + memory] += np.outer(self._lags, back)
 
         path, averted = self._path.copy(), np.zeros(len(at_home))
-        for t in range(measure.delay, len(usual)):
+        for t in range(intervention.delay, len(usual)):
             own, others = self._lags @ path[t : t + memory], usual[t].sum() - usual[t]
-            causes = (1 - measure.local_cut) * (at_home + wave) * own + self._imports
+            causes = (1 - intervention.local_cut) * (at_home + wave) * own + self._imports
             causes += open_links * (arriving[t] + travels * wave * others)
             causes += (1 - travels) * wave * others
-            path[memory + t] = (1 - measure.protection) * self._rates[t] * causes
+            path[memory + t] = (1 - intervention.protection) * self._rates[t] * causes
             averted += self.expected[t] - path[memory + t]
             averted += abroad[0, t] * (usual[t] - open_links * own)
             averted += abroad[1, t] * (usual[t] - own)
         return np.maximum(averted, 0)
 
-    def averted(self, measure: Measure, treated: Floats) -> Floats:
+    def averted(self, intervention: Intervention, treated: Floats) -> Floats:
         """For each row of `treated`, which has the treated share of each locality."""
         links, at_home, travels = self.spread.links, self.spread.at_home, self.wave_travels
         wave, memory = self.spread.wave * self._people, len(self._lags)
         path = np.repeat(self._path[:, None], len(treated), axis=1)
-        open_links = 1 - measure.links_cut * treated
-        lagged = path[measure.delay : measure.delay + memory].sum(axis=0)
-        for t in range(measure.delay, len(self.expected)):
+        open_links = 1 - intervention.links_cut * treated
+        lagged = path[intervention.delay : intervention.delay + memory].sum(axis=0)
+        for t in range(intervention.delay, len(self.expected)):
             own = lagged / memory
             sent = open_links * own
-            causes = (1 - measure.local_cut * treated) * (at_home + wave) * own + self._imports
+            causes = (1 - intervention.local_cut * treated) * (at_home + wave) * own + self._imports
             causes += open_links * (sent @ links.T + travels * wave * _of_others(sent))
             causes += (1 - travels) * wave * _of_others(own)
-            path[memory + t] = (1 - measure.protection * treated) * self._rates[t] * causes
+            path[memory + t] = (1 - intervention.protection * treated) * self._rates[t] * causes
             lagged += path[memory + t] - path[t]
         return np.maximum((self.expected[:, None] - path[memory:]).sum(axis=(0, 2)).round(9), 0)
 
-    def outcomes(self, measure: Measure, treated: Floats, futures: Floats) -> pd.DataFrame:
+    def outcomes(
+        self, intervention: Intervention, treated: Floats, samples: Floats
+    ) -> pd.DataFrame:
         """The cases averted for each row of `treated`, with an interval.
 
-        `futures` has the cases from the measure's delay on, by draw and locality. The interval
+        `samples` has the cases from the measure's delay on, by draw and locality. The interval
         joins their spread in the treated localities with the doubt about whose offspring they are.
         """
-        variants = (self._doubted(-1), self, self._doubted(1))
-        low, central, high = np.sort([each.averted(measure, treated) for each in variants], axis=0)
-        usual = treated @ self.expected[measure.delay :].sum(axis=0)
-        size = (futures @ treated.T) / np.where(usual > 0, usual, 1)
+        variants = (self._at_bound(-1), self, self._at_bound(1))
+        low, central, high = np.sort(
+            [each.averted(intervention, treated) for each in variants], axis=0
+        )
+        usual = treated @ self.expected[intervention.delay :].sum(axis=0)
+        size = (samples @ treated.T) / np.where(usual > 0, usual, 1)
         # The draws are in no order, so an even grid pairs with them as well as chance would.
-        side = np.linspace(-1, 1, len(futures))[:, None]
+        side = np.linspace(-1, 1, len(samples))[:, None]
         draws = size * (central + side * np.where(side < 0, central - low, high - central))
         lower, upper = np.quantile(draws, [(1 - LEVEL) / 2, (1 + LEVEL) / 2], axis=0)
         total = self.expected.sum()
@@ -103,7 +107,7 @@ class Projection:
         columns = central, *bounds, central / (total or 1), total
         return pd.DataFrame(dict(zip(OUTCOMES, columns, strict=True)))
 
-    def _doubted(self, side: int) -> "Projection":
+    def _at_bound(self, side: int) -> "TransmissionModel":
         return replace(
             self,
             spread=replace(self.spread, near=min(self.spread.near * LINKS_OFF**side, MOST_AWAY)),

@@ -38,12 +38,12 @@ def backtest(
             continue
         forecaster = whole.revised(past)
         rng, tie_breaker = np.random.default_rng([seed, origin]).spawn(2)
-        futures = forecaster.futures(steps, settings.draws, rng)
+        samples = forecaster.futures(steps, settings.draws, rng)
         outcomes = panel.counts[origin : origin + steps]
         rows += [
             {"origin": past.dates[-1], "horizon": calendar.days_in(ahead), **sums}
             | {"converged": forecaster.converged}
-            for ahead, sums in scores_of(futures, past.counts, outcomes, week, tie_breaker)
+            for ahead, sums in scores_of(samples, past.counts, outcomes, week, tie_breaker)
         ]
     if not rows:
         raise InputError(

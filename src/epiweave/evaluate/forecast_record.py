@@ -60,9 +60,9 @@ def record_of(forecaster: Ensemble, every: int, seed: int) -> Record:
         totals = panel.counts[first:last].reshape(-1, period, len(panel.ids)).sum(axis=1)
         past, outcomes = totals[: origin // period], totals[origin // period :][:periods]
         rng, tie_breaker = np.random.default_rng([seed, origin]).spawn(2)
-        futures = list(forecaster.period_futures(len(outcomes), DRAWS, rng, origin))
-        scores += [sums for _, sums in scores_of(futures, past, outcomes, 1, tie_breaker)]
-        for ahead, (draws, counts) in enumerate(zip(futures, outcomes, strict=True), start=1):
+        samples = list(forecaster.period_futures(len(outcomes), DRAWS, rng, origin))
+        scores += [sums for _, sums in scores_of(samples, past, outcomes, 1, tie_breaker)]
+        for ahead, (draws, counts) in enumerate(zip(samples, outcomes, strict=True), start=1):
             made, dated = panel.dates[[origin - 1, origin - 1 + ahead * period]]
             quantiles = quantiles_of(draws.sum(axis=1)).astype(np.int64)
             rows.append([made, dated, (dated - made).days, counts.sum(), *quantiles])

@@ -24,7 +24,7 @@ def inside_90(draws: Floats, counts: Floats, rng: np.random.Generator) -> Bools:
 
 
 def scores_of(
-    futures: Iterable[Floats], past: Floats, outcomes: Floats, week: int, rng: np.random.Generator
+    samples: Iterable[Floats], past: Floats, outcomes: Floats, week: int, rng: np.random.Generator
 ) -> Iterator[tuple[int, dict[str, Any]]]:
     """For each step ahead, from 1, and each scale: the sums over its known counts.
 
@@ -35,7 +35,7 @@ def scores_of(
         scale: baseline_quantiles(known[:, series], week, len(outcomes), LEVELS)
         for scale, series in SCALES.items()
     }
-    for step, (future, counts) in enumerate(zip(futures, with_nation(outcomes), strict=True)):
+    for step, (future, counts) in enumerate(zip(samples, with_nation(outcomes), strict=True)):
         draws = with_nation(future)
         score = weighted_interval_score(quantiles_of(draws), counts)
         inside = inside_90(draws, counts, rng)

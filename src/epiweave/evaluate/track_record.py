@@ -27,18 +27,18 @@ LEAST_DATES, CLEARLY = 6, 0.975
 
 
 @dataclass(frozen=True)
-class Replay:
+class Hindcast:
     """What was known on a past date, by locality."""
 
     steps: int
     """How many of the panel's steps that date had seen."""
-    gains: Floats
+    averted_each: Floats
     arrival: Floats
     fitted: Mapping[str, Any] = field(default_factory=dict)
     """The parts of the `Evidence` that need a fit of their own, where there is one."""
 
 
-Outcome = tuple[Replay, Panel, Floats]
+Outcome = tuple[Hindcast, Panel, Floats]
 
 
 def reach(order: Ints, costs: Floats, cases: Floats, budgets: tuple[float, ...]) -> Floats:
@@ -47,15 +47,15 @@ def reach(order: Ints, costs: Floats, cases: Floats, budgets: tuple[float, ...])
     return np.interp(budgets, spent, held)
 
 
-def score_lists(panel: Panel, replays: list[Replay], study: Study) -> pd.DataFrame:
+def score_lists(panel: Panel, hindcasts: list[Hindcast], study: Study) -> pd.DataFrame:
     """A row for each date whose next cases are known, each strategy that ranks, and each budget."""
-    rules = {unit: rules_followed(panel, replays, study, unit) for unit in UNITS}
+    rules = {unit: rules_followed(panel, hindcasts, study, unit) for unit in UNITS}
     rows: list[tuple[Any, ...]] = []
-    for (replay, known, cases), unit in product(_scored(panel, replays, study), UNITS):
-        evidence, costs = _evidence(replay, known, study, unit)
+    for (hindcast, known, cases), unit in product(_scored(panel, hindcasts, study), UNITS):
+        evidence, costs = _evidence(hindcast, known, study, unit)
         orders = {name: strategy.order(evidence) for name, strategy in STRATEGIES.items()}
         orders[FORECAST], orders[HINDSIGHT] = orders["recommended"], np.argsort(-cases / costs)
-        if rule := rules[unit][replay.steps]:
+        if rule := rules[unit][hindcast.steps]:
             orders["recommended"] = orders[rule.name]
         about, total = known.dates[-1], int(cases.sum())
         rows += [
@@ -68,7 +68,7 @@ def score_lists(panel: Panel, replays: list[Replay], study: Study) -> pd.DataFra
 
 
 def rules_followed(
-    panel: Panel, replays: list[Replay], study: Study, unit: str
+    panel: Panel, hindcasts: list[Hindcast], study: Study, unit: str
 ) -> dict[int, Strategy | None]:
     """By the steps seen, at each replay and now: the simple rule that has led the forecast's order
     by a paired t test, on the dates whose next cases had all been seen by then.
@@ -76,13 +76,13 @@ def rules_followed(
     The record counts all cases alike, so it cannot overrule a `budget.severity`.
     """
     finished, leads = [], []
-    for replay, known, cases in _scored(panel, [] if study.budget.severity else replays, study):
-        evidence, costs = _evidence(replay, known, study, unit)
+    for hindcast, known, cases in _scored(panel, [] if study.budget.severity else hindcasts, study):
+        evidence, costs = _evidence(hindcast, known, study, unit)
         orders = (STRATEGIES[name].order(evidence) for name in ("recommended", *SIMPLE_RULES))
         own, *simple = (reach(np.asarray(order), costs, cases, (TENTH,))[0] for order in orders)
-        finished.append(replay.steps + horizon(study, panel))
+        finished.append(hindcast.steps + horizon(study, panel))
         leads.append(np.subtract(simple, own))
-    now = [*(replay.steps for replay in replays), len(panel.dates)]
+    now = [*(hindcast.steps for hindcast in hindcasts), len(panel.dates)]
     return {steps: _clear_leader(np.array(leads[: bisect(finished, steps)])) for steps in now}
 
 
@@ -94,11 +94,15 @@ def _clear_leader(leads: Floats) -> Strategy | None:
     return STRATEGIES[SIMPLE_RULES[least.argmax()]] if least.max() > 0 else None
 
 
-def _evidence(replay: Replay, known: Panel, study: Study, unit: str) -> tuple[Evidence, Floats]:
+def _evidence(hindcast: Hindcast, known: Panel, study: Study, unit: str) -> tuple[Evidence, Floats]:
     """With what each locality takes of a budget in this unit."""
-    costs = np.maximum(known.population, 1) if unit == "people" else np.ones(len(replay.gains))
+    costs = (
+        np.maximum(known.population, 1) if unit == "people" else np.ones(len(hindcast.averted_each))
+    )
     recent = known.last_interval(study.windows)
-    return Evidence(recent, study.seed, benefit=replay.gains / costs, **replay.fitted), costs
+    return Evidence(
+        recent, study.seed, benefit=hindcast.averted_each / costs, **hindcast.fitted
+    ), costs
 
 
 def unit_of(study: Study) -> str:
@@ -112,12 +116,12 @@ def at_a_tenth(record: pd.DataFrame, unit: str) -> pd.DataFrame:
     return rows.pivot(index="date", columns="strategy", values="reach")
 
 
-def score_arrivals(panel: Panel, replays: list[Replay], study: Study) -> dict[str, Any]:
+def score_arrivals(panel: Panel, hindcasts: list[Hindcast], study: Study) -> dict[str, Any]:
     """The chances of arrival against what happened: their mean AUC, gravity's, and calibration."""
     areas, stated, happened = [], [np.empty(0)], [np.empty(0, dtype=bool)]
-    for replay, known, cases in _outcomes(panel, replays, study):
-        free = np.flatnonzero(~np.isnan(replay.arrival))
-        chances, arrived = replay.arrival[free], cases[free] > 0
+    for hindcast, known, cases in _outcomes(panel, hindcasts, study):
+        free = np.flatnonzero(~np.isnan(hindcast.arrival))
+        chances, arrived = hindcast.arrival[free], cases[free] > 0
         stated.append(chances)
         happened.append(arrived)
         if 0 < arrived.sum() < len(free):
@@ -130,14 +134,14 @@ def score_arrivals(panel: Panel, replays: list[Replay], study: Study) -> dict[st
     }
 
 
-def _scored(panel: Panel, replays: list[Replay], study: Study) -> Iterator[Outcome]:
-    return (each for each in _outcomes(panel, replays, study) if each[2].sum() >= LEAST_CASES)
+def _scored(panel: Panel, hindcasts: list[Hindcast], study: Study) -> Iterator[Outcome]:
+    return (each for each in _outcomes(panel, hindcasts, study) if each[2].sum() >= LEAST_CASES)
 
 
-def _outcomes(panel: Panel, replays: list[Replay], study: Study) -> Iterator[Outcome]:
+def _outcomes(panel: Panel, hindcasts: list[Hindcast], study: Study) -> Iterator[Outcome]:
     """Each date that had recent cases and whose horizon is over: what it knew, and what came."""
     ahead = horizon(study, panel)
-    for replay in replays:
-        known, stop = panel.during(slice(replay.steps)), replay.steps + ahead
+    for hindcast in hindcasts:
+        known, stop = panel.during(slice(hindcast.steps)), hindcast.steps + ahead
         if stop <= len(panel.dates) and np.nansum(known.last_interval(study.windows).counts):
-            yield replay, known, np.nansum(panel.counts[replay.steps : stop], axis=0)
+            yield hindcast, known, np.nansum(panel.counts[hindcast.steps : stop], axis=0)

@@ -8,7 +8,7 @@ from scipy.special import gammaln
 
 from epiweave.core.arrays import Floats
 from epiweave.forecast.history import HORIZONS
-from epiweave.forecast.national_growth import fewness
+from epiweave.forecast.national_growth import small_count_weight
 
 AHEAD = np.arange(1, HORIZONS + 1)
 # Before there is a record: the standard deviation of the nation's log error, by period ahead.
@@ -23,7 +23,7 @@ NATIONAL_FORGETTING = 2
 
 
 @dataclass(frozen=True)
-class Spread:
+class Dispersion:
     national: Floats
     """The standard deviation of the log error that all localities share, by period ahead."""
     local: Floats
@@ -31,17 +31,19 @@ class Spread:
 
     def of_nation(self, cases: float) -> Floats:
         """`national` for a period with so many cases. A few come in clusters, and stray further."""
-        return np.sqrt(self.national**2 + CLUSTER_VARIANCE * fewness(cases))
+        return np.sqrt(self.national**2 + CLUSTER_VARIANCE * small_count_weight(cases))
 
     def overdispersion(self, means: Floats, ahead: Floats) -> Floats:
         """Of a locality's total in a period, given the nation's."""
         return _overdispersion(self.local, means, ahead)
 
 
-FIRST_SPREAD = Spread(FIRST_NATIONAL, FIRST_LOCAL)
+FIRST_DISPERSION = Dispersion(FIRST_NATIONAL, FIRST_LOCAL)
 
 
-def fit_spread(means: Floats, outcomes: Floats, stands_for: Floats, weights: Floats) -> Spread:
+def fit_dispersion(
+    means: Floats, outcomes: Floats, stands_for: Floats, weights: Floats
+) -> Dispersion:
     """From forecasts by origin, locality and period ahead. `weights` are by origin."""
     counted = stands_for[..., None] * ~np.isnan(outcomes)
     seen, expected = (np.nansum(counted * each, axis=1) for each in (outcomes, means))
@@ -54,7 +56,7 @@ def fit_spread(means: Floats, outcomes: Floats, stands_for: Floats, weights: Flo
     national = (total + FIRST_NATIONAL_WORTH * FIRST_NATIONAL) / (
         evidence.sum(axis=0) + FIRST_NATIONAL_WORTH
     )
-    return Spread(np.maximum.accumulate(national), local)
+    return Dispersion(np.maximum.accumulate(national), local)
 
 
 def _overdispersion(parameters: Floats, means: Floats, ahead: Floats) -> Floats:

@@ -26,12 +26,12 @@ import numpy as np
 
 from epiweave.core.arrays import Floats, Ints
 from epiweave.core.panel import Panel
-from epiweave.forecast.dispersion import FIRST_SPREAD, Spread, fit_spread
-from epiweave.forecast.features import situation_at
-from epiweave.forecast.history import HORIZONS, Past
-from epiweave.forecast.members import MEMBERS, Example, Members, train_members
+from epiweave.forecast.dispersion import FIRST_DISPERSION, Dispersion, fit_dispersion
+from epiweave.forecast.features import features_at
+from epiweave.forecast.history import HORIZONS, History
+from epiweave.forecast.members import MEMBERS, Members, TrainingSample, train_members
 from epiweave.forecast.national_growth import NationalGrowth
-from epiweave.forecast.samples import by_step, draw_futures, extended
+from epiweave.forecast.samples import by_step, draw_samples, extended
 from epiweave.forecast.weekdays import weekdays_of
 from epiweave.study.forecast import ForecastSettings
 
@@ -54,11 +54,11 @@ class Ensemble:
         self.panel, self.settings = panel, settings
         self.reported = panel
         """Differs from `panel` where a nowcast has completed the last counts."""
-        self._past = Past(panel)
-        self._national = NationalGrowth(self._past)
-        self._period = self._past.period
+        self._history = History(panel)
+        self._national = NationalGrowth(self._history)
+        self._period = self._history.period
         self._earlier, self._agreed = self, -1
-        self._example = cache(self._make_example)
+        self._training_sample = cache(self._make_training_sample)
         self._members = cache(self._train)
         self._hindcast = cache(self._make_hindcast)
         self._totals = cache(self._make_totals)
@@ -70,7 +70,7 @@ class Ensemble:
 
     def falls_back_at(self, origin: int) -> bool:
         checkpoint = self._checkpoint(origin)
-        return not self._past.counts[: max(checkpoint - self._period, 0)].any()
+        return not self._history.counts[: max(checkpoint - self._period, 0)].any()
 
     def expected(self, steps: int, origin: int | None = None) -> Floats:
         """The mean count, by step ahead and locality."""
@@ -86,11 +86,11 @@ class Ensemble:
     def stretches(
         self, ends: Collection[int], draws: int, rng: np.random.Generator, origin: int | None = None
     ) -> Iterator[tuple[int, Floats]]:
-        """As `draw_futures`, up to the last of `ends`. It spares drawing the days between them."""
+        """As `draw_samples`, up to the last of `ends`. It spares drawing the days between them."""
         origin, steps = self._origin(origin), max(ends, default=0)
-        weekdays = weekdays_of(self._past.counts[:origin], self._period)
+        weekdays = weekdays_of(self._history.counts[:origin], self._period)
         means, spread = self._means(steps, origin), self.spread(origin)
-        for end, counts in draw_futures(means, spread, weekdays, draws, rng, ends):
+        for end, counts in draw_samples(means, spread, weekdays, draws, rng, ends):
             yield end, counts
             if end == steps:
                 return
@@ -101,7 +101,7 @@ class Ensemble:
         """As `futures`, for one period's total after another. It spares drawing the days."""
         origin = self._origin(origin)
         totals = self._means(periods * self._period, origin).sum(axis=1, keepdims=True)
-        drawn = draw_futures(totals, self.spread(origin), weekdays_of(totals[:, 0], 1), draws, rng)
+        drawn = draw_samples(totals, self.spread(origin), weekdays_of(totals[:, 0], 1), draws, rng)
         return (counts for _, counts in drawn)
 
     def revised(self, panel: Panel) -> "Ensemble":
@@ -127,12 +127,12 @@ class Ensemble:
         weights = FIRST_WEIGHTS * (losses.min() / losses) ** WEIGHT_POWER
         return dict(zip(MEMBERS, (weights / weights.sum()).tolist(), strict=True))
 
-    def spread(self, origin: int | None = None) -> Spread:
+    def spread(self, origin: int | None = None) -> Dispersion:
         origin = self._origin(origin)
         if not self._origins(origin, RECORD_PERIODS):
-            return FIRST_SPREAD
+            return FIRST_DISPERSION
         means, *record = self._record(origin)
-        return fit_spread(self._combined(means, origin), *record)
+        return fit_dispersion(self._combined(means, origin), *record)
 
     def _origin(self, origin: int | None) -> int:
         if origin is not None and not 0 <= origin <= len(self.panel.dates):
@@ -142,14 +142,14 @@ class Ensemble:
     def _means(self, steps: int, origin: int) -> Floats:
         periods = ceil(steps / self._period)
         totals = extended(self._totals(origin), max(periods + 1, HORIZONS))
-        totals = np.minimum(totals, self._past.population)
-        factors = weekdays_of(self._past.counts[:origin], self._period).factors
+        totals = np.minimum(totals, self._history.population)
+        factors = weekdays_of(self._history.counts[:origin], self._period).factors
         return by_step(totals, factors)[:periods]
 
     def _make_totals(self, origin: int) -> Floats:
-        situation = situation_at(self._past, self._national, origin)
+        features = features_at(self._history, self._national, origin)
         members = self._members(self._checkpoint(origin))
-        return self._combined(members.predict(situation, self._national.fitted(origin)), origin).T
+        return self._combined(members.predict(features, self._national.fitted(origin)), origin).T
 
     def _combined(self, means: Floats, origin: int) -> Floats:
         return np.einsum("m,m...->...", list(self.weights(origin).values()), means)
@@ -169,33 +169,34 @@ class Ensemble:
     def _train(self, checkpoint: int) -> Members:
         if checkpoint <= self._agreed:
             return self._earlier._members(checkpoint)
-        examples = [self._example(each) for each in self._origins(checkpoint, TRAINING_PERIODS)]
-        return train_members(examples, checkpoint, self._period)
+        origins = self._origins(checkpoint, TRAINING_PERIODS)
+        samples = [self._training_sample(each) for each in origins]
+        return train_members(samples, checkpoint, self._period)
 
     def _record(self, origin: int) -> tuple[Floats, Floats, Floats, Floats]:
         """The members' past forecasts, what followed, the sampling weights and each's recency."""
         origins = self._origins(origin, RECORD_PERIODS)
-        examples = [self._example(each) for each in origins]
+        samples = [self._training_sample(each) for each in origins]
         return (
             np.stack([self._hindcast(each) for each in origins], axis=1),
-            np.stack([each.known(origin, self._period) for each in examples]),
-            np.stack([each.stands_for for each in examples]),
+            np.stack([each.known(origin, self._period) for each in samples]),
+            np.stack([each.stands_for for each in samples]),
             0.5 ** ((origin - np.array(origins)) / self._period / RECORD_HALF_LIFE),
         )
 
     def _make_hindcast(self, origin: int) -> Floats:
         if origin <= self._agreed:
             return self._earlier._hindcast(origin)
-        example = self._example(origin)
-        return self._members(self._checkpoint(origin)).predict(example.situation, example.change)
+        training = self._training_sample(origin)
+        return self._members(self._checkpoint(origin)).predict(training.features, training.change)
 
-    def _make_example(self, origin: int) -> Example:
+    def _make_training_sample(self, origin: int) -> TrainingSample:
         if origin + HORIZONS * self._period <= self._agreed:
-            return self._earlier._example(origin)
-        situation = situation_at(self._past, self._national, origin)
-        sample, stands_for = _sample(np.sqrt(situation.trend[:, 0]), origin)
-        change, outcomes = self._national.fitted(origin), self._past.outcomes(origin, sample)
-        return Example(origin, situation.of(sample), stands_for, change, outcomes)
+            return self._earlier._training_sample(origin)
+        features = features_at(self._history, self._national, origin)
+        sample, stands_for = _sample(np.sqrt(features.trend[:, 0]), origin)
+        change, outcomes = self._national.fitted(origin), self._history.outcomes(origin, sample)
+        return TrainingSample(origin, features.of(sample), stands_for, change, outcomes)
 
 
 def fit_ensemble(panel: Panel, settings: ForecastSettings) -> Ensemble:

@@ -6,13 +6,13 @@ from typing import Self
 import numpy as np
 
 from epiweave.core.arrays import Floats, Ints
-from epiweave.forecast.history import HORIZONS, Past
+from epiweave.forecast.history import HORIZONS, History
 from epiweave.forecast.national_growth import (
     LATEST_DAYS,
-    STEADYING_CASES,
+    PSEUDO_COUNT,
     NationalGrowth,
-    bent,
     damped,
+    limit_growth,
 )
 
 RECENT_PERIODS, MEDIUM_PERIODS, LONG_PERIODS = 4, 12, 104
@@ -21,12 +21,12 @@ GROWTH_CASES, OWN_GROWTH, REGIONAL_GROWTH = 60, 0.35, 0.6
 # The share of a level that comes from each source, before any is learnt.
 FIRST_SHARES = np.array([0.62, 0.24, 0.05, 0.02, 0.04, 0.02, 0.01])
 # Between waves, stray cases still come: this share of the long-run mean, up to a limit.
-STRAY_SHARE, MOST_STRAY_CASES = 0.02, 0.4
+SPORADIC_SHARE, MOST_SPORADIC_CASES = 0.02, 0.4
 TINY = 1e-6
 
 
 @dataclass(frozen=True)
-class Situation:
+class Features:
     """Each array has a row for each locality."""
 
     sources: Floats
@@ -35,7 +35,7 @@ class Situation:
     """The damped trend's cases, by period ahead."""
     trend_change: Floats
     """The nation's log change in `trend`."""
-    features: Floats
+    predictors: Floats
     season: Floats
     """The log change that followed this date in earlier years, by period ahead."""
 
@@ -43,19 +43,19 @@ class Situation:
         return type(self)(*(getattr(self, each.name)[localities] for each in fields(self)))
 
 
-def situation_at(past: Past, national: NationalGrowth, origin: int) -> Situation:
-    period, people = past.period, past.population / past.population.sum()
-    totals = past.totals(origin, RECENT_PERIODS)
+def features_at(history: History, national: NationalGrowth, origin: int) -> Features:
+    period, people = history.period, history.population / history.population.sum()
+    totals = history.totals(origin, RECENT_PERIODS)
     last, recent = totals[0], (0.5 * totals[1] + 0.3 * totals[2] + 0.2 * totals[3])
-    medium, long = (past.mean(origin, n * period) for n in (MEDIUM_PERIODS, LONG_PERIODS))
+    medium, long = (history.mean(origin, n * period) for n in (MEDIUM_PERIODS, LONG_PERIODS))
     lately = 0.6 * last + 0.4 * recent
-    around = (past.region @ np.column_stack([*totals, people])).T
+    around = (history.region @ np.column_stack([*totals, people])).T
     regional = (0.6 * around[0] + 0.4 * around[1]) / (around[-1] + TINY) * people
-    arriving = past.near(origin) @ lately
+    arriving = history.near(origin) @ lately
     sources = np.column_stack([last, recent, medium, long, arriving, regional, people])
     # An empty source falls back on the longer past, and that on the population.
     sources = sources + TINY * (medium + TINY * (long + TINY * people))[:, None]
-    cases = _steadied(*(float(each.sum()) for each in (last, lately, long)))
+    cases = _national_level(*(float(each.sum()) for each in (last, lately, long)))
     sources *= cases / sources.sum(axis=0)
     level = np.einsum("ij,j->i", sources, FIRST_SHARES)
 
@@ -63,15 +63,15 @@ def situation_at(past: Past, national: NationalGrowth, origin: int) -> Situation
     own, surrounding = _lead(totals, nation), _lead(around[:-1], nation)
     lead = REGIONAL_GROWTH * surrounding
     lead = lead + OWN_GROWTH * (own - lead * lately / (lately + GROWTH_CASES))
-    growth = national.paces[origin] @ national.trend
-    path = level[:, None] * np.exp(damped(bent(lead)))
+    growth = national.recent_growth[origin] @ national.trend
+    path = level[:, None] * np.exp(damped(limit_growth(lead)))
     trend = path * cases / path.sum(axis=0) * np.exp(damped(growth))
 
     def relative(values: Floats) -> Floats:
         return np.log((values + 0.5) / (level + 0.5))
 
     latest = min(LATEST_DAYS, period)
-    features = [
+    predictors = [
         np.log(level),
         np.log(level / people / cases),
         np.log(people),
@@ -84,31 +84,31 @@ def situation_at(past: Past, national: NationalGrowth, origin: int) -> Situation
         np.log((around[0] + 1) / (around[1] + 1)),
     ]
     if period > 1:
-        now, before = (past.mean(max(origin - back, 0), latest) for back in (0, period))
-        features += [relative(now), np.log((now + 5) / (before + 5))]
-        features += [np.log((past.region @ now + 5) / (past.region @ before + 5))]
-        features += [
-            past.counts[max(origin - period, 0) : origin].max(axis=0, initial=0) / (last + 1)
+        now, before = (history.mean(max(origin - back, 0), latest) for back in (0, period))
+        predictors += [relative(now), np.log((now + 5) / (before + 5))]
+        predictors += [np.log((history.region @ now + 5) / (history.region @ before + 5))]
+        predictors += [
+            history.counts[max(origin - period, 0) : origin].max(axis=0, initial=0) / (last + 1)
         ]
-    for values in past.panel.covariates.values():
-        features += [
+    for values in history.panel.covariates.values():
+        predictors += [
             values[np.clip(origin - back, 0, len(values) - 1)] for back in (1, 1 + 3 * period)
         ]
-    features += [np.log(level / people), national.excess[origin]]
-    return Situation(
+    predictors += [np.log(level / people), national.excess[origin]]
+    return Features(
         sources,
         trend,
         np.broadcast_to(damped(growth), trend.shape),
-        np.column_stack(np.broadcast_arrays(*features)),
+        np.column_stack(np.broadcast_arrays(*predictors)),
         np.broadcast_to(national.season[origin], (len(level), HORIZONS)),
     )
 
 
-def _steadied(last: float, lately: float, long: float) -> float:
+def _national_level(last: float, lately: float, long: float) -> float:
     """The nation's level. A few cases say little, so it then leans on the earlier periods."""
-    trust = (last + 1) / (last + 1 + STEADYING_CASES)
-    stray = min(STRAY_SHARE * long, MOST_STRAY_CASES)
-    return trust * last + (1 - trust) * (min(0.6 * lately, last + 1) + stray) + TINY
+    trust = (last + 1) / (last + 1 + PSEUDO_COUNT)
+    sporadic = min(SPORADIC_SHARE * long, MOST_SPORADIC_CASES)
+    return trust * last + (1 - trust) * (min(0.6 * lately, last + 1) + sporadic) + TINY
 
 
 def _lead(totals: Floats, nation: Floats) -> Floats:

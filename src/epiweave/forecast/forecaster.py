@@ -26,12 +26,12 @@ GROWTH_KEPT_DAILY = 0.97
 GROWTH_LIMIT = 0.3
 # How much the last three days' change of pace adds to the week's growth.
 LATEST_DAYS, LATEST_WEIGHT = 3, 0.4
-STEADYING_CASES = 5  # added to a national count, so that a ratio of small ones stays near 1
+PSEUDO_COUNT = 5  # added to a national count, so that a ratio of small ones stays near 1
 # Volatility is the usual change in the log growth from one week to the next.
 VOLATILITY_WEEKS = 12
 LEAST_VOLATILITY, MOST_VOLATILITY = 0.05, 0.12
 # In units of volatility: the doubt about today's growth, and its drift over a week.
-PRESENT_DOUBT, WEEKLY_DRIFT = 0.7, 0.7
+LEVEL_SD, WEEKLY_DRIFT = 0.7, 0.7
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class Forecaster:
         walk = rng.standard_normal((steps, draws)).cumsum(axis=0) * np.sqrt(
             self._calendar.step_weeks
         )
-        drift = PRESENT_DOUBT * rng.standard_normal(draws) + WEEKLY_DRIFT * walk
+        drift = LEVEL_SD * rng.standard_normal(draws) + WEEKLY_DRIFT * walk
         noise = self.noise * rng.standard_normal((steps, draws)) - self.noise**2 / 2
         return np.exp(self.volatility * drift + noise)
 
@@ -124,26 +124,26 @@ def fit_forecaster(panel: Panel, settings: ForecastSettings) -> Forecaster:
         for values in (design.counts, fit.parts, design.sources)
     )
     national = np.nansum(panel.counts, axis=1)
-    pace = np.log(cases / causes) + LATEST_WEIGHT * _change_of_pace(national, week)
-    growth = float(np.exp(GROWTH_LIMIT * np.tanh(pace / GROWTH_LIMIT)))
+    log_growth = np.log(cases / causes) + LATEST_WEIGHT * _change_in_growth(national, week)
+    growth = float(np.exp(GROWTH_LIMIT * np.tanh(log_growth / GROWTH_LIMIT)))
     return Forecaster(
         fit, growth * causes / expected, growth, _volatility(national, week), _noise(fit)
     )
 
 
-def _change_of_pace(national: Floats, week: int) -> float:
+def _change_in_growth(national: Floats, week: int) -> float:
     """The week-on-week log growth of the latest days, less that of the whole week."""
     if week == 1 or len(national) < 2 * week:
         return 0.0
-    before, last = national[-2 * week :].reshape(2, week) + STEADYING_CASES
+    before, last = national[-2 * week :].reshape(2, week) + PSEUDO_COUNT
     latest = slice(-LATEST_DAYS, None)
     return float(np.log(last[latest].sum() / before[latest].sum() * before.sum() / last.sum()))
 
 
 def _noise(fit: Fit) -> float:
     national = fit.national_components()
-    expected = national[list(COMPONENTS)].sum(axis=1) + STEADYING_CASES
-    excess = ((national["observed"] + STEADYING_CASES) / expected - 1) ** 2 - 1 / expected
+    expected = national[list(COMPONENTS)].sum(axis=1) + PSEUDO_COUNT
+    excess = ((national["observed"] + PSEUDO_COUNT) / expected - 1) ** 2 - 1 / expected
     return float(np.sqrt(np.log1p(np.clip(excess.mean(), 0, fit.overdispersion))))
 
 

@@ -53,7 +53,7 @@ def clumping(panel: Panel, shares: Floats) -> float:
     return float(np.clip(excess, LEAST_CLUMPING, MOST_CLUMPING))
 
 
-def group_futures(forecaster: "Ensemble", steps: int, draws: int, seed: int) -> Iterator[Floats]:
+def group_samples(forecaster: "Ensemble", steps: int, draws: int, seed: int) -> Iterator[Floats]:
     """Counts by draw, locality and group. They add up to the forecaster's own, at this seed."""
     shares = group_shares(forecaster.reported)
     shapes = shares * (1 / clumping(forecaster.reported, shares) - 1)
@@ -72,7 +72,7 @@ def forecast_with_groups(forecaster: "Ensemble", days: int, draws: int, seed: in
     def with_nation(counts: Floats) -> Floats:
         return np.concatenate([counts, counts.sum(axis=1, keepdims=True)], axis=1)
 
-    futures = group_futures(forecaster, steps, draws, seed)
+    futures = group_samples(forecaster, steps, draws, seed)
     quantiles = np.stack([quantiles_of(with_nation(counts)) for counts in futures], axis=-1)
     mean = with_nation(forecaster.expected(steps)[:, :, None] * group_shares(panel))
     ahead = panel.calendar.dates_after(panel.dates[-1], steps)

@@ -19,7 +19,7 @@ HORIZONS = 5  # periods that are learnt; later ones are extrapolated
 NEAR, REGION = 10, 50  # localities
 
 
-class Past:
+class History:
     def __init__(self, panel: Panel) -> None:
         self.panel, self.population = panel, np.maximum(panel.population, 1)
         self.period = panel.calendar.steps_in_week

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from epiweave.core.arrays import Floats, Ints
-from epiweave.forecast.features import FIRST_SHARES, Situation
+from epiweave.forecast.features import FIRST_SHARES, Features
 from epiweave.forecast.history import HORIZONS
 
 if TYPE_CHECKING:
@@ -38,11 +38,11 @@ BOOSTING = {
 
 
 @dataclass(frozen=True)
-class Example:
+class TrainingSample:
     """A sample of the localities at a past origin, with what followed."""
 
     origin: int
-    situation: Situation
+    features: Features
     stands_for: Floats
     """How many localities each sampled one stands for."""
     change: Floats
@@ -63,14 +63,14 @@ class Members:
     """The endemic-epidemic model's weight of each source, by period ahead."""
     trees: "Booster | None" = None
 
-    def predict(self, situation: Situation, change: Floats) -> Floats:
+    def predict(self, features: Features, change: Floats) -> Floats:
         """Cases by member, locality and period ahead."""
-        trend = situation.trend
-        mixed = np.einsum("is,sh->ih", situation.sources, self.shares) * np.exp(change)
+        trend = features.trend
+        mixed = np.einsum("is,sh->ih", features.sources, self.shares) * np.exp(change)
         # The trees correct a start that has the local growth of one and the total of the other.
-        start = (trend * np.exp(change - situation.trend_change) + mixed) / 2
+        start = (trend * np.exp(change - features.trend_change) + mixed) / 2
         if self.trees:
-            scores = self.trees.predict(_rows(situation), raw_score=True, num_threads=1)
+            scores = self.trees.predict(_rows(features), raw_score=True, num_threads=1)
             start *= np.exp(np.reshape(scores, start.shape))
         return np.stack([trend, mixed, start])
 
@@ -78,13 +78,13 @@ class Members:
 UNTRAINED = Members(np.tile(FIRST_SHARES[:, None], HORIZONS))
 
 
-def train_members(examples: Sequence[Example], origin: int, period: int) -> Members:
-    if not examples:
+def train_members(samples: Sequence[TrainingSample], origin: int, period: int) -> Members:
+    if not samples:
         return UNTRAINED
     rng = np.random.default_rng(origin)
-    outcomes = np.stack([each.known(origin, period) for each in examples])
-    plain = Members(_fit_shares(examples, outcomes, rng))
-    starts = np.stack([plain.predict(each.situation, each.change)[-1] for each in examples])
+    outcomes = np.stack([each.known(origin, period) for each in samples])
+    plain = Members(_fit_shares(samples, outcomes, rng))
+    starts = np.stack([plain.predict(each.features, each.change)[-1] for each in samples])
     usable = np.flatnonzero(~np.isnan(outcomes) & (starts > 1e-3))
     if np.count_nonzero(outcomes.flat[usable]) < LEAST_ROWS:
         return plain
@@ -92,12 +92,10 @@ def train_members(examples: Sequence[Example], origin: int, period: int) -> Memb
 
     # The trees learn where cases go, given the nation's total. A study has too few waves to learn
     # more: trees that tried learnt each wave by heart.
-    starts *= _national_error(examples, starts, outcomes)
+    starts *= _national_error(samples, starts, outcomes)
     chosen = _at_most(TRAINING_ROWS, usable, rng)
-    of_example, row = np.divmod(chosen, outcomes[0].size)
-    rows = np.vstack(
-        [_rows(each.situation, row[of_example == k]) for k, each in enumerate(examples)]
-    )
+    of_sample, row = np.divmod(chosen, outcomes[0].size)
+    rows = np.vstack([_rows(each.features, row[of_sample == k]) for k, each in enumerate(samples)])
     start = starts.flat[chosen]
     # One late batch of reports must not teach a whole leaf to expect it.
     counts = np.minimum(outcomes.flat[chosen], MOST_EXCESS * start + 10)
@@ -105,19 +103,21 @@ def train_members(examples: Sequence[Example], origin: int, period: int) -> Memb
     return Members(plain.shares, lightgbm.train(BOOSTING, data, TREES))
 
 
-def _national_error(examples: Sequence[Example], means: Floats, outcomes: Floats) -> Floats:
+def _national_error(samples: Sequence[TrainingSample], means: Floats, outcomes: Floats) -> Floats:
     """The nation's cases over their forecast. All are by example, locality and period ahead."""
-    weights = np.stack([each.stands_for for each in examples])[..., None] * ~np.isnan(outcomes)
+    weights = np.stack([each.stands_for for each in samples])[..., None] * ~np.isnan(outcomes)
     seen, expected = (
         np.nansum(weights * each, axis=1, keepdims=True) for each in (outcomes, means)
     )
     return (seen + 1) / (expected + 1)
 
 
-def _fit_shares(examples: Sequence[Example], outcomes: Floats, rng: np.random.Generator) -> Floats:
+def _fit_shares(
+    samples: Sequence[TrainingSample], outcomes: Floats, rng: np.random.Generator
+) -> Floats:
     """By EM: each case is put down to the sources in proportion to what they contribute."""
-    sources = np.concatenate([each.situation.sources for each in examples])
-    weights = np.stack([each.stands_for for each in examples])[..., None] * np.nan_to_num(outcomes)
+    sources = np.concatenate([each.features.sources for each in samples])
+    weights = np.stack([each.stands_for for each in samples])[..., None] * np.nan_to_num(outcomes)
     # An origin counts as the root of its cases, or the largest wave would decide alone.
     weights = (weights / np.sqrt(weights.sum(axis=1, keepdims=True) + 1)).reshape(-1, HORIZONS)
     rows = _at_most(SHARE_ROWS, np.flatnonzero(weights.any(axis=1)), rng)
@@ -130,11 +130,11 @@ def _fit_shares(examples: Sequence[Example], outcomes: Floats, rng: np.random.Ge
     return shares
 
 
-def _rows(situation: Situation, cells: Ints | None = None) -> Floats:
+def _rows(features: Features, cells: Ints | None = None) -> Floats:
     """The trees' features, for cells of the table of localities by periods ahead."""
-    cells = np.arange(situation.trend.size) if cells is None else cells
+    cells = np.arange(features.trend.size) if cells is None else cells
     locality, ahead = np.divmod(cells, HORIZONS)
-    return np.column_stack([situation.features[locality], ahead, situation.season[locality, ahead]])
+    return np.column_stack([features.predictors[locality], ahead, features.season[locality, ahead]])
 
 
 def _at_most(most: int, rows: Ints, rng: np.random.Generator) -> Ints:

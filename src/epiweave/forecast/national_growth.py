@@ -3,9 +3,9 @@
 import numpy as np
 
 from epiweave.core.arrays import Floats, Ints
-from epiweave.forecast.history import HORIZONS, Past
+from epiweave.forecast.history import HORIZONS, History
 
-STEADYING_CASES = 5  # added to a national count, so that a ratio of small ones stays near 1
+PSEUDO_COUNT = 5  # added to a national count, so that a ratio of small ones stays near 1
 # The fastest waves break soonest, so a period's log growth is bent to stay within this.
 GROWTH_LIMIT = 0.7
 GROWTH_KEPT = 0.7  # from one period to the next
@@ -28,42 +28,46 @@ def damped(growth: Floats) -> Floats:
     return np.multiply.outer(growth, np.cumsum(GROWTH_KEPT ** np.arange(1, HORIZONS + 1)))
 
 
-def fewness(cases: float) -> float:
+def small_count_weight(cases: float) -> float:
     """From 1 for a nation with no case in a period, to 0 for one with many."""
     return 1 / (1 + (cases / FEW_CASES) ** 2)
 
 
-def bent(growth: Floats) -> Floats:
+def limit_growth(growth: Floats) -> Floats:
     return GROWTH_LIMIT * np.tanh(growth / GROWTH_LIMIT)
 
 
 class NationalGrowth:
     """Each array has a row for each origin, made from the counts before that origin."""
 
-    def __init__(self, past: Past) -> None:
-        period, origins = past.period, np.arange(len(past.counts) + 1)
+    def __init__(self, history: History) -> None:
+        period, origins = history.period, np.arange(len(history.counts) + 1)
         self._period = period
-        self._cases = past.national(origins, period)
-        self._level = np.log(self._cases + STEADYING_CASES)
-        last = self._change(past, origins, period)
-        latest = self._change(past, origins, min(LATEST_DAYS, period))
-        self.paces = np.column_stack(
-            [bent(last), bent(self._change(past, origins - period, period)), bent(latest - last)]
+        self._cases = history.national(origins, period)
+        self._level = np.log(self._cases + PSEUDO_COUNT)
+        last = self._change(history, origins, period)
+        latest = self._change(history, origins, min(LATEST_DAYS, period))
+        self.recent_growth = np.column_stack(
+            [
+                limit_growth(last),
+                limit_growth(self._change(history, origins - period, period)),
+                limit_growth(latest - last),
+            ]
         )
         self.trend = np.array(TREND_DAILY if period > 1 else TREND_OTHER)
-        self.season, self.excess = self._seasons(past)
+        self.season, self.excess = self._seasons(history)
 
     def fitted(self, origin: int) -> Floats:
         """The log change up to each period ahead, by ridge regression on the earlier origins."""
         medians = np.array([self._regress(origin, ahead) for ahead in range(HORIZONS)])
-        return medians + TAKE_OFF * np.arange(HORIZONS) * fewness(self._cases[origin])
+        return medians + TAKE_OFF * np.arange(HORIZONS) * small_count_weight(self._cases[origin])
 
     def _regress(self, origin: int, ahead: int) -> float:
         steps = (ahead + 1) * self._period
         rows = np.append(np.arange(3 * self._period, origin - steps + 1), origin)
-        paces = damped(self.paces[rows])[..., ahead]
-        terms = np.column_stack([paces, self.season[rows, ahead], self.excess[rows]])
-        trend, earlier = np.einsum("ij,j->i", paces, self.trend), rows[:-1]
+        recent_growth = damped(self.recent_growth[rows])[..., ahead]
+        terms = np.column_stack([recent_growth, self.season[rows, ahead], self.excess[rows]])
+        trend, earlier = np.einsum("ij,j->i", recent_growth, self.trend), rows[:-1]
         errors = self._level[earlier + steps] - self._level[earlier] - trend[:-1]
         # Origins weigh as the root of their cases, and add up to the periods that had many.
         cases = self._cases[earlier]
@@ -75,20 +79,20 @@ class NationalGrowth:
         departure = np.linalg.solve(gram, np.einsum("i,ij,i->j", weights, terms[:-1], errors))
         return float(trend[-1] + terms[-1] @ departure)
 
-    def _change(self, past: Past, ends: Ints, steps: int) -> Floats:
+    def _change(self, history: History, ends: Ints, steps: int) -> Floats:
         """The log growth of the last `steps` over the same steps of the period before."""
-        now, before = (past.national(ends - back, steps) for back in (0, self._period))
-        change = np.log((now + STEADYING_CASES) / (before + STEADYING_CASES))
+        now, before = (history.national(ends - back, steps) for back in (0, self._period))
+        change = np.log((now + PSEUDO_COUNT) / (before + PSEUDO_COUNT))
         return np.where(ends >= 2 * self._period, change, 0)
 
-    def _seasons(self, past: Past) -> tuple[Floats, Floats]:
+    def _seasons(self, history: History) -> tuple[Floats, Floats]:
         """The change that followed this date in earlier years, and today's level over theirs."""
         origins = np.arange(len(self._level))
-        blur = int(SEASON_BLUR_YEARS * past.year / self._period)
+        blur = int(SEASON_BLUR_YEARS * history.year / self._period)
         shifts = np.arange(-blur, blur + 1)
         usual, years = np.zeros((len(origins), HORIZONS + 1)), np.zeros(len(origins))
         for year in range(1, SEASON_YEARS + 1):
-            then = origins - round(year * past.year)
+            then = origins - round(year * history.year)
             seen = then - blur * self._period >= self._period
             years += seen
             for shift in shifts:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from epiweave.core.arrays import Floats
-from epiweave.forecast.dispersion import AHEAD, Spread
+from epiweave.forecast.dispersion import AHEAD, Dispersion
 from epiweave.forecast.history import HORIZONS
 from epiweave.forecast.weekdays import Weekdays
 
@@ -35,9 +35,9 @@ def by_step(totals: Floats, factors: Floats) -> Floats:
     return totals[:, None] * shares / shares.sum(axis=1, keepdims=True)
 
 
-def draw_futures(
+def draw_samples(
     means: Floats,
-    spread: Spread,
+    spread: Dispersion,
     weekdays: Weekdays,
     draws: int,
     rng: np.random.Generator,

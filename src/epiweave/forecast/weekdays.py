@@ -8,9 +8,9 @@ from epiweave.core.arrays import Floats
 
 WEEKS, WEEK_KEPT = 10, 0.85
 HABIT_CASES, HABIT_WEEKS = 40.0, 1.5
-STRAY_WEEKS = 2.0
+NOISE_WEEKS = 2.0
 # A day is compared with a habit that it helped to form, so new days stray further.
-STRAY_SCALE = 1.3
+NOISE_SCALE = 1.3
 
 
 @dataclass(frozen=True)
@@ -55,5 +55,5 @@ def weekdays_of(counts: Floats, period: int) -> Weekdays:
     excess = np.sum(weights * ((seen - means) ** 2 - means * (1 - 1 / period)), axis=(0, 1))
     evidence = np.sum(weights * means**2, axis=(0, 1))
     pooled = max(excess.sum(), 0) / (evidence.sum() + 1)
-    local = (np.maximum(excess, 0) + STRAY_WEEKS * pooled) / (evidence + STRAY_WEEKS)
-    return Weekdays(factors, np.clip(STRAY_SCALE * local, 1e-3, 5), float(min(noise, 0.5)))
+    local = (np.maximum(excess, 0) + NOISE_WEEKS * pooled) / (evidence + NOISE_WEEKS)
+    return Weekdays(factors, np.clip(NOISE_SCALE * local, 1e-3, 5), float(min(noise, 0.5)))

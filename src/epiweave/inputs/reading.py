@@ -160,7 +160,7 @@ def _cleaned(
         silent = flags.silent_steps(reported[: len(counts)], not_held[: len(counts)])
         absorb_negatives(counts, days, ids, interval, ledger)
         flags.treat_silent_steps(counts, silent, days, interval, options.silent_days, ledger)
-        flags.treat_dumps(counts, days, ids, interval, options.dumps, ledger)
+        flags.treat_backlogs(counts, days, ids, interval, options.dumps, ledger)
         return counts
 
     reported, groups = counts, None

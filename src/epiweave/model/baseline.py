@@ -23,12 +23,12 @@ from scipy.special import betaln, digamma, gammaln, xlogy
 from epiweave.core.arrays import Floats, Ints
 from epiweave.model.fit import Fit
 
-WITHIN, BETWEEN, TRAVEL = range(3)
+WITHIN, BETWEEN, ENDEMIC = range(3)
 MODELS = {
-    "endemic": (TRAVEL,),
-    "endemic + within": (WITHIN, TRAVEL),
-    "endemic + between": (BETWEEN, TRAVEL),
-    "endemic + within + between": (WITHIN, BETWEEN, TRAVEL),
+    "endemic": (ENDEMIC,),
+    "endemic + within": (WITHIN, ENDEMIC),
+    "endemic + between": (BETWEEN, ENDEMIC),
+    "endemic + within + between": (WITHIN, BETWEEN, ENDEMIC),
 }
 OWN = "the study's model"
 COLUMNS = ["model", "loglik", "parameters", "aic", "aic_gain", "converged", "fitted_share"]
@@ -43,7 +43,7 @@ GAIN_TOLERANCE = 1e-7
 
 
 @dataclass(frozen=True)
-class Sample:
+class CountSample:
     """Counts, with what explains each."""
 
     counts: Floats
@@ -93,9 +93,9 @@ def compare_components(fit: Fit, seed: int) -> pd.DataFrame:
     cells = np.flatnonzero(design.observed)
     sample = _gather(fit, *_choose(cells, design.counts.ravel()[cells], seed))
     endemic = _fit_endemic(sample, design.settings.family == "negbin")
-    within, between = (_climb(sample, (k, TRAVEL), endemic) for k in (WITHIN, BETWEEN))
+    within, between = (_climb(sample, (k, ENDEMIC), endemic) for k in (WITHIN, BETWEEN))
     # From each smaller model, as there may be several maxima.
-    climbs = [_climb(sample, (WITHIN, BETWEEN, TRAVEL), start) for start in (within, between)]
+    climbs = [_climb(sample, (WITHIN, BETWEEN, ENDEMIC), start) for start in (within, between)]
     estimates = [endemic, within, between, max(climbs, key=lambda e: _loglik_of(sample, e))]
 
     logliks = np.zeros(len(estimates))
@@ -144,7 +144,7 @@ def _choose(cells: Ints, counts: Floats, seed: int) -> tuple[Ints, Floats]:
     return np.concatenate(chosen), np.concatenate(weights)
 
 
-def _gather(fit: Fit, cells: Ints, weight: Floats) -> Sample:
+def _gather(fit: Fit, cells: Ints, weight: Floats) -> CountSample:
     design = fit.design
     at = np.divmod(cells, design.counts.shape[1])
 
@@ -152,7 +152,7 @@ def _gather(fit: Fit, cells: Ints, weight: Floats) -> Sample:
         return np.broadcast_to(values, design.counts.shape)[at]
 
     drivers = enumerate(design.drivers(fit.solution.pressure))
-    return Sample(
+    return CountSample(
         design.counts[at],
         weight,
         np.array([picked(x) * picked(design.offsets.get(k, np.ones(1))) for k, x in drivers]),
@@ -161,13 +161,13 @@ def _gather(fit: Fit, cells: Ints, weight: Floats) -> Sample:
     )
 
 
-def _fit_endemic(sample: Sample, overdispersed: bool) -> Estimate:
+def _fit_endemic(sample: CountSample, overdispersed: bool) -> Estimate:
     """statsmodels' GLM takes the overdispersion as known, so the two are estimated in turn."""
     from statsmodels.genmod.families import NegativeBinomial, Poisson
     from statsmodels.genmod.generalized_linear_model import GLM
 
-    free, coefficients = sample.estimable(TRAVEL), np.zeros(len(sample.terms))
-    exposure = np.maximum(sample.drivers[TRAVEL], 1e-200)
+    free, coefficients = sample.estimable(ENDEMIC), np.zeros(len(sample.terms))
+    exposure = np.maximum(sample.drivers[ENDEMIC], 1e-200)
     family, start, psi, reached = Poisson(), None, 0.0, -np.inf
     for _ in range(30):
         model = GLM(
@@ -182,7 +182,7 @@ def _fit_endemic(sample: Sample, overdispersed: bool) -> Estimate:
             found = model.fit(start, rtol=1e-9)
         start = coefficients[free] = found.params
         if not overdispersed:
-            return Estimate((TRAVEL,), coefficients, free, 0.0, bool(found.converged))
+            return Estimate((ENDEMIC,), coefficients, free, 0.0, bool(found.converged))
         best = minimize_scalar(
             lambda log_psi, mean: -_loglik(sample, mean, np.exp(log_psi)),
             bounds=LOG_PSI_RANGE,
@@ -192,10 +192,10 @@ def _fit_endemic(sample: Sample, overdispersed: bool) -> Estimate:
         family = NegativeBinomial(alpha=psi)
         if settled := abs(gain) < GAIN_TOLERANCE * sample.weight.sum():
             break
-    return Estimate((TRAVEL,), coefficients, free, psi, bool(settled and found.converged))
+    return Estimate((ENDEMIC,), coefficients, free, psi, bool(settled and found.converged))
 
 
-def _climb(sample: Sample, components: tuple[int, ...], smaller: Estimate) -> Estimate:
+def _climb(sample: CountSample, components: tuple[int, ...], smaller: Estimate) -> Estimate:
     """The model with one more component, which starts with a third of the cases."""
     free = np.concatenate([sample.estimable(k) for k in components])
     terms, counts, weight = sample.terms[free], sample.counts, sample.weight / sample.weight.sum()
@@ -249,12 +249,12 @@ def _climb(sample: Sample, components: tuple[int, ...], smaller: Estimate) -> Es
     return estimate(start + units @ found.x, bool(gain < GAIN_TOLERANCE))
 
 
-def _loglik_of(sample: Sample, estimate: Estimate) -> float:
+def _loglik_of(sample: CountSample, estimate: Estimate) -> float:
     mean = sample.parts(estimate.components, estimate.coefficients).sum(axis=0)
     return _loglik(sample, mean + 1e-200, estimate.psi)
 
 
-def _loglik(sample: Sample, mean: Floats, psi: float) -> float:
+def _loglik(sample: CountSample, mean: Floats, psi: float) -> float:
     counts, weight = sample.counts, sample.weight
     frequency = np.bincount(counts.clip(max=2**16).astype(np.int64), weight)[1 : 2**16]
     # The gamma functions are slow, so they are taken once for each count that repeats.

@@ -30,7 +30,7 @@ LONG_STEPS = 100
 EXACT_UP_TO = 10_000
 
 
-class PowerLaw:
+class DistanceDecay:
     """w[i, j] = d[i, j]^-decay / sum over k of d[k, j]^-decay."""
 
     has_decay = True
@@ -44,7 +44,7 @@ class PowerLaw:
         self._log_distances, self._log_nearest = np.ascontiguousarray(logs), logs.min(axis=1)
         self._log_range = logs.max(where=np.isfinite(logs), initial=0) - min(logs.min(), 0)
 
-    def at(self, step: int) -> "PowerLaw":
+    def at(self, step: int) -> "DistanceDecay":
         return self
 
     def shares(self, decay: float) -> Floats:
@@ -127,7 +127,7 @@ class FixedShares:
         return Pressure(decay, value, np.zeros(value.shape), np.zeros(value.shape))
 
 
-Coupling = PowerLaw | FixedShares | FarPairs
+Coupling = DistanceDecay | FixedShares | FarPairs
 """Each has w as `shares`, and as an `operator` that takes `@` and need not be a dense matrix."""
 
 
@@ -155,7 +155,7 @@ def couple(
         return FixedShares(weights)
     hops = csgraph.shortest_path(weights[0], directed=False, unweighted=True)
     np.fill_diagonal(hops, np.inf)
-    return PowerLaw(hops)
+    return DistanceDecay(hops)
 
 
 def aggregates(far_pairs: str, localities: int) -> bool:
@@ -163,7 +163,7 @@ def aggregates(far_pairs: str, localities: int) -> bool:
 
 
 @lru_cache(maxsize=1)
-def _by_distance(places: bytes, in_aggregate: bool) -> PowerLaw | FarPairs:
+def _by_distance(places: bytes, in_aggregate: bool) -> DistanceDecay | FarPairs:
     """All windows share their distances."""
     points = geography.unit_vectors(*np.frombuffer(places).reshape(-1, 2).T)
     if in_aggregate:
@@ -173,7 +173,7 @@ def _by_distance(places: bytes, in_aggregate: bool) -> PowerLaw | FarPairs:
         block = slice(start, start + BLOCK)
         matrix[block] = geography.distances_km(points[block], points)
     np.fill_diagonal(matrix, np.inf)
-    return PowerLaw(matrix)
+    return DistanceDecay(matrix)
 
 
 def _weights(links: pd.DataFrame, ids: pd.Index) -> "csr_array":

@@ -47,13 +47,13 @@ class Fit:
         self.inference = Inference(self.design, solution)
 
     @property
-    def ran_off(self) -> int:
+    def diverged(self) -> int:
         """How many parameters have no finite, determined estimate."""
-        return int(self.inference.common_ran_off.sum() + self.inference.own_ran_off.sum())
+        return int(self.inference.common_diverged.sum() + self.inference.own_diverged.sum())
 
     @property
     def converged(self) -> bool:
-        return self.solution.is_maximum and not self.ran_off
+        return self.solution.is_maximum and not self.diverged
 
     @property
     def loglik(self) -> float:

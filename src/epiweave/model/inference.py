@@ -14,7 +14,7 @@ from epiweave.study.model import COMPONENTS
 
 # A parameter has run off when the data leave its rate open by a factor of e^100 across the
 # window. That is how a maximum at infinity looks from where the gradient has vanished.
-RAN_OFF_SE = 100.0
+DIVERGED_SE = 100.0
 # These are estimated as logs, in which their intervals are symmetric.
 LOGGED = ("overdispersion", "contact_power")
 
@@ -89,7 +89,7 @@ class Inference:
         to_natural, solution = self._to_natural, self.solution
         variances = np.diag(to_natural @ self.covariance @ to_natural.T)
         table = _wald(self.design.labels, to_natural @ solution.common, variances, level)
-        table = table.assign(ran_off=self.common_ran_off)[solution.prior.free]
+        table = table.assign(ran_off=self.common_diverged)[solution.prior.free]
         if not (power := solution.power):
             return table
         last = _wald(["contact_power"], np.log([power.estimate]), np.square([power.log_se]), level)
@@ -109,19 +109,19 @@ class Inference:
         terms = [design.labels[column] for column in design.unshifted[varying]] * len(ids)
         table = _wald(terms, self.by_locality()[firsts, varying].ravel(), variances.ravel(), level)
         table.insert(0, "locality", ids.repeat(len(varying)))
-        return table.assign(ran_off=self.own_ran_off.ravel())
+        return table.assign(ran_off=self.own_diverged.ravel())
 
     @property
-    def common_ran_off(self) -> Bools:
+    def common_diverged(self) -> Bools:
         if not self._unshrunk:
             return np.full(len(self.solution.common), False)
-        return np.diag(self.covariance) > RAN_OFF_SE**2
+        return np.diag(self.covariance) > DIVERGED_SE**2
 
     @property
-    def own_ran_off(self) -> Bools:
+    def own_diverged(self) -> Bools:
         if not self._unshrunk:
             return np.full(self.solution.departures.shape, False)
-        return self.arrow.own_variances() > RAN_OFF_SE**2
+        return self.arrow.own_variances() > DIVERGED_SE**2
 
     @property
     def decay_se(self) -> float:

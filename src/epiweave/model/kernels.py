@@ -43,7 +43,7 @@ class Columns(NamedTuple):
     """False for two terms of which one is always 0, as two weekdays."""
 
 
-class Cases(NamedTuple):
+class PositiveCounts(NamedTuple):
     """The counts above 0, unit after unit."""
 
     starts: Ints
@@ -130,7 +130,7 @@ def _cell(a: float, b: float, c: float, y: float, psi: float) -> tuple[float, ..
 
 
 @compiled
-def _loglik(cells: Floats, cases: Cases, unit: int, psi: float) -> tuple[float, float]:
+def _loglik(cells: Floats, cases: PositiveCounts, unit: int, psi: float) -> tuple[float, float]:
     """A unit's log-likelihood, and its sum of log(r) / psi. It uses up the row of means."""
     means, weights, kept = cells[MEAN], cells[WEIGHT], cells[SPARE]
     steps, y = (
@@ -174,10 +174,10 @@ def _add_moments(
     One pass, whose sums stay in registers: most of a fit's time is spent here.
     """
     g0 = g1 = g2 = h00 = h01 = h02 = h11 = h12 = h22 = 0.0
-    within, between, travel = parts[0, unit], parts[1, unit], parts[2, unit]
+    within, between, endemic = parts[0, unit], parts[1, unit], parts[2, unit]
     for t in range(len(y)):
         a, b, c, mean, score, curvature, weight = _cell(
-            within[t] * cells[0, t], between[t] * cells[1, t], travel[t] * cells[2, t], y[t], psi
+            within[t] * cells[0, t], between[t] * cells[1, t], endemic[t] * cells[2, t], y[t], psi
         )
         cells[MEAN, t], cells[WEIGHT, t] = mean, weight
         score *= own.bases[p, t]
@@ -213,7 +213,7 @@ def _fill_cells(parts: Floats, unit: int, y: Floats, psi: float, cells: Floats) 
 def differentiate(
     parts: Floats,
     counts: Floats,
-    cases: Cases,
+    cases: PositiveCounts,
     psis: Floats,
     columns: Columns,
     decay_slope: Floats,
@@ -324,7 +324,7 @@ def invert(matrices: Floats, least: float) -> tuple[Floats, Bools]:
 def _evaluate(
     parts: Floats,
     counts: Floats,
-    cases: Cases,
+    cases: PositiveCounts,
     psis: Floats,
     units: tuple[int, int],
     own: Departures,
@@ -358,7 +358,7 @@ def _evaluate(
 def climb(
     parts: Floats,
     counts: Floats,
-    cases: Cases,
+    cases: PositiveCounts,
     psis: Floats,
     own: Departures,
     precision: Floats,

@@ -177,10 +177,12 @@ class CountTerms:
         return float(value), first, second
 
 
-def _cases(counts: Floats) -> kernels.Cases:
+def _cases(counts: Floats) -> kernels.PositiveCounts:
     cells = np.flatnonzero(counts)
     starts = cells.searchsorted(np.arange(len(counts) + 1) * counts.shape[1])
-    return kernels.Cases(starts, (cells % counts.shape[1]).astype(np.uint32), counts.ravel()[cells])
+    return kernels.PositiveCounts(
+        starts, (cells % counts.shape[1]).astype(np.uint32), counts.ravel()[cells]
+    )
 
 
 def _pack(terms: list[Term]) -> kernels.Columns:

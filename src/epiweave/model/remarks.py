@@ -19,8 +19,8 @@ NEGLIGIBLE_OVERDISPERSION = 0.01
 def notices_of(fit: Fit) -> list[Notice]:
     """Reasons to distrust the fit's network. They are shown wherever it is used."""
     notices = []
-    if fit.ran_off:
-        notices.append(Notice("ran_off", {"parameters": fit.ran_off}))
+    if fit.diverged:
+        notices.append(Notice("ran_off", {"parameters": fit.diverged}))
     elif not fit.converged:
         notices.append(Notice("stopped_short"))
     if fit.design.used[DECAY] and fit.decay < max(FLAT_DECAY, 2 * fit.inference.decay_se):

@@ -50,7 +50,7 @@ def log_normal(mean: float, p95: float) -> tuple[float, float]:
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class AgentRun:
     """People by day."""
 
     infected: Floats
@@ -74,11 +74,13 @@ class Agents:
     opening: int = 0
     """Nobody infects before this day: earlier days only fill the model with seeded cases."""
 
-    def run(self, calendar: Calendar, seed: int, most_agents: int = 500) -> Run:
+    def run(self, calendar: Calendar, seed: int, most_agents: int = 500) -> AgentRun:
         """One epidemic. An agent is one person, but on days with over `most_agents` infections."""
         return self.run_each([calendar], seed, most_agents)[0]
 
-    def run_each(self, calendars: Sequence[Calendar], seed: int, most_agents: int) -> list[Run]:
+    def run_each(
+        self, calendars: Sequence[Calendar], seed: int, most_agents: int
+    ) -> list[AgentRun]:
         """`run` on calendars of one length. What precedes their differences is run only once."""
         return self._simulate(calendars, seed, most_agents, least_weight=1.0)
 
@@ -88,14 +90,14 @@ class Agents:
 
     def _simulate(
         self, calendars: Sequence[Calendar], seed: int, agents: int, least_weight: float
-    ) -> list[Run]:
+    ) -> list[AgentRun]:
         people = float(self.population), float(self.immune)
         rules = kernel.Rules(self._record, self._cdfs, self.opening, *people, agents, least_weight)
         key = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
         stacked = np.stack(calendars)
         counts = kernel.simulate(key, rules, stacked, self._shared_days(stacked))
         first = kernel.OFFSPRING
-        return [Run(*each.T[:first], each.T[first:]) for each in counts]  # type: ignore[call-arg]
+        return [AgentRun(*each.T[:first], each.T[first:]) for each in counts]  # type: ignore[call-arg]
 
     def _shared_days(self, calendars: Calendar) -> int:
         """A case's whole course is decided at its infection, so it sees the calendar ahead."""

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import comb
 
 from epiweave.core.arrays import Floats
-from epiweave.national.agents import Agents, Calendar, Run, new_calendar
+from epiweave.national.agents import AgentRun, Agents, Calendar, new_calendar
 from epiweave.national.agents_calibration import Calibration, calibrate
 from epiweave.national.arrivals import Arrivals
 from epiweave.national.series import Series, Unsuited
@@ -114,7 +114,7 @@ class Experiment:
         by_scenario = zip(scenarios, zip(*runs, strict=True), strict=True)
         return {name: self._outcome(each) for name, each in by_scenario}
 
-    def _outcome(self, runs: Sequence[Run]) -> "Outcome":
+    def _outcome(self, runs: Sequence[AgentRun]) -> "Outcome":
         model, infected = self.model, np.array([run.infected for run in runs])
         own, days = model.mechanisms, np.arange(infected.shape[1])
         # A case meets the immune of its own run, in the middle of its infectious days.

@@ -14,11 +14,11 @@ BASELINE = "last week's mean"
 UNRELAXED = "agents, no relaxation"
 
 
-def compare(series: Series, checks: Iterable[pd.DataFrame], doubts: Iterable[str]) -> Result:
+def compare(series: Series, checks: Iterable[pd.DataFrame], warnings: Iterable[str]) -> Result:
     """Join the models' `held_out` tables, which share their first day, and score them."""
     tables = [check for check in checks if len(check)]
     if not tables:
-        raise Unsuited(" ".join(["No model made a forecast that can be checked.", *doubts]))
+        raise Unsuited(" ".join(["No model made a forecast that can be checked.", *warnings]))
     table = pd.concat(tables)
     origin = date.fromisoformat(table["date"].min()) - timedelta(1)
     row, days = series.row_of(origin), table["date"].nunique()
@@ -36,5 +36,5 @@ def compare(series: Series, checks: Iterable[pd.DataFrame], doubts: Iterable[str
         "one trial."
     )
     return Result(
-        table, {"last_fitted_day": origin.isoformat(), "scores": scores}, [method, *doubts]
+        table, {"last_fitted_day": origin.isoformat(), "scores": scores}, [method, *warnings]
     )

@@ -50,7 +50,7 @@ def analyse(series: Series, settings: NationalSettings) -> Result:
             continue
         rows += [{"stage": stage} | row | {"adopted": row is fits[0][0]} for row, _ in fits]
         weeks += fits[0][1].assign(stage=stage).to_dict("records")
-        notes += _doubts(f"Stage {stage}", fits[0][0])
+        notes += _warnings(f"Stage {stage}", fits[0][0])
         failed = [
             f"{row['incubation_days']:g} / {row['infectious_days']:g}"
             for row, _ in fits[1:]
@@ -65,7 +65,7 @@ def analyse(series: Series, settings: NationalSettings) -> Result:
 
 def analyse_countries(countries: Iterable[Series], settings: SeirSettings) -> Result:
     """The same fit on the paper's countries and stages, beside the R0 that it prints."""
-    rows, doubts = [], []
+    rows, warnings = [], []
     for country in countries:
         series = country.from_first_case()
         stages = _between(series, SEIR_STAGE_ENDS[series.name])
@@ -74,7 +74,7 @@ def analyse_countries(countries: Iterable[Series], settings: SeirSettings) -> Re
             row = _fit(series, first, last, *periods, settings.death_rate)[0]
             printed = SEIR_R0[series.name][stage - 1]
             rows.append({"country": series.name, "stage": stage} | row | {"printed_r0": printed})
-            doubts += [] if row["converged"] else _doubts(f"{series.name}, stage {stage}", row)
+            warnings += [] if row["converged"] else _warnings(f"{series.name}, stage {stage}", row)
     table = pd.DataFrame(rows)
     close = int((abs(table["r0"] / table["printed_r0"] - 1) <= 0.1).sum())
     notes: list[Remark] = [
@@ -84,7 +84,7 @@ def analyse_countries(countries: Iterable[Series], settings: SeirSettings) -> Re
     ]
     poor = int((table["residual"] > POOR_FIT).sum())
     notes.append(f"In {poor} of the {len(table)} stages one rate fits poorly: off by over twofold.")
-    return Result(table, {"within_10_percent": close}, notes + doubts)
+    return Result(table, {"within_10_percent": close}, notes + warnings)
 
 
 def _stages(series: Series, settings: SeirSettings) -> list[tuple[int, int]]:
@@ -146,7 +146,7 @@ def _not_converged(subject: str) -> Notice:
     return Notice("r0_not_converged", {"subject": subject, "low": low, "high": high})
 
 
-def _doubts(subject: str, row: dict[str, Any]) -> list[Remark]:
+def _warnings(subject: str, row: dict[str, Any]) -> list[Remark]:
     if not row["converged"]:
         return [_not_converged(subject)]
     if row["residual"] > POOR_FIT:

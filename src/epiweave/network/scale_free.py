@@ -58,11 +58,13 @@ def examine_tail(values: ArrayLike, seed: int, samples: int = SYNTHETIC_SAMPLES)
 
 
 def _verdict(tests: TailTests, tail_size: int) -> str:
-    rivals = (
+    alternatives = (
         (tests.lognormal_ratio, tests.lognormal_p),
         (tests.exponential_ratio, tests.exponential_p),
     )
-    if tests.fit_p < SIGNIFICANCE or any(ratio < 0 and p < SIGNIFICANCE for ratio, p in rivals):
+    if tests.fit_p < SIGNIFICANCE or any(
+        ratio < 0 and p < SIGNIFICANCE for ratio, p in alternatives
+    ):
         return "rejected"
     convincing = tail_size >= CONVINCING_TAIL and tests.tail_span >= CONVINCING_SPAN
     return "supported" if convincing and tests.exponential_p < SIGNIFICANCE else "inconclusive"

@@ -18,7 +18,7 @@ from epiweave.study.network import NetworkSettings
 
 MEASURES = ("alpha", "modularity", "clustering", "path_length")
 # A single window may stray from the median by this many tolerances.
-STRAY = 2.0
+OUTLIER = 2.0
 
 
 def steady_since(topology: pd.DataFrame, settings: NetworkSettings) -> int | None:
@@ -69,6 +69,6 @@ def _is_steady(values: Floats, tolerance: float) -> bool:
         return False
     median = np.median(values)
     allowed = tolerance * abs(median)
-    if np.abs(values - median).max() > STRAY * allowed:
+    if np.abs(values - median).max() > OUTLIER * allowed:
         return False
     return bool(abs(theil_sen_slope(values)) * (len(values) - 1) <= allowed)

@@ -47,8 +47,10 @@ def _fit_laws(tail: Floats, alpha: float) -> list[dict[str, Any]]:
         fit = powerlaw.Fit(tail, xmin=1.0, parameter_ranges=ranges, verbose=0)
         for name in LAWS:
             law = getattr(fit, name)
-            is_rival = name != "power_law"
-            ratio, p = fit.distribution_compare("power_law", name) if is_rival else (np.nan,) * 2
+            is_alternative = name != "power_law"
+            ratio, p = (
+                fit.distribution_compare("power_law", name) if is_alternative else (np.nan,) * 2
+            )
             laws.append(
                 {
                     "law": name,
@@ -57,7 +59,7 @@ def _fit_laws(tail: Floats, alpha: float) -> list[dict[str, Any]]:
                     "settled": not law.noise_flag,
                     "ratio": float(ratio),
                     "p": float(p),
-                    "verdict": _verdict(ratio, p) if is_rival else None,
+                    "verdict": _verdict(ratio, p) if is_alternative else None,
                 }
             )
     return laws
@@ -67,12 +69,12 @@ def _verdict(ratio: float, p: float) -> str:
     return ("better" if ratio < 0 else "worse") if p < SIGNIFICANCE else "alike"
 
 
-def _sentence(rivals: list[dict[str, Any]], size: int) -> str:
+def _sentence(alternatives: list[dict[str, Any]], size: int) -> str:
     words = {"better": "better", "worse": "worse", "alike": "about as well"}
     *others, last = (
-        f"the {LAWS[law['law']]} {'fits ' * (law is rivals[0])}{words[law['verdict']]}"
+        f"the {LAWS[law['law']]} {'fits ' * (law is alternatives[0])}{words[law['verdict']]}"
         + " (that fit did not settle inside its range)" * (not law["settled"])
-        for law in rivals
+        for law in alternatives
     )
     return (
         f"Beside a power law, on the {size:,} greatest strengths {', '.join(others)}, and {last}."

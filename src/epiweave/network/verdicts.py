@@ -116,8 +116,8 @@ def _scale_free_sentence(row: pd.Series) -> str:
             reason = f"{law} does not fit the strengths (p {p})"
         else:
             beaten = row["lognormal_ratio"] < 0 and row["lognormal_p"] < level
-            rival = "a log-normal" if beaten else "an exponential"
-            reason = f"{rival} law fits the strengths better than {law}"
+            alternative = "a log-normal" if beaten else "an exponential"
+            reason = f"{alternative} law fits the strengths better than {law}"
         return f"The network is not scale-free: {reason}."
     if row["tail_size"] < scale_free.CONVINCING_TAIL:
         reason = f"only the {row['tail_size']:,.0f} greatest strengths"

@@ -11,7 +11,11 @@ from epiweave.evaluate.track_record import HINDSIGHT, at_a_tenth
 from epiweave.report.priority_text import percent, period, shares_covered
 from epiweave.store.priority import Advice
 
-RIVALS = {"incidence": "the latest incidence", "cascade": "the cascade", HINDSIGHT: "hindsight"}
+COMPARATORS = {
+    "incidence": "the latest incidence",
+    "cascade": "the cascade",
+    HINDSIGHT: "hindsight",
+}
 
 
 def headline(advice: Recommendation) -> str:
@@ -66,7 +70,9 @@ def track_record(record: pd.DataFrame, advice: Recommendation) -> str:
     if by_date.empty:
         return f"There is no track record yet: it takes an earlier list and {ahead} of cases."
     means = by_date.mean()
-    *others, last = (f"{means[key]:.0%} for {name}" for key, name in RIVALS.items() if key in means)
+    *others, last = (
+        f"{means[key]:.0%} for {name}" for key, name in COMPARATORS.items() if key in means
+    )
     return (
         f"Had you followed this list on {counted(len(by_date), 'earlier date')}, a tenth of the "
         f"{unit} would have held {means['recommended']:.0%} of the next {ahead}' cases, "

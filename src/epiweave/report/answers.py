@@ -37,7 +37,7 @@ class Answers:
     """How many of the priority set are firm, likely and unsure; empty if it is not known."""
     certainty_sentence: str
     warnings: list[str]
-    rivalry: str
+    comparison: str
     """How the list stands beside the others."""
 
     @property
@@ -66,7 +66,7 @@ def advice_of(run: Run) -> Answers:
         certainties=_tally_of(level_of(advice.chosen["chance"])),
         certainty_sentence=advice_text.track_record(run.table("track_record"), advice),
         warnings=summary["warnings"],
-        rivalry=_overlap(run),
+        comparison=_overlap(run),
     )
 
 
@@ -86,7 +86,7 @@ def answers_of(run: Run) -> Answers:
         certainties=_tally_of(certainty_of(listing.chosen)),
         certainty_sentence=_certainty_sentence(listing.chosen),
         warnings=list(listing.warnings),
-        rivalry=_rivalry(run.table("averted"), len(listing.chosen)),
+        comparison=_comparison(run.table("averted"), len(listing.chosen)),
     )
 
 
@@ -169,7 +169,7 @@ def _certainty_sentence(chosen: pd.DataFrame) -> str:
     )
 
 
-def _rivalry(averted: pd.DataFrame, size: int) -> str:
+def _comparison(averted: pd.DataFrame, size: int) -> str:
     """Compare at the number of localities, among those projected for all, nearest to `size`."""
     table = averted.pivot(index="localities", columns="strategy", values="averted").dropna()
     if not size or table.empty or "cascade" not in table:

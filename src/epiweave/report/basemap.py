@@ -34,7 +34,7 @@ class Box:
 
 
 @dataclass(frozen=True)
-class Ground:
+class Basemap:
     """All in kilometres, with north up."""
 
     shapes: np.ndarray
@@ -51,7 +51,7 @@ class Ground:
         return np.array([*self.shapes, self.outline, *frames], dtype=object)
 
 
-def lay_flat(shapes: Sequence[shapely.Geometry], outline: shapely.Geometry | None) -> Ground:
+def lay_flat(shapes: Sequence[shapely.Geometry], outline: shapely.Geometry | None) -> Basemap:
     """Project shapes that are in degrees. A country with an outline is kept in one piece."""
     degrees = np.array([*shapes, outline], dtype=object)
     flat, boxes, mainland = project_km(degrees), [], np.arange(len(shapes))
@@ -75,7 +75,7 @@ def lay_flat(shapes: Sequence[shapely.Geometry], outline: shapely.Geometry | Non
             shapely.box(*(centre - reach), *(centre + reach)),
             lambda land: project_km(land, centred_on=degrees[mainland]),
         )
-    return Ground(flat[:-1], anchors_of(flat[:-1]), flat[-1], boxes, countries)
+    return Basemap(flat[:-1], anchors_of(flat[:-1]), flat[-1], boxes, countries)
 
 
 def project_km(shapes: np.ndarray, centred_on: np.ndarray | None = None) -> np.ndarray:

@@ -9,7 +9,7 @@ import shapely
 from matplotlib.figure import Figure
 
 from epiweave.core.words import counted
-from epiweave.report.maps import Map, Places
+from epiweave.report.maps import Map, MapPlaces
 from epiweave.report.page import Page
 from epiweave.report.priority_text import spell
 from epiweave.report.style import ALERT, MUTED
@@ -30,7 +30,7 @@ SLOWEST_DOUBLING_DAYS = 365
 
 
 @dataclass(frozen=True)
-class Present:
+class CurrentGrowth:
     run: Run
 
     @cached_property
@@ -103,7 +103,7 @@ def doubling(days: float) -> str:
     return f"{'double' if days > 0 else 'halve'} in {counted(max(round(abs(days)), 1), 'day')}"
 
 
-def present_tables(run: Run) -> dict[str, pd.DataFrame]:
+def growth_tables(run: Run) -> dict[str, pd.DataFrame]:
     return {
         "nowcast": run.table("national_nowcast"),
         "growth": run.table("national_rt").tail(CHARTED_STEPS),
@@ -111,7 +111,7 @@ def present_tables(run: Run) -> dict[str, pd.DataFrame]:
 
 
 def draw_growth_map(run: Run) -> Figure:
-    present, page = Present(run), Page((7.5, 7), margin=16, dpi=160)
+    present, page = CurrentGrowth(run), Page((7.5, 7), margin=16, dpi=160)
     table, summary = present.localities, run.record("nowcast_summary")
     page.text(page.left, page.top - 10, "Where cases are growing", 12, weight="bold")
     counts = "Completed counts" if summary["completed"] else "Counts"
@@ -131,7 +131,7 @@ def draw_growth_map(run: Run) -> Figure:
     labels = [
         ("", n if page.can_print(n) else i) for i, n in named[["locality", "name"]].to_numpy()
     ]
-    places = Places(
+    places = MapPlaces(
         run.shapes[table["locality"]].tolist(),
         table["trend"].map(COLOURS).to_numpy(str),
         np.where(table["trend"] == "no estimate", 0, 0.3 + 0.3 * (table["trend"] == "growing")),

@@ -110,7 +110,7 @@ def _other(run: Run, strategy: str) -> PrintedList:
     held = (cases * allocation.treated).sum() / cases.sum() if cases.any() else None
     covers = words.shares_covered(table, pd.Series(allocation.treated), held)
     table = hide_in_list(table, run.study.report.hide_counts_below)
-    notices = poor_aim(allocation.treated, recent) + window.doubts_about(strategy)
+    notices = poor_aim(allocation.treated, recent) + window.warnings_about(strategy)
     since = run.panel.calendar.bounds(recent.dates[0])[0]
     rows = [*allocation.chosen, *order[allocation.treated[order] == 0]]
     return PrintedList(

@@ -31,7 +31,7 @@ BORDER, LAND, SEA = "#8A929A", "#FAFAF8", "#E4EEF5"
 
 
 @dataclass(frozen=True)
-class Places:
+class MapPlaces:
     """What to draw, the most important first."""
 
     shapes: Sequence[shapely.Geometry]
@@ -47,18 +47,18 @@ class Places:
 
 
 class Map:
-    def __init__(self, page: Page, frame: shapely.Polygon, places: Places) -> None:
+    def __init__(self, page: Page, frame: shapely.Polygon, places: MapPlaces) -> None:
         self.page, self.places = page, places
-        self.ground = ground = lay_flat(places.shapes, places.outline)
-        self.shapes, self.outline, self.anchors = ground.shapes, ground.outline, ground.anchors
+        self.basemap = basemap = lay_flat(places.shapes, places.outline)
+        self.shapes, self.outline, self.anchors = basemap.shapes, basemap.outline, basemap.anchors
         # An inset has room for numbers, but for few names.
         numbered = [row for row, (number, _) in enumerate(places.labels) if number]
-        self.main, self.inset = frame_country(frame, ground.everything, self.anchors[numbered])
+        self.main, self.inset = frame_country(frame, basemap.everything, self.anchors[numbered])
 
     def draw(self, scale_at: tuple[float, float]) -> None:
         rows, free = np.arange(len(self.places.labels)), self.main.frame
         self._paint(self.main)
-        for box in self.ground.boxes:
+        for box in self.basemap.boxes:
             frame = shapely.transform(box.frame, self.main.to_page)
             self.page.axes.plot(*frame.exterior.xy, color=BORDER, linewidth=0.4)
             self.page.text(frame.bounds[0] + 3, frame.bounds[1] + 3, box.caption, 5.5, color=MUTED)
@@ -90,10 +90,10 @@ class Map:
     def _paint(self, view: View) -> None:
         axes, colours, emphasis = self.page.axes, self.places.colours, self.places.emphasis
         clip = Polygon(view.frame.exterior.coords, transform=axes.transData)
-        if len(self.ground.countries):
+        if len(self.basemap.countries):
             axes.add_patch(Polygon(view.frame.exterior.coords, fc=SEA, linewidth=0))
             # A part that has moved lies on no real land.
-            lands = [*self.ground.countries, *(box.frame for box in self.ground.boxes)]
+            lands = [*self.basemap.countries, *(box.frame for box in self.basemap.boxes)]
             paths = [path_of(shapely.transform(land, view.to_page)) for land in lands]
             land = PathCollection(paths, fc=LAND, ec=BORDER, linewidths=0.5)
             axes.add_collection(land, autolim=False).set_clip_path(clip)

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from epiweave.report import priority_text as words
 from epiweave.report.for_readers import spell_cases
 from epiweave.report.lists import PrintedList
-from epiweave.report.maps import Map, Places
+from epiweave.report.maps import Map, MapPlaces
 from epiweave.report.page import LEADING, Page
 from epiweave.report.style import ALERT, INK, MUTED
 from epiweave.report.vocabulary import Key
@@ -39,7 +39,7 @@ def draw_tiers(page: Page, printed: PrintedList, run: Run, top: float, key_line:
     named = _named(page, printed, count if count <= ALL_NAMED else stops[0])
     numbers = named["rank"].where(named.index < stops[0], "")
     tier_of_row = np.searchsorted(stops, np.arange(count), side="right")
-    places = Places(
+    places = MapPlaces(
         run.shapes[printed.table["locality"]].tolist(),
         colours=np.array([tier.colour for tier in tiers])[tier_of_row],
         emphasis=np.linspace(1, 0, len(tiers))[tier_of_row],

@@ -50,7 +50,7 @@ def lead_in(run: Run) -> int:
     return max(8, 2 * len(run.table("national_forecast")))
 
 
-def completed_counts(nowcast: pd.DataFrame) -> pd.DataFrame:
+def nowcast_counts(nowcast: pd.DataFrame) -> pd.DataFrame:
     """A nowcast's rows whose `completed` count is visibly apart from the reported one."""
     apart = (nowcast["mean"] - nowcast["reported"]).abs() > 0.5 + 0.03 * nowcast["reported"]
     rows = nowcast[apart].rename(columns={"mean": "completed"})
@@ -59,6 +59,6 @@ def completed_counts(nowcast: pd.DataFrame) -> pd.DataFrame:
 
 def last_counts(run: Run) -> pd.DataFrame:
     """`date, observed, completed`: the nation's counts before a forecast."""
-    completed = completed_counts(run.table("national_nowcast")).set_index("date")["completed"]
+    completed = nowcast_counts(run.table("national_nowcast")).set_index("date")["completed"]
     last = national_counts(run).tail(lead_in(run))
     return last.assign(completed=completed.reindex(last["date"]).to_numpy(float))

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from epiweave.control.impact import forecaster_for, rank_impact
-from epiweave.control.projection import Outlook, rounded
+from epiweave.control.projection import Projection, rounded
 from epiweave.control.recommendation import for_recommending, recommend, where_next
 from epiweave.evaluate.track_record import score_arrivals, score_lists
 from epiweave.steps.step import Cost, Stage, step
@@ -25,14 +25,18 @@ ADVISED_BY = ("budget", "forecast", "rt.generation_time", "windows", "seed")
 )
 def replay_forecast(run: Run, number: int) -> None:
     study, steps = for_recommending(run.study, run.panel), len(run.window(number).known.dates)
-    replay = Outlook(run.past_forecaster, study, steps).replay
-    columns = {"locality": run.panel.ids, "averted": replay.gains, "arrival": replay.arrival}
+    hindcast = Projection(run.past_forecaster, study, steps).hindcast
+    columns = {
+        "locality": run.panel.ids,
+        "averted": hindcast.averted_each,
+        "arrival": hindcast.arrival,
+    }
     run.write(run.layout.replay(number), pd.DataFrame(columns))
 
 
 @step(
     Stage.ADVICE,
-    needs=lambda at: [*at.panel, *at.replays()],
+    needs=lambda at: [*at.panel, *at.hindcasts()],
     makes=lambda at: at.named(
         *("spread", "arrivals", "arrivals_record"),
         *["recommended_groups"] * at.study.has_groups,
@@ -45,14 +49,14 @@ def replay_forecast(run: Run, number: int) -> None:
 )
 def recommend_localities(run: Run, number: int) -> None:
     files, window = run.layout, run.window(number)
-    study, replays = for_recommending(run.study, run.panel), window.replays()
-    outlook = Outlook(window.ensemble, study)
-    advice = recommend(outlook, replays)
-    run.write(files.spread, outlook.projection.spread.table(run.panel.ids))
-    if outlook.groups is not None:
-        run.write(files.recommended_groups, outlook.groups)
-    run.write(files.arrivals, where_next(outlook))
-    run.write(files.arrivals_record, score_arrivals(window.known, replays, study))
+    study, hindcasts = for_recommending(run.study, run.panel), window.hindcasts()
+    projection = Projection(window.ensemble, study)
+    advice = recommend(projection, hindcasts)
+    run.write(files.spread, projection.model.spread.table(run.panel.ids))
+    if projection.groups is not None:
+        run.write(files.recommended_groups, projection.groups)
+    run.write(files.arrivals, where_next(projection))
+    run.write(files.arrivals_record, score_arrivals(window.known, hindcasts, study))
     run.write(files.recommended_table, hide_in_list(advice.table, study.report.hide_counts_below))
     run.write(files.recommended_summary, {"window": number, **advice.summary})
 
@@ -78,7 +82,7 @@ def replay_impact(run: Run, number: int) -> None:
 @step(
     Stage.LIST,
     needs=lambda at: [
-        *(*at.panel, *at.replays(), *at.replays("impact")),
+        *(*at.panel, *at.hindcasts(), *at.hindcasts("impact")),
         *at.each_window("fit", "ranking"),
     ],
     makes=lambda at: at.named("track_record"),
@@ -92,7 +96,7 @@ def keep_track_record(run: Run, number: int) -> None:
 
 def write_track_record(run: Run, number: int, *, with_fits: bool) -> None:
     window = run.window(number)
-    record = score_lists(window.known, window.replays(with_fits=with_fits), run.study)
+    record = score_lists(window.known, window.hindcasts(with_fits=with_fits), run.study)
     run.write(run.layout.track_record, record)
 
 

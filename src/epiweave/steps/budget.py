@@ -8,8 +8,8 @@ import numpy as np
 from epiweave.control.budget import order_by_return
 from epiweave.control.impact import rank_impact, sensitivity
 from epiweave.control.plan import BudgetPlan, plan_budget
-from epiweave.control.priority import doubts_about_fit
-from epiweave.control.projection import Outlook
+from epiweave.control.priority import warnings_about_fit
+from epiweave.control.projection import Projection
 from epiweave.control.recommendation import for_recommending, recommended_order
 from epiweave.control.strategies import orders_of
 from epiweave.core.notices import Notice
@@ -51,18 +51,21 @@ def _plan(window: Window, *, compare: bool) -> BudgetPlan:
     compared, strategy = orders_of(window.ranks(impact)), study.budget.strategy
     order = compared.get(strategy, np.empty(0, dtype=np.int64))
     size = int(in_priority_set(window.ranking["connectivity_loss"].to_numpy(float)).sum())
-    notices = doubts_about_fit(window.fit) if window.fit["fitted"] else []
+    notices = warnings_about_fit(window.fit) if window.fit["fitted"] else []
     notices += [] if len(order) else [Notice("no_ranking", {"strategy": strategy})]
-    outlook = Outlook(window.ensemble, study)
+    projection = Projection(window.ensemble, study)
     # These two orders depend on the measure and on the budget's unit.
     if strategy == "impact" and forecaster:
-        gains = sensitivity(forecaster.dynamics(outlook.horizon), outlook.measure)
-        order = order_by_return(gains, known.population, study.budget)
+        averted_each = sensitivity(forecaster.dynamics(projection.horizon), projection.intervention)
+        order = order_by_return(averted_each, known.population, study.budget)
         notices += [] if forecaster.fit.converged else [Notice("impact_not_converged")]
     elif strategy == "recommended":
-        outlook = Outlook(window.ensemble, for_recommending(study, known))
-        order, notices = recommended_order(known, outlook.gains, window.rule, outlook.study), []
-    return plan_budget(outlook, order, compared if compare else {}, size, notices)
+        projection = Projection(window.ensemble, for_recommending(study, known))
+        order, notices = (
+            recommended_order(known, projection.averted_each, window.rule, projection.study),
+            [],
+        )
+    return plan_budget(projection, order, compared if compare else {}, size, notices)
 
 
 def _issue(plan: BudgetPlan, window: Window, folder: Path | None) -> Iterator[str]:

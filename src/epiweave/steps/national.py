@@ -58,10 +58,10 @@ class Country:
 
     def compare(self, models: Sequence[str]) -> Iterator[str]:
         if saved := [store.read_held_out(self.folder, m) for m in models if m in FORECASTING]:
-            checks, doubts = zip(*saved, strict=True)
-            yield self._write("forecasts", lambda: compare(self.series, checks, [*chain(*doubts)]))[
-                1
-            ]
+            checks, warnings = zip(*saved, strict=True)
+            yield self._write(
+                "forecasts", lambda: compare(self.series, checks, [*chain(*warnings)])
+            )[1]
 
     def _write(self, name: str, compute: Callable[[], Result]) -> tuple[bool, str]:
         """Write a table, a summary and a figure, or why there are none."""

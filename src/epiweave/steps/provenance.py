@@ -29,10 +29,10 @@ from epiweave.study import Study
 def keep_priorities(run: Run, _: int) -> list[str]:
     """Keep the lists under history/, and say what has changed since those before."""
     files = run.layout
-    present = keep(
+    current = keep(
         run, files.recommended_map, *map(require, (files.priority_map, files.priority_table))
     )
-    previous = list_before(run, present)
+    previous = list_before(run, current)
     kept = read_kept(previous) if previous else None
     sentences = _changes(run, *kept) if kept else []
     moves = _moves_in_advice(run, previous / run.layout.recommended_table.name) if previous else []

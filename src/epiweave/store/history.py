@@ -35,9 +35,9 @@ def keep(run: Run, *results: Path) -> Path:
                 partial.write_bytes(content)
 
     # The first release chained nothing, and a kill can come between a file and its link.
-    strays = sorted(files.history.glob("[0-9]*/"), key=_age)
+    unchained = sorted(files.history.glob("[0-9]*/"), key=_age)
     links = len(index["chain"])
-    for each in [*(stray for stray in strays if stray != folder), folder]:
+    for each in [*(other for other in unchained if other != folder), folder]:
         _link(index, each, is_late=each != folder)
     if len(index["chain"]) > links:
         write_json(index, files.history_index, simulated=run.study.is_simulated)
@@ -55,8 +55,8 @@ def list_before(run: Run, folder: Path) -> Path | None:
         names = (CASCADE, run.layout.recommended_table.name, COUNTS)
         return [_content(run.layout.history / name / each) for each in names]
 
-    present, names = tables(folder.name), reversed(_read_index(run)["lists"])
-    return next((run.layout.history / name for name in names if tables(name) != present), None)
+    current, names = tables(folder.name), reversed(_read_index(run)["lists"])
+    return next((run.layout.history / name for name in names if tables(name) != current), None)
 
 
 def read_kept(folder: Path) -> tuple[pd.DataFrame, pd.DataFrame] | None:

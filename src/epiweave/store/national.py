@@ -54,6 +54,6 @@ def read_held_out(folder: Path, model: str) -> tuple[pd.DataFrame, list[str]]:
     """A model's forecast beside what happened, and what a reader of it must be told."""
     record = read_json(folder / f"{model}.json")
     table = pd.DataFrame(record["held_out"], columns=HELD_OUT_COLUMNS)
-    doubts = record["caveats"] if record["suited"] else [record["reason"]]
+    warnings = record["caveats"] if record["suited"] else [record["reason"]]
     table = table.astype({"forecast": float, "observed": float})
-    return table, [f"{model}: {doubt}" for doubt in doubts]
+    return table, [f"{model}: {doubt}" for doubt in warnings]

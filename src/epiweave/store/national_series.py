@@ -52,11 +52,11 @@ def _read_plain(table: TextTable, name: str) -> Series:
     step = _step(table, dates)
 
     names = [name.casefold() for name in table.header]
-    running = "cumulative" in names and "cases" not in names
-    count = table.named("cumulative" if running else "cases", "Add or rename it.")
-    cumulative = _totals(table, count, running, blanks=False)
+    is_cumulative = "cumulative" in names and "cases" not in names
+    count = table.named("cumulative" if is_cumulative else "cases", "Add or rename it.")
+    cumulative = _totals(table, count, is_cumulative, blanks=False)
     recovered, deaths = (
-        _totals(table, table.named(name, ""), running, blanks=True)
+        _totals(table, table.named(name, ""), is_cumulative, blanks=True)
         if name in names and table.codes[:, names.index(name)].any()
         else None
         for name in ("recovered", "deaths")
@@ -71,7 +71,7 @@ def _read_plain(table: TextTable, name: str) -> Series:
     return Series(name, dates[0].item(), cumulative, None, recovered, deaths, step)
 
 
-def _totals(table: TextTable, column: int, running: bool, *, blanks: bool) -> Floats:
+def _totals(table: TextTable, column: int, is_cumulative: bool, *, blanks: bool) -> Floats:
     """Reports of recoveries often stop and leave `blanks`, where the total stands still."""
 
     def parse(text: str) -> float:
@@ -83,7 +83,7 @@ def _totals(table: TextTable, column: int, running: bool, *, blanks: bool) -> Fl
         return float(text)
 
     values = pd.Series(table.parse(column, parse))
-    totals = (values if running else values.cumsum()).ffill().fillna(0).to_numpy()
+    totals = (values if is_cumulative else values.cumsum()).ffill().fillna(0).to_numpy()
     if (totals < 0).any():
         name = table.header[column]
         raise table.fault(np.argmax(totals < 0), f"'{name}' totals less than zero. Mend it.")

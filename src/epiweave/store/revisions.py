@@ -65,8 +65,8 @@ def compare_with_history(study: Study, panel: Panel, reported: Floats) -> Revisi
     if max(readers, default=today) > today:
         return None
 
-    present = pd.DataFrame(reported, panel.dates, panel.ids)[-KEPT_STEPS:]
-    _write_reported(present, folder / f"{today}.npz", simulated=study.is_simulated)
+    current = pd.DataFrame(reported, panel.dates, panel.ids)[-KEPT_STEPS:]
+    _write_reported(current, folder / f"{today}.npz", simulated=study.is_simulated)
     steps = {day: step for step, day in enumerate(panel.dates.strftime("%Y-%m-%d")[:-1])}
     days = sorted(steps.keys() & readers)[-MOST_VERSIONS:]
 
@@ -76,10 +76,10 @@ def compare_with_history(study: Study, panel: Panel, reported: Floats) -> Revisi
                 counts = readers[day]()
             except (OSError, EOFError, ValueError, BadZipFile):
                 continue  # A power cut has torn it. The versions around it serve.
-            yield steps[day], counts.reindex_like(present).to_numpy(float)
-        yield len(panel.dates) - 1, present.to_numpy()
+            yield steps[day], counts.reindex_like(current).to_numpy(float)
+        yield len(panel.dates) - 1, current.to_numpy()
 
-    return Revisions.of_versions(versions(), first_step=len(panel.dates) - len(present))
+    return Revisions.of_versions(versions(), first_step=len(panel.dates) - len(current))
 
 
 def _write_reported(counts: pd.DataFrame, path: Path, *, simulated: bool) -> None:

@@ -122,11 +122,11 @@ class Run:
     @cached_property
     def forecaster(self) -> "Ensemble":
         """The run's one forecaster. It repeats exactly and trains in seconds, so none is stored."""
-        from epiweave.forecast.nowcast.forecasting import fit_completed
+        from epiweave.forecast.nowcast.forecasting import fit_on_nowcast
 
         if not self.nowcaster.has_learnt:
             return self.past_forecaster
-        return fit_completed(self.nowcaster, self.study.forecast)
+        return fit_on_nowcast(self.nowcaster, self.study.forecast)
 
     @cached_property
     def past_forecaster(self) -> "Ensemble":

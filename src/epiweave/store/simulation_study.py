@@ -20,7 +20,7 @@ from epiweave.evaluate.simulation_study.tables import write_up
 from epiweave.store.files import SIMULATED, replacing, write_table
 
 
-def write_trial(rounds: list[Round], folder: Path) -> str:
+def write_simulation_study(rounds: list[Round], folder: Path) -> str:
     """Write every round and the scores. Returns the text of tables.md."""
     outcomes = pd.concat([each.outcomes for each in rounds], ignore_index=True)
     recovery = pd.concat([each.recovery for each in rounds], ignore_index=True)

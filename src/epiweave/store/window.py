@@ -9,14 +9,14 @@ import pandas as pd
 
 from epiweave.control.budget import costs_of, with_default_amount
 from epiweave.control.impact import forecaster_for, projection_settings
-from epiweave.control.priority import doubts_about_fit
+from epiweave.control.priority import warnings_about_fit
 from epiweave.control.strategies import rank_strategies
 from epiweave.core.arrays import Floats
 from epiweave.core.digests import digest, panel_digest
 from epiweave.core.errors import InputError
 from epiweave.core.notices import Notice
 from epiweave.core.panel import Panel
-from epiweave.evaluate.track_record import Replay, unit_of
+from epiweave.evaluate.track_record import Hindcast, unit_of
 from epiweave.store.files import read_json, read_table
 from epiweave.store.layout import WindowLayout
 from epiweave.store.windows import read_fit, read_transmission
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from epiweave.model.fit import Fit
     from epiweave.store.run import Run
 
-REPLAYED = ["averted", "arrival"]
+HINDCAST_COLUMNS = ["averted", "arrival"]
 
 
 @dataclass(frozen=True)
@@ -127,14 +127,16 @@ class Window:
             self.run.forecaster if is_latest else fit_ensemble(self.known, self.run.study.forecast)
         )
 
-    def replays(self, *, with_fits: bool = False) -> list[Replay]:
+    def hindcasts(self, *, with_fits: bool = False) -> list[Hindcast]:
         """Of the windows before this one."""
-        return [self.run.window(number)._replay(with_fits) for number in range(1, self.number)]
+        return [self.run.window(number)._hindcast(with_fits) for number in range(1, self.number)]
 
-    def _replay(self, with_fits: bool) -> Replay:
-        gains, arrival = read_table(self.run.layout.replay(self.number))[REPLAYED].to_numpy(float).T
+    def _hindcast(self, with_fits: bool) -> Hindcast:
+        averted_each, arrival = (
+            read_table(self.run.layout.replay(self.number))[HINDCAST_COLUMNS].to_numpy(float).T
+        )
         fitted = {"cascade": self.cascade, "impact": self.impact} if with_fits else {}
-        return Replay(len(self.known.dates), gains, arrival, fitted)
+        return Hindcast(len(self.known.dates), averted_each, arrival, fitted)
 
     @property
     def cascade(self) -> pd.DataFrame | None:
@@ -148,13 +150,13 @@ class Window:
         rows = read_table(path) if path.is_file() else pd.DataFrame()
         return rows["impact"].to_numpy(float) if len(rows) else None
 
-    def doubts_about(self, strategy: str) -> list[Notice]:
+    def warnings_about(self, strategy: str) -> list[Notice]:
         """What a list by this strategy must say of the fit that it rests on."""
         needs = STRATEGIES[strategy].needs
         if "impact" in needs:
             converged = read_table(self.run.layout.replay(self.number, "impact"))["converged"]
             return [] if converged.all() else [Notice("impact_not_converged")]
-        return doubts_about_fit(self.fit) if "cascade" in needs else []
+        return warnings_about_fit(self.fit) if "cascade" in needs else []
 
     @property
     def _last_day(self) -> str:
@@ -174,7 +176,7 @@ class Window:
         return STRATEGIES.get(self._advice["followed"].get(self._last_day)) if is_for_unit else None
 
     @cached_property
-    def gains(self) -> Floats | None:
+    def averted_each(self) -> Floats | None:
         """By locality, the cases that the recommendation expected its measure to avert."""
         files, is_latest = self.run.layout, self._advice.get("last_day") == self._last_day
         path = files.recommended_table if is_latest else files.replay(self.number)
@@ -191,7 +193,7 @@ class Window:
         """By locality, a column for each strategy."""
         study, people = self.run.study, self.known.population
         costs = costs_of(people, with_default_amount(study.budget, self.known.localities))
-        benefit = None if self.gains is None else self.gains / costs
+        benefit = None if self.averted_each is None else self.averted_each / costs
         ranking = self.ranking if self.files.ranking.is_file() else pd.DataFrame()
         return rank_strategies(
             self.recent, ranking, study.seed, impact, benefit=benefit, follows=self.rule

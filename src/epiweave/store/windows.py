@@ -48,7 +48,7 @@ def write_fit(fit: "Fit", about: dict[str, Any], files: WindowLayout, *, simulat
         "locality_sd": inference.departure_sds(),
         "remaining_gain": solution.remaining_gain,
         "least_curvature": solution.least_curvature,
-        "ran_off": fit.ran_off,
+        "ran_off": fit.diverged,
         "model": design.settings.record(),
     }
     if design.effects.fields:

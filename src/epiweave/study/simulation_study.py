@@ -13,7 +13,7 @@ from epiweave.study.section import Day, Section
 Share = Annotated[float, Field(gt=0, le=1)]
 
 
-class TrialSettings(Section):
+class SimulationStudySettings(Section):
     study: Study
     """A simulated study. Its `seed`, `end` and `simulation.coupling` give way to those below."""
     couplings: dict[str, Share] = Field(min_length=1)
@@ -39,8 +39,10 @@ class TrialSettings(Section):
         return self
 
 
-def load_trial(path: Path) -> TrialSettings:
+def load_simulation_study(path: Path) -> SimulationStudySettings:
     try:
-        return TrialSettings.model_validate(read_settings(path), context={"folder": path.parent})
+        return SimulationStudySettings.model_validate(
+            read_settings(path), context={"folder": path.parent}
+        )
     except ValidationError as error:
         raise InputError("\n".join(describe_faults(error, str(path)))) from None

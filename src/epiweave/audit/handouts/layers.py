@@ -9,7 +9,7 @@ import shapely
 
 from epiweave.audit.findings import Check, Findings, Unusable
 from epiweave.audit.handouts.tables import cascade_rows, compare_rows, recommended_rows
-from epiweave.audit.output import Output, Window
+from epiweave.audit.output import Output, OutputWindow
 from epiweave.audit.provenance import check_label
 from epiweave.audit.reading import read_json, read_table
 
@@ -37,7 +37,7 @@ def check_layers(output: Output, findings: Findings) -> None:
     if not output.lists(files.geopackage):
         return
 
-    latest = Window(output, output.window_count).files
+    latest = OutputWindow(output, output.window_count).files
     rows = {"priorities": cascade_rows} | (
         {"recommended": recommended_rows} if output.has_advice else {}
     )

@@ -16,7 +16,7 @@ from PIL import Image
 
 from epiweave.audit.findings import Check, Findings, Unusable
 from epiweave.audit.handouts.printed import cells_of, check_names, check_notices
-from epiweave.audit.output import Output, Window
+from epiweave.audit.output import Output, OutputWindow
 from epiweave.audit.reading import read_json, unreadable
 
 NAMED, DPI = 20, 300
@@ -54,7 +54,7 @@ def _recommended(output: Output) -> tuple[pd.DataFrame, str]:
 
 def _cascade(output: Output) -> tuple[pd.DataFrame, str | None]:
     """Without a set, the map names the most exposed or, without a fit, those with most cases."""
-    table, latest = output.priority, Window(output, output.window_count)
+    table, latest = output.priority, OutputWindow(output, output.window_count)
     if table["priority"].any():
         return table.query("priority").head(NAMED), "Cut"
     count = ceil(len(table) / 2) if latest.fit.fitted else (latest.recent.sum() > 0).sum()

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from epiweave.audit.findings import Check, Findings, Unusable
-from epiweave.audit.output import Output, Window
+from epiweave.audit.output import Output, OutputWindow
 from epiweave.audit.reading import read_json, read_table, unreadable
 from epiweave.audit.removals import priority_set
 
@@ -21,13 +21,13 @@ FIRST = 10
 THREE_DIGITS = 6e-3
 HIDDEN = -1
 PLACE = r'class="place" value="(\d+)"><bdi>(.*?)</bdi>'
-DOUBTS = {
+UNCERTAINTY_COLUMNS = {
     **{"drawsShare": "draws_share", "backbonesShare": "backbones_share"},
     **{"rankLow": "rank_low", "rankHigh": "rank_high"},
 }
 
 
-class Page:
+class ParsedPage:
     def __init__(self, output: Output) -> None:
         self.output, self.path = output, output.files.report
         try:
@@ -52,7 +52,7 @@ class Page:
 def check_page(output: Output, findings: Findings) -> None:
     files, page = output.files, None
     with findings.about(files.report, files.localities) as check:
-        if _check_places(check, opened := Page(output)):
+        if _check_places(check, opened := ParsedPage(output)):
             page = opened
     if page is None:
         return
@@ -60,7 +60,7 @@ def check_page(output: Output, findings: Findings) -> None:
         _check_cascade(check, page)
     with findings.about(files.report, files.counts) as check:
         _check_counts(check, page)
-    for window in (Window(output, number) for number in range(1, output.window_count + 1)):
+    for window in (OutputWindow(output, number) for number in range(1, output.window_count + 1)):
         with findings.about(files.report, window.files.ranking, files.counts) as check:
             _check_window(check, page, window)
         with findings.about(files.report, window.files.fit) as check:
@@ -85,7 +85,7 @@ def check_page(output: Output, findings: Findings) -> None:
             _check_answers(check, page, name, read_json(summary)["warnings"])
 
 
-def _check_places(check: Check, page: Page) -> bool:
+def _check_places(check: Check, page: ParsedPage) -> bool:
     places, own = page.study["places"], page.output.localities
     if not check.same("locality", places["id"], own.index):
         return False
@@ -97,10 +97,10 @@ def _check_places(check: Check, page: Page) -> bool:
     return True
 
 
-def _check_cascade(check: Check, page: Page) -> None:
+def _check_cascade(check: Check, page: ParsedPage) -> None:
     ids = page.output.ids
     table = page.output.priority.set_index("locality").loc[ids]
-    for key, column in DOUBTS.items():
+    for key, column in UNCERTAINTY_COLUMNS.items():
         check.close(column, page.study["places"][key], table[column], ids)
     for strategy, order in page.block(f"window-{page.output.window_count}")["orders"].items():
         ranks = table["rank" if strategy == "cascade" else f"rank_{strategy}"]
@@ -109,7 +109,7 @@ def _check_cascade(check: Check, page: Page) -> None:
         check.same("priority", page.study["advice"]["inCascade"], table["priority"], ids)
 
 
-def _check_advice(check: Check, page: Page) -> None:
+def _check_advice(check: Check, page: ParsedPage) -> None:
     advice, ids = page.study["advice"], page.output.ids
     table = page.output.recommended.set_index("locality").loc[ids]
     for column, values in advice["rows"].items():
@@ -121,7 +121,7 @@ def _check_advice(check: Check, page: Page) -> None:
         check.equal(key, advice[key], summary[key])
 
 
-def _check_window(check: Check, page: Page, window: Window) -> None:
+def _check_window(check: Check, page: ParsedPage, window: OutputWindow) -> None:
     output, ids, of = page.output, page.output.ids, f"in window {window.number}"
     about, block = page.study["windows"][window.number - 1], page.block(f"window-{window.number}")
     ranks = window.ranking.set_index("locality")["rank"].reindex(ids)
@@ -136,7 +136,7 @@ def _check_window(check: Check, page: Page, window: Window) -> None:
     )
 
 
-def _check_counts(check: Check, page: Page) -> None:
+def _check_counts(check: Check, page: ParsedPage) -> None:
     counts, series, shown = page.output.counts, page.block("series"), page.output.shown
     check.close("the national count", page.study["curve"]["cases"], shown(counts.sum(axis=1)))
     for part in filter(None, map(series.get, ("fit", "last"))):
@@ -148,7 +148,7 @@ def _check_counts(check: Check, page: Page) -> None:
         check.close("a count", found, shown(np.transpose(sums).ravel()), at, relative=THREE_DIGITS)
 
 
-def _check_forecasts(check: Check, page: Page) -> None:
+def _check_forecasts(check: Check, page: ParsedPage) -> None:
     files, ids = page.output.files, page.output.ids
     national = read_table(files.national_forecast, {})
     for name, values in page.block("charts")["forecast"].items():
@@ -163,7 +163,7 @@ def _check_forecasts(check: Check, page: Page) -> None:
             check.close(name, np.ravel(grid), table[name], at, relative=THREE_DIGITS)
 
 
-def _check_answers(check: Check, page: Page, name: str, warnings: list[str]) -> None:
+def _check_answers(check: Check, page: ParsedPage, name: str, warnings: list[str]) -> None:
     output = page.output
     part = page.markup.partition(f'<div id="{name}-answers"')[2].partition('sure">')[0]
     table, flag = (

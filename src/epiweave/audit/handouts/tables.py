@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epiweave.audit.findings import Check
-from epiweave.audit.output import Output, Window
+from epiweave.audit.output import Output, OutputWindow
 from epiweave.audit.reading import read_table
 
 # Spreadsheets keep 15 digits.
@@ -37,7 +37,7 @@ def _plain(cell: Any) -> Any:
 def cascade_rows(output: Output) -> pd.DataFrame:
     """priority.csv, with what the workbook and the GeoPackage add."""
     table, lists = read_table(output.files.priority_table, {}), output.priority
-    communities = Window(output, output.window_count).communities
+    communities = OutputWindow(output, output.window_count).communities
     groups = dict(zip(communities["locality"], communities["community"], strict=True))
     table["community"] = [str(groups.get(locality, "")) for locality in table["locality"]]
     share = lists[["draws_share", "backbones_share"]].min(axis=1).where(lists["priority"])

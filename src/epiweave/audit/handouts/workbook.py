@@ -9,7 +9,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from epiweave.audit.findings import Check, Findings, Unusable
 from epiweave.audit.handouts.tables import cascade_rows, compare_rows, recommended_rows
-from epiweave.audit.output import Output, Window
+from epiweave.audit.output import Output, OutputWindow
 from epiweave.audit.reading import read_json, read_table
 
 COPIED = {
@@ -37,7 +37,7 @@ def check_workbook(output: Output, findings: Findings) -> None:
 
     lists = [files.priority_table, *[files.recommended_table] * output.has_advice]
     with findings.about(
-        path, *lists, Window(output, output.window_count).files.communities
+        path, *lists, OutputWindow(output, output.window_count).files.communities
     ) as check:
         cascade = cascade_rows(output).drop(columns=["warnings", "data"], errors="ignore")
         compare_rows(check, "Priorities", sheets["Priorities"], cascade)

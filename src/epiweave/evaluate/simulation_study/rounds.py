@@ -10,15 +10,15 @@ import pandas as pd
 import shapely
 
 from epiweave.control.budget import allocate, order_by_return
-from epiweave.control.impact import Measure, forecaster_for, sensitivity
-from epiweave.control.projection import Outlook
+from epiweave.control.impact import Intervention, forecaster_for, sensitivity
+from epiweave.control.projection import Projection
 from epiweave.control.recommendation import recommended_order
 from epiweave.control.strategies import orders_of, rank_strategies
 from epiweave.core.arrays import Floats, Ints
 from epiweave.core.errors import InputError
 from epiweave.core.panel import Panel
 from epiweave.evaluate.simulation_study.recovery import measure_recovery
-from epiweave.evaluate.track_record import Replay, rules_followed
+from epiweave.evaluate.track_record import Hindcast, rules_followed
 from epiweave.forecast import Forecaster, fit_ensemble
 from epiweave.model.fit import TooLittleData, fit_panel
 from epiweave.network.backbone import reduce_network
@@ -28,7 +28,7 @@ from epiweave.simulation import Epidemic, State, World, invent_world
 from epiweave.simulation.interventions import immunise, restrict
 from epiweave.simulation.world import commuting_world
 from epiweave.study.control import BudgetSettings
-from epiweave.study.simulation_study import TrialSettings
+from epiweave.study.simulation_study import SimulationStudySettings
 
 MEASURES = ("restriction", "vaccination")
 UNITS = ("localities", "people")
@@ -44,7 +44,7 @@ class Round:
 
 
 def play_rounds(
-    settings: TrialSettings,
+    settings: SimulationStudySettings,
     outline: shapely.Geometry,
     schedule: pd.Series,
     country: Panel | None = None,
@@ -59,7 +59,7 @@ def play_rounds(
         else:
             world = invent_world(generator, outline, schedule, start, seed)
         state, counts = world.epidemic.first_state(), np.empty((0, len(world.localities)))
-        replays: dict[str, list[Replay]] = {measure: [] for measure in MEASURES}
+        hindcasts: dict[str, list[Hindcast]] = {intervention: [] for intervention in MEASURES}
         for day in sorted(settings.dates):
             reported, state = world.epidemic.run((day - start).days + 1 - state.day, state)
             counts = np.vstack([counts, reported])
@@ -67,35 +67,41 @@ def play_rounds(
             about = {"coupling": name, "seed": seed, "date": day.isoformat()}
             about["phase"] = "early" if len(counts) <= EARLY_DAYS else "later"
             try:
-                yield _play(world, state, panel, settings, about, replays)
+                yield _play(world, state, panel, settings, about, hindcasts)
             except TooLittleData as reason:
                 raise InputError(f"Seed {seed} on {day}: {reason} Give another date.") from None
 
 
 def cases_under(
-    epidemic: Epidemic, state: State, measure: Measure, treated: Floats, days: int
+    epidemic: Epidemic, state: State, intervention: Intervention, treated: Floats, days: int
 ) -> int:
     """The cases reported in the next days, with the same luck whatever is done."""
-    return int(_cases_by_day(epidemic, state, measure, treated, days)[-1])
+    return int(_cases_by_day(epidemic, state, intervention, treated, days)[-1])
 
 
 def _cases_by_day(
-    epidemic: Epidemic, state: State, measure: Measure, treated: Floats, days: int
+    epidemic: Epidemic, state: State, intervention: Intervention, treated: Floats, days: int
 ) -> Ints:
     """Running totals. The measure starts at once; latency and reporting delay its effect."""
-    epidemic = restrict(epidemic, measure.links_cut * treated, measure.local_cut * treated)
-    return epidemic.run(days, immunise(state, measure.protection * treated))[0].sum(axis=1).cumsum()
+    epidemic = restrict(
+        epidemic, intervention.links_cut * treated, intervention.local_cut * treated
+    )
+    return (
+        epidemic.run(days, immunise(state, intervention.protection * treated))[0]
+        .sum(axis=1)
+        .cumsum()
+    )
 
 
 def _play(
     world: World,
     state: State,
     panel: Panel,
-    settings: TrialSettings,
+    settings: SimulationStudySettings,
     about: dict[str, Any],
-    replays: dict[str, list[Replay]],
+    hindcasts: dict[str, list[Hindcast]],
 ) -> Round:
-    """`world` and `state` only keep the score: the lists come from `panel`. `replays` grow."""
+    """`world` and `state` only keep the score: the lists come from `panel`. `hindcasts` grow."""
     study = settings.study.model_copy(update={"seed": about["seed"]})
     population, windows = world.epidemic.population, panel.windows(study.windows)
     fit = fit_panel(panel.during(windows[-1]), study.model)
@@ -109,22 +115,22 @@ def _play(
     ensemble, tables = fit_ensemble(panel, study.forecast), []
     for name in MEASURES:
         budget = study.budget.model_copy(update={"measure": name})
-        outlook = Outlook(ensemble, study.model_copy(update={"budget": budget}))
-        unplayed = windows[len(replays[name]) : -1]
-        replays[name] += [replace(outlook, origin=window.stop).replay for window in unplayed]
-        table, treated = _lists(outlook, replays[name], orders, forecaster, settings.shares)
+        projection = Projection(ensemble, study.model_copy(update={"budget": budget}))
+        unplayed = windows[len(hindcasts[name]) : -1]
+        hindcasts[name] += [replace(projection, origin=window.stop).hindcast for window in unplayed]
+        table, treated = _lists(projection, hindcasts[name], orders, forecaster, settings.shares)
         spans = dict.fromkeys([study.forecast.days, *settings.later_days])
-        longest, measure = max(*spans, outlook.steps), outlook.measure
+        longest, intervention = max(*spans, projection.steps), projection.intervention
         usual, *left = (
-            _cases_by_day(world.epidemic, state, measure, each, longest)
+            _cases_by_day(world.epidemic, state, intervention, each, longest)
             for each in (np.zeros(len(population)), *treated)
         )
-        averted, projected = usual - np.array(left), outlook.outcomes(treated)
+        averted, projected = usual - np.array(left), projection.outcomes(treated)
         table = table.assign(
-            measure=name,
+            intervention=name,
             share_of_localities=treated.mean(axis=1),
             share_of_people=treated @ population / population.sum(),
-            projected_truth=averted[:, outlook.steps - 1],
+            projected_truth=averted[:, projection.steps - 1],
         ).join(projected[["averted", "lower", "upper"]].add_prefix("projected_"))
         tables += [
             table.assign(days=d, cases=usual[d - 1], averted=averted[:, d - 1]) for d in spans
@@ -135,24 +141,24 @@ def _play(
 
 
 def _lists(
-    outlook: Outlook,
-    replays: list[Replay],
+    projection: Projection,
+    hindcasts: list[Hindcast],
     orders: dict[str, Ints],
     forecaster: Forecaster,
     shares: tuple[float, ...],
 ) -> tuple[pd.DataFrame, Floats]:
     """Each budget and strategy, and whom it treats: the lists of `epiweave budget`."""
-    panel, study = outlook.forecaster.panel, outlook.study
-    impact = sensitivity(forecaster.dynamics(outlook.horizon), outlook.measure)
+    panel, study = projection.forecaster.panel, projection.study
+    impact = sensitivity(forecaster.dynamics(projection.horizon), projection.intervention)
     rows, treated = [], []
     for unit, share in product(UNITS, shares):
         whole = len(panel.ids) if unit == "localities" else panel.population.sum()
         budget = BudgetSettings.model_validate({unit: max(round(share * whole), 1)})
         spending = study.model_copy(update={"budget": budget})
-        rule = rules_followed(panel, replays, study, unit)[len(panel.dates)]
+        rule = rules_followed(panel, hindcasts, study, unit)[len(panel.dates)]
         by_return = {
             "impact": order_by_return(impact, panel.population, budget),
-            "recommended": recommended_order(panel, outlook.gains, rule, spending),
+            "recommended": recommended_order(panel, projection.averted_each, rule, spending),
         }
         for strategy, order in (orders | by_return).items():
             rows.append((unit, share, strategy))

@@ -18,9 +18,9 @@ def score_strategies(outcomes: pd.DataFrame) -> pd.DataFrame:
     rows = outcomes.assign(share_averted=outcomes["averted"] / outcomes["cases"].clip(lower=1))
     setting = [key for key in SETTING if key in rows]
     same_round = [rows[key] for key in (*setting, "seed", "date")]
-    for name, rival in ("lead", "cascade"), ("margin", "recommended"):
-        rivals = rows["share_averted"].where(rows["strategy"] == rival)
-        rows[name] = rows["share_averted"] - rivals.groupby(same_round).transform("max")
+    for name, comparator in ("lead", "cascade"), ("margin", "recommended"):
+        comparators = rows["share_averted"].where(rows["strategy"] == comparator)
+        rows[name] = rows["share_averted"] - comparators.groupby(same_round).transform("max")
     values = [
         "share_averted",
         "lead",

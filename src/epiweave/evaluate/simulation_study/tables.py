@@ -27,16 +27,16 @@ def write_up(strategies: pd.DataFrame, projections: pd.DataFrame, recovery: pd.D
 
 def _verdict(strategies: pd.DataFrame) -> str:
     """How each rival stands against the recommendation, and each setting in which one is ahead."""
-    rivals = strategies[strategies["strategy"] != "recommended"]
-    is_ahead, is_behind = rivals["margin_lower"] > 0, rivals["margin_upper"] < 0
+    comparators = strategies[strategies["strategy"] != "recommended"]
+    is_ahead, is_behind = comparators["margin_lower"] > 0, comparators["margin_upper"] < 0
     tally = pd.DataFrame({"Ahead": is_ahead, "Tied": ~is_ahead & ~is_behind, "Behind": is_behind})
     lines = [
         f"- {row.strategy} is ahead by {100 * row.margin:.1f} points: {row.measure}, "
         f"{row.coupling} coupling, {row.phase} dates, {row.days} days, "
         f"{100 * row.budget:g}% of {row.unit}"
-        for row in rivals[is_ahead].itertuples()
+        for row in comparators[is_ahead].itertuples()
     ]
-    table = _markdown(tally.groupby(rivals["strategy"], sort=False).sum().astype(str))
+    table = _markdown(tally.groupby(comparators["strategy"], sort=False).sum().astype(str))
     return "\n\n".join(["Settings, against the recommendation:", table, "\n".join(lines)]).strip()
 
 

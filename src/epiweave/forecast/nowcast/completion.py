@@ -10,7 +10,7 @@ PRIOR_CASES = 20.0
 PRIOR_ODDS, NATIONAL_PRIOR_ODDS = 0.3, 0.1
 PART_HALF_LIFE_WEEKS = 0.6  # of a locality's part in the nation's cases
 GROWTH_KEPT = 0.8
-STEADYING_CASES = 5  # added to a national count, so that a ratio of small ones stays near 1
+PSEUDO_COUNT = 5  # added to a national count, so that a ratio of small ones stays near 1
 
 
 def expected_finals(known: Floats, shares: Floats, week: int) -> Floats:
@@ -34,7 +34,7 @@ def _national_finals(known: Floats, shares: Floats, week: int) -> Floats:
         before = finals[age + 1 : age + 1 + 2 * week]
         prior = before.mean()
         if len(before) == 2 * week:
-            last, earlier = before.reshape(2, week).sum(axis=1) + STEADYING_CASES
+            last, earlier = before.reshape(2, week).sum(axis=1) + PSEUDO_COUNT
             prior = before[week - 1] * (last / earlier) ** GROWTH_KEPT
         finals[age] = _blend(known[age], shares[age], prior, NATIONAL_PRIOR_ODDS)
     return finals

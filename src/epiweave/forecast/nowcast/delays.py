@@ -35,7 +35,7 @@ def known_shares(triangle: Triangle) -> Floats:
     nation = known.sum(axis=2, keepdims=True), change.sum(axis=2, keepdims=True)
     curve = _curve(nation[0][..., 0], nation[1][..., 0], gaps, weights(*CURVE_HALF_LIFE))
     usual_gaps = np.array([_usual(gaps[weekday == day], gaps) for day in range(week)])
-    past, ahead = _links(curve, gaps), _links(curve, usual_gaps)
+    history, ahead = _links(curve, gaps), _links(curve, usual_gaps)
 
     often = np.bincount(weekday, minlength=week) >= LEAST_VERSIONS_OF_A_WEEKDAY
     of_weekday = (weekday == np.arange(week)[:, None]) & often[:, None]
@@ -45,8 +45,10 @@ def known_shares(triangle: Triangle) -> Floats:
     if week > 1:
         effects[:0] = (nation, by_weekday), (localities, lasting), (localities, by_weekday)
     for cells, weight in effects:
-        effect = _effect(*cells, past if cells is localities else _pooled(past, known), weight)
-        past, ahead = _scaled(past, effect[weekday % len(effect)]), _scaled(ahead, effect)
+        effect = _effect(
+            *cells, history if cells is localities else _pooled(history, known), weight
+        )
+        history, ahead = _scaled(history, effect[weekday % len(effect)]), _scaled(ahead, effect)
 
     shares, day, passed = np.ones(known.shape[1:]), versions[-1] % week, 0
     while passed < ages:

@@ -11,13 +11,13 @@ from epiweave.forecast.nowcast.incomplete import incomplete_end
 from epiweave.forecast.nowcast.nowcaster import Nowcaster
 from epiweave.study.forecast import ForecastSettings
 
-STEADYING_CASES = 5  # a forecast does not follow a count much smaller than this
+PSEUDO_COUNT = 5  # a forecast does not follow a count much smaller than this
 # An error in the last period's cases is also one in their growth. So it gains this much of itself
 # for each period ahead, up to a limit, as the growth fades.
 GAIN, MOST_GAIN = 0.25, 0.5
 
 
-class CompletedEnsemble(Ensemble):
+class NowcastEnsemble(Ensemble):
     """Each future starts from a draw of what the last period's counts will come to."""
 
     def __init__(self, nowcaster: Nowcaster, settings: ForecastSettings) -> None:
@@ -31,7 +31,7 @@ class CompletedEnsemble(Ensemble):
             yield from super().stretches(ends, draws, rng, origin)
             return
         period, first = self.panel.calendar.steps_in_week, 1
-        starts = np.nansum(self.nowcaster.draws(period, draws, rng), axis=1) + STEADYING_CASES
+        starts = np.nansum(self.nowcaster.draws(period, draws, rng), axis=1) + PSEUDO_COUNT
         for end, counts in super().stretches(ends, draws, rng, origin):
             factors = starts ** (1 + min(GAIN * (first + end) / 2 / period, MOST_GAIN))
             yield end, np.floor(counts * factors / factors.mean(axis=0) + rng.random(counts.shape))
@@ -40,12 +40,12 @@ class CompletedEnsemble(Ensemble):
 
 def notices_of(forecaster: Ensemble) -> list[Notice]:
     """What must be said of the last counts under a forecast."""
-    if isinstance(forecaster, CompletedEnsemble):
+    if isinstance(forecaster, NowcastEnsemble):
         return forecaster.nowcaster.notices
     return incomplete_end(forecaster.panel)
 
 
-def fit_completed(nowcaster: Nowcaster, settings: ForecastSettings) -> Ensemble:
+def fit_on_nowcast(nowcaster: Nowcaster, settings: ForecastSettings) -> Ensemble:
     if nowcaster.has_learnt:
-        return CompletedEnsemble(nowcaster, settings)
+        return NowcastEnsemble(nowcaster, settings)
     return fit_ensemble(nowcaster.reported, settings)

@@ -16,7 +16,7 @@ StudyPeriod = tuple[date | None, date | None]
 _LONGEST_GAP, _SEASON, _SHORTEST_GAP, _RECENT_DAYS = 300, 90, 14, 14
 
 
-def refuse_stray_dates(reports: Reports, period: StudyPeriod) -> None:
+def refuse_outlying_dates(reports: Reports, period: StudyPeriod) -> None:
     """A date that the study's `start` or `end` takes in or leaves out is not questioned."""
     which, days = pd.factorize(reports.day, sort=True)
     cases = np.bincount(which, np.abs(np.nan_to_num(reports.count)))
@@ -36,7 +36,7 @@ def _check_last(reports: Reports, key: str, days: Ints, rows: Floats, cases: Flo
     few_dates = left <= min(max(2, len(days) // 50), len(days) / 2)
     few_rows = (rows[::-1].cumsum()[::-1] <= max(3, 0.02 * rows.sum())) & (left <= len(days) / 4)
     for cut in np.flatnonzero(few_dates | few_rows).tolist():
-        gap, strays, usual = gaps[cut - 1], days[cut:], gaps[: cut - 1].max(initial=1)
+        gap, outliers, usual = gaps[cut - 1], days[cut:], gaps[: cut - 1].max(initial=1)
         apart = cut >= 6 and gap >= max(_SHORTEST_GAP, 4 * usual) and cases[cut:].any()
         # A mistyped year or month would move a week's date off its weekday.
         on_weekday = not reports.times.calendar and cut > 2 and np.ptp(days % DAYS_IN_WEEK) == 0
@@ -44,23 +44,23 @@ def _check_last(reports: Reports, key: str, days: Ints, rows: Floats, cases: Flo
             sign = "Check its year"
         elif not apart:
             continue
-        elif _out_of_order(reports, strays[0]):
+        elif _out_of_order(reports, outliers[0]):
             sign = "Its row stands among those of other dates"
         elif key == "end" and _cut_off(days[:cut], cases[:cut], gap):
             sign = "Cases were still coming in before that gap"
-        elif gap > _SEASON and not on_weekday and _fits_if_mended(strays[0], days[:cut]):
+        elif gap > _SEASON and not on_weekday and _fits_if_mended(outliers[0], days[:cut]):
             sign = "With another year, or with day and month swapped, it would fit the others"
         else:
             if key == "end":
                 detail = f"the last cases come {gap} days after the others; check their dates"
                 ledger = reports.table.origin.ledger
                 ledger.note(
-                    "late_dates", detail, date=str(date_of(strays[0])), cases=cases[cut:].sum()
+                    "late_dates", detail, date=str(date_of(outliers[0])), cases=cases[cut:].sum()
                 )
             return
-        named = ", ".join(str(date_of(day)) for day in strays[:5])
+        named = ", ".join(str(date_of(day)) for day in outliers[:5])
         raise Question(
-            f"{reports.at((reports.day == strays[0]).argmax())}: the date {date_of(strays[0])} "
+            f"{reports.at((reports.day == outliers[0]).argmax())}: the date {date_of(outliers[0])} "
             f"lies {gap:,} days from the next, {date_of(days[cut - 1])}, and may be mistyped. "
             f"{sign}.",
             [

@@ -7,7 +7,7 @@ import pandas as pd
 
 from epiweave.core.arrays import Floats, Ints
 from epiweave.core.calendars import MONTHLY, Calendar
-from epiweave.inputs.check.outlying_dates import StudyPeriod, refuse_stray_dates
+from epiweave.inputs.check.outlying_dates import StudyPeriod, refuse_outlying_dates
 from epiweave.inputs.check.repairs import Cases
 from epiweave.inputs.interpret import cumulative_counts, rolling, series
 from epiweave.inputs.interpret.counts import are_blank, read_counts
@@ -16,7 +16,7 @@ from epiweave.inputs.interpret.report_dates import Versions, changes_of
 from epiweave.inputs.interpret.reports import Reports, reports_of
 from epiweave.inputs.interpret.screening import screened
 from epiweave.inputs.interpret.separation import separate
-from epiweave.inputs.interpret.series import Series
+from epiweave.inputs.interpret.series import ReportSeries
 from epiweave.inputs.interpret.steps import calendar_of, days_to_shift
 from epiweave.inputs.layout.forms import shape_of
 from epiweave.inputs.layout.tables import Stream
@@ -47,7 +47,7 @@ def cases_of(
     refuse_unmatched(reports, entries, options, gazetteer)
 
     dated = reports.keep(~np.isnan(reports.day))
-    refuse_stray_dates(dated, period)
+    refuse_outlying_dates(dated, period)
     calendar = calendar_of(dated, options, period)
     dated = replace(dated, day=_month_starts(dated.day)) if calendar == MONTHLY else dated
     own = series.series_of(dated, entries, gazetteer)
@@ -86,8 +86,8 @@ def _counted_once(
 
 
 def _new_cases(
-    reports: Reports, dated: Reports, own: Series, calendar: Calendar, options: CasesOptions
-) -> tuple[Series, Floats, np.ndarray]:
+    reports: Reports, dated: Reports, own: ReportSeries, calendar: Calendar, options: CasesOptions
+) -> tuple[ReportSeries, Floats, np.ndarray]:
     """Decide what a number is: new cases, a rolling sum or a running total."""
     origin, listed = dated.table.origin, own.by_locality(own.add()) > 0
     if dated.shape.form == "line_list":
@@ -110,7 +110,7 @@ def _new_cases(
     # Between two running totals, a blank is no report.
     written = ~are_blank(dated, options)
     totals, of_totals = dated.keep(written), replace(own, cell=own.cell[written])
-    restarts = _restarts_if_running(totals, of_totals, caption, options)
+    restarts = _restarts_if_cumulative(totals, of_totals, caption, options)
     origin.detect("cumulative", restarts is not None)
     if restarts is None:
         return own, series.from_new_cases(reports, dated, own), listed
@@ -121,8 +121,8 @@ def _new_cases(
     return own, counts, own.by_locality(of_totals.add()) > 0
 
 
-def _restarts_if_running(
-    reports: Reports, own: Series, caption: str, options: CasesOptions
+def _restarts_if_cumulative(
+    reports: Reports, own: ReportSeries, caption: str, options: CasesOptions
 ) -> list[int] | None:
     """The steps at which running totals start again; None if these are new cases."""
     if options.cumulative is False:
@@ -132,12 +132,12 @@ def _restarts_if_running(
     restarts = [] if options.restarts is False else restarts
     yearly = any(cumulative_counts.at_new_year(own.days, step) for step in restarts)
     grid, origin = cumulative_counts.carried_on(grid, restarts), reports.table.origin
-    if options.cumulative or cumulative_counts.are_running(grid, caption, origin, yearly=yearly):
+    if options.cumulative or cumulative_counts.are_cumulative(grid, caption, origin, yearly=yearly):
         return restarts
     return None
 
 
-def _note_sums(reports: Reports, own: Series) -> None:
+def _note_sums(reports: Reports, own: ReportSeries) -> None:
     rows, ledger = own.add(), reports.table.origin.ledger
     several = (rows > 1) & (own.places != NOWHERE)
     grid = own.add(reports.count) if several.any() else rows

@@ -17,7 +17,7 @@ _LEAST_TO_VANISH = 20
 _DAYS_BETWEEN_RESTARTS = 300
 
 
-def are_running(grid: Floats, caption: str, origin: Origin, *, yearly: bool = False) -> bool:
+def are_cumulative(grid: Floats, caption: str, origin: Origin, *, yearly: bool = False) -> bool:
     """Whether counts, by date and series, are running totals. New cases fall as often as rise.
 
     `yearly` says that they have been carried on over a fall at the new year.
@@ -25,15 +25,15 @@ def are_running(grid: Floats, caption: str, origin: Origin, *, yearly: bool = Fa
     changes = np.diff(_carried(grid), axis=0)
     rises, falls = int((changes > 0).sum()), int((changes < 0).sum())
     seldom_fall = falls <= 0.15 * rises
-    said_running = words.RUNNING.occur_in(caption)
-    if words.NEW.occur_in(caption) and not said_running:
+    said_cumulative = words.CUMULATIVE.occur_in(caption)
+    if words.NEW.occur_in(caption) and not said_cumulative:
         return False
     plain = len(grid) >= 30 and rises >= 100 and falls <= 0.08 * rises
     plain |= yearly and rises >= 30 and falls <= 0.03 * rises
-    if plain or (seldom_fall and (said_running or (words.is_total(caption) and rises >= 5))):
+    if plain or (seldom_fall and (said_cumulative or (words.is_total(caption) and rises >= 5))):
         origin.note("running_totals", f"read as running totals: {rises} rises, {falls} falls")
         return True
-    if said_running or (rises >= 20 and falls <= 0.25 * rises):
+    if said_cumulative or (rises >= 20 and falls <= 0.25 * rises):
         raise Question(
             f"{origin.source}: the counts may be running totals or new cases: they rise {rises} "
             f"times and fall {falls} times.",

@@ -22,7 +22,7 @@ from epiweave.inputs.text.table import TextTable, firsts, grouped
 from epiweave.study.inputs import CasesOptions
 
 # The last report dates are taken as mistyped if they are this few, and this long after the rest.
-STRAY_SHARE, STRAY_DAYS, STRAY_GAPS = 0.01, 14, 5
+OUTLIER_SHARE, OUTLIER_DAYS, OUTLIER_GAPS = 0.01, 14, 5
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ def _of_increments(
             f"{table.origin.key('date')} and {table.origin.key('report_date')}.",
             column,
         )
-    _refuse_strays(reports, column, reported)
+    _refuse_outliers(reports, column, reported)
     reported = np.fmax(reported, reports.day)
     changes = {"day": reports.day, "report_day": reported, "place": place, "cases": cases}
     return pd.DataFrame(changes)
@@ -109,15 +109,17 @@ def _days_of(texts: list[str], table: TextTable, options: CasesOptions) -> Calla
     return lambda text: times.day_of(periods[text]) if text in periods else np.nan
 
 
-def _refuse_strays(reports: Reports, column: int, reported: Floats) -> None:
+def _refuse_outliers(reports: Reports, column: int, reported: Floats) -> None:
     """The last report date is taken as today, so a mistyped one would hide what is to come."""
     days = np.unique(reported[~np.isnan(reported)])
     gaps = np.diff(days)
     for gap in (
-        np.flatnonzero(gaps > max(STRAY_DAYS, STRAY_GAPS * np.median(gaps))) if len(gaps) else ()
+        np.flatnonzero(gaps > max(OUTLIER_DAYS, OUTLIER_GAPS * np.median(gaps)))
+        if len(gaps)
+        else ()
     ):
         late = reported > days[gap]
-        if late.mean() <= STRAY_SHARE and reports.day.max() <= days[gap]:
+        if late.mean() <= OUTLIER_SHARE and reports.day.max() <= days[gap]:
             raise reports.table.fault(
                 reports.row[late.argmax()],
                 f"the report date {iso(reported[late][0])} is {gaps[gap]:.0f} days or more after "

@@ -107,7 +107,7 @@ def _other_measures(split: Split) -> Role | None:
         return None
     values, rates = list(split.totals), split.fractional()
     texts = dict(zip(values, split.texts(values), strict=True))
-    summed = words.RUNNING | words.ROLLING
+    summed = words.CUMULATIVE | words.ROLLING
     worded = {v for v in values[:200] if (words.OTHER_MEASURES | summed).occur_in(texts[v])}
     if not (others := rates | worded) or words.STRATA.occur_in(split.facet.heading or ""):
         return None

@@ -21,7 +21,7 @@ _BUSY = 10
 
 
 @dataclass(frozen=True)
-class Series:
+class ReportSeries:
     """The reports added up by date and series. A locality that was merged has several series."""
 
     days: Ints
@@ -52,7 +52,7 @@ class Series:
             calendar.steps_covering(int(np.ptp(self.days))) * len(self.names) <= limits.MAX_COUNTS
         )
 
-    def on_every_step(self, calendar: Calendar) -> "Series":
+    def on_every_step(self, calendar: Calendar) -> "ReportSeries":
         first, last = pd.to_datetime(self.days[[0, -1]], unit="D")
         every = (
             calendar.dates_between(first, last, first).to_numpy("datetime64[D]").astype(np.int64)
@@ -68,7 +68,7 @@ def series_keys(reports: Reports, entries: Ints) -> Ints:
     return np.where(entries >= 0, entries, -1 - np.arange(len(entries)))[reports.label]
 
 
-def series_of(reports: Reports, entries: Ints, gazetteer: Gazetteer) -> Series:
+def series_of(reports: Reports, entries: Ints, gazetteer: Gazetteer) -> ReportSeries:
     column, used = pd.factorize(series_keys(reports, entries))
     known = [
         gazetteer.entries[key] if key >= 0 else (reports.labels[-1 - key], "", NOWHERE)
@@ -78,10 +78,12 @@ def series_of(reports: Reports, entries: Ints, gazetteer: Gazetteer) -> Series:
     size = len(days) * max(len(used), len(gazetteer.ids))
     limits.check_size(size, limits.MAX_COUNTS, reports.table.source, "dates times localities")
     names, places = [entry[0] for entry in known], np.array([entry[2] for entry in known])
-    return Series(days.astype(np.int64), names, places, row * len(used) + column, gazetteer.ids)
+    return ReportSeries(
+        days.astype(np.int64), names, places, row * len(used) + column, gazetteer.ids
+    )
 
 
-def sums_of(reports: Reports, series: Series) -> Floats:
+def sums_of(reports: Reports, series: ReportSeries) -> Floats:
     """Rolling sums on every step. One that was not published stays as it was."""
     grid = pd.DataFrame(series.add(reports.count))
     listed = series.add().any(axis=1)
@@ -90,7 +92,7 @@ def sums_of(reports: Reports, series: Series) -> Floats:
     return grid.ffill().fillna(0).to_numpy()
 
 
-def _totals_of(reports: Reports, series: Series, restarts: list[int]) -> Floats:
+def _totals_of(reports: Reports, series: ReportSeries, restarts: list[int]) -> Floats:
     """Running totals. A part of the whole that has no row on a date keeps its last total."""
     grid = series.grid(reports.count)
     if not reports.part.any():
@@ -104,7 +106,7 @@ def _totals_of(reports: Reports, series: Series, restarts: list[int]) -> Floats:
     return np.where(np.isnan(grid), np.nan, growth.cumsum(axis=0))
 
 
-def from_rolling_sums(reports: Reports, series: Series, window: int, unit: str) -> Floats:
+def from_rolling_sums(reports: Reports, series: ReportSeries, window: int, unit: str) -> Floats:
     origin, cases = reports.table.origin, rolling.undo(sums_of(reports, series), window)
     origin.note("rolling_sums", f"each count is the sum of the last {window} {unit}s; undone")
     origin.ledger.note(
@@ -116,7 +118,7 @@ def from_rolling_sums(reports: Reports, series: Series, window: int, unit: str) 
     return series.by_locality(cases)
 
 
-def from_new_cases(everything: Reports, dated: Reports, series: Series) -> Floats:
+def from_new_cases(everything: Reports, dated: Reports, series: ReportSeries) -> Floats:
     ledger, known = dated.table.origin.ledger, np.nan_to_num(everything.count)
     suppressed, ids = are_suppressed(everything), series.ids
     # The rows of a line list that are no cases were left out before.
@@ -145,7 +147,9 @@ def from_new_cases(everything: Reports, dated: Reports, series: Series) -> Float
     return np.where(unknown, np.nan, counts)
 
 
-def from_totals(everything: Reports, dated: Reports, series: Series, restarts: list[int]) -> Floats:
+def from_totals(
+    everything: Reports, dated: Reports, series: ReportSeries, restarts: list[int]
+) -> Floats:
     grid = _totals_of(dated, series, restarts)
     ledger, suppressed, ids = dated.table.origin.ledger, are_suppressed(dated), series.ids
     if (undated := np.isnan(everything.day) & (np.nan_to_num(everything.count) != 0)).any():
@@ -188,7 +192,7 @@ def _note_suppressed(ledger: Ledger, names: list[str], cells: NDArray, added: ND
         ledger.note("suppressed", detail, names[n], cases=added[n], change=added[n], cells=cells[n])
 
 
-def _note_unplaced(ledger: Ledger, series: Series, totals: Floats) -> None:
+def _note_unplaced(ledger: Ledger, series: ReportSeries, totals: Floats) -> None:
     for column in np.flatnonzero(series.places == NOWHERE):
         name, cases = series.names[column], totals[column]
         detail = "not a locality of the study; left out" if name else "no locality; left out"

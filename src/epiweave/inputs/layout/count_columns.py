@@ -70,7 +70,7 @@ def find_counts(
     ]
     if len(numeric) > 1:
         numeric = [c for c in numeric if c in headed or not _describes_a_key(table, c, keys)]
-    counts = _new_beside_running(table, numeric, headed, keys[1]) or _preferred(table, headed)
+    counts = _new_beside_cumulative(table, numeric, headed, keys[1]) or _preferred(table, headed)
     if not counts:
         headings = [table.header[column] for column in numeric]
         if (
@@ -204,12 +204,12 @@ def _is_line_list(
 def _preferred(table: TextTable, headed: list[int]) -> list[int]:
     if new := [column for column in headed if table.header[column] in words.NEW_CASES]:
         return new
-    summed = words.RUNNING | words.ROLLING | words.DAYS
+    summed = words.CUMULATIVE | words.ROLLING | words.DAYS
     plain = [column for column in headed if not summed.occur_in(table.header[column])] or headed
     return table.headed(words.COUNT, plain) or plain
 
 
-def _new_beside_running(
+def _new_beside_cumulative(
     table: TextTable, numeric: list[int], headed: list[int], locality: int
 ) -> list[int]:
     """The column whose numbers are the steps by which another grows."""
@@ -220,13 +220,13 @@ def _new_beside_running(
     # The rows may run forwards or backwards in time.
     growths = by_place.diff(), by_place.diff(-1)
     found = []
-    for new, running in permutations(numeric, 2):
-        for growth in growths if not headed or new in headed or running in headed else ():
-            both = growth[running].notna() & ((growth[running] != 0) | (values[new] > 0))
-            if both.sum() >= 6 and (growth[running] == values[new])[both].mean() > 0.6:
+    for new, cumulative in permutations(numeric, 2):
+        for growth in growths if not headed or new in headed or cumulative in headed else ():
+            both = growth[cumulative].notna() & ((growth[cumulative] != 0) | (values[new] > 0))
+            if both.sum() >= 6 and (growth[cumulative] == values[new])[both].mean() > 0.6:
                 found.append(new)
     worded = [column for column in numeric if words.NEW.occur_in(table.header[column])]
-    if headed and all(words.RUNNING.occur_in(table.header[column]) for column in headed):
+    if headed and all(words.CUMULATIVE.occur_in(table.header[column]) for column in headed):
         found = found or [column for column in worded if column not in headed]
     return found[:1] if len(set(found)) == 1 else []
 

@@ -61,8 +61,9 @@ def date_columns(table: TextTable, among: list[int], *, beside_parts: bool = Fal
     holding = [c for c in holding if not words.VERSION.occur_in(table.header[c])] or holding
     holding = [c for c in holding if _TIME.occur_in(table.header[c])] or holding
     holding.sort(key=lambda column: _FINEST_FIRST.index(kinds[column]))
-    rivals = [c for c in holding[1:] if not _restates(table, c, holding[0], kinds)]
-    return table.headed(words.DATE, rivals and holding[:1] + rivals) or holding[:1] + rivals
+    others = [c for c in holding[1:] if not _restates(table, c, holding[0], kinds)]
+    choices = holding[:1] + others
+    return table.headed(words.DATE, choices if others else []) or choices
 
 
 def serial_columns(table: TextTable, among: list[int]) -> list[int]:

@@ -138,19 +138,19 @@ class Gazetteer:
         reach = {column: len(set(pd.unique(found)) - {NOWHERE}) for column, found in places.items()}
         if not any(reach.values()):
             return headed[:1]
-        rivals = [column for column in among if reach[column] > 0.5 * max(reach.values())]
+        candidates = [column for column in among if reach[column] > 0.5 * max(reach.values())]
         # Any column of small numbers matches numeric ids by chance; its heading must speak for it.
-        rivals = [c for c in rivals if c in headed or not _is_numeric(table, c)] or [
-            *rivals,
+        candidates = [c for c in candidates if c in headed or not _is_numeric(table, c)] or [
+            *candidates,
             *(column for column in headed[:1] if max(reach.values()) < 0.5 * len(self.ids)),
         ]
-        best = max(rivals, key=lambda c: (reach[c], (places[c] > NOWHERE).sum()))
+        best = max(candidates, key=lambda c: (reach[c], (places[c] > NOWHERE).sum()))
 
         def contradicts(column: int) -> bool:
             both = (places[column] > NOWHERE) & (places[best] > NOWHERE)
             return not both.any() or (places[column] != places[best])[both].mean() > 0.02
 
-        return [column for column in rivals if column == best or contradicts(column)]
+        return [column for column in candidates if column == best or contradicts(column)]
 
     def _matches(self, table: TextTable, column: int) -> Ints:
         """Each row's locality; less than NOWHERE if several fit."""

@@ -102,7 +102,7 @@ def complete(places: Places, options: LocalitiesOptions, population_source: str)
     if (frame["population"] % 1 == 0).all():
         frame = frame.astype({"population": np.int64})
     dropped = [(row.locality, row.name, "") for row in lacking.itertuples()]
-    _note_doubts(frame, table.origin.ledger)
+    _note_flags(frame, table.origin.ledger)
     return Places(table, frame, (*places.aliases, *dropped))
 
 
@@ -149,7 +149,7 @@ def _without_null_island(frame: pd.DataFrame, options: LocalitiesOptions) -> pd.
     return frame
 
 
-def _note_doubts(frame: pd.DataFrame, ledger: Ledger) -> None:
+def _note_flags(frame: pd.DataFrame, ledger: Ledger) -> None:
     ids = frame["locality"].to_numpy()
     points = geography.unit_vectors(frame["lon"].to_numpy(), frame["lat"].to_numpy())
     nearest = KDTree(points).query(points, k=2)[0][:, 1] * geography.EARTH_RADIUS_KM

@@ -112,7 +112,7 @@ LON, LAT, SOURCE, TARGET, WEIGHT = map(_listed, ("lon", "lat", "source", "target
 
 CASES, COUNT = _listed("cases"), _listed("cases", "amount")
 NEW_CASES, NEW = map(_listed, ("new_cases", "new"))
-RUNNING, YEAR_TO_DATE = _listed("running", "year_to_date"), _listed("year_to_date")
+CUMULATIVE, YEAR_TO_DATE = _listed("running", "year_to_date"), _listed("year_to_date")
 ROLLING, DAYS, WEEKS = map(_listed, ("rolling", "days", "weeks"))
 OTHER_MEASURES = _listed("other_measures", "derived")
 NOT_CASES = _listed("other_measures", "derived", "age")

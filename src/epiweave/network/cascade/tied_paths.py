@@ -22,7 +22,7 @@ PATH_TIE = 1e-30
 FRACTION_UNIT = 2.0**-46
 
 
-class Ledger(NamedTuple):
+class PathCounts(NamedTuple):
     """The paths through each node, and what each source has added, so that it can be taken back.
 
     The sums are of integers: floats would drift, and never return to zero.
@@ -38,15 +38,15 @@ class Ledger(NamedTuple):
     paths: Floats
 
 
-def empty_ledger(room: Ints, weight: Ints) -> Ledger:
+def empty_ledger(room: Ints, weight: Ints) -> PathCounts:
     """A source that never loses its tree never touches its `room`, which then costs no memory."""
     start, sums = room.cumsum() - room, np.zeros((2, len(room)), dtype=np.int64)
     entries = np.empty(room.sum(), dtype=np.uint16), np.empty(room.sum())
-    return Ledger(sums[0], sums[1], weight, start, start.copy(), *entries)
+    return PathCounts(sums[0], sums[1], weight, start, start.copy(), *entries)
 
 
 @njit(cache=True)
-def recount_paths(sources: Ints, treeless: Bools, out: Adjacency, ledger: Ledger) -> bool:
+def recount_paths(sources: Ints, treeless: Bools, out: Adjacency, ledger: PathCounts) -> bool:
     """Take back these sources' paths, and enter those of the treeless. False if they overflow."""
     nodes = len(out.start)
     distance, error = np.full(nodes, np.inf), np.empty(nodes)
@@ -88,7 +88,7 @@ def recount_paths(sources: Ints, treeless: Bools, out: Adjacency, ledger: Ledger
 
 
 @njit(cache=True, inline="always")
-def _post(source: int, sign: int, ledger: Ledger) -> None:
+def _post(source: int, sign: int, ledger: PathCounts) -> None:
     for entry in range(ledger.start[source], ledger.stop[source]):
         node, paths, times = ledger.node[entry], ledger.paths[entry], sign * ledger.weight[source]
         ledger.whole[node] += times * int(paths)

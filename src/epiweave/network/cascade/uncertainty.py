@@ -17,7 +17,7 @@ from epiweave.study.network import NetworkSettings
 if TYPE_CHECKING:
     from epiweave.model.fit import Fit
 
-DOUBT_COLUMNS = ["draws_share", "backbones_share", "rank_low", "rank_high"]
+UNCERTAINTY_COLUMNS = ["draws_share", "backbones_share", "rank_low", "rank_high"]
 RANK_LEVEL = 0.9
 FEWEST_DRAWS, MOST_DRAWS = 10, 200
 WEIGHT_FACTORS = (0.25, 0.5, 1, 2, 4)
@@ -43,7 +43,7 @@ MOST_LOCALITIES_FOR_DRAWS = 20_000
 
 
 @dataclass(frozen=True)
-class Doubt:
+class Uncertainty:
     table: pd.DataFrame
     """`locality` and DOUBT_COLUMNS, which are blank where nothing was rerun."""
     rules: pd.DataFrame
@@ -52,14 +52,14 @@ class Doubt:
     notes: list[str]
 
 
-def assess_doubt(fit: "Fit | None", ranking: pd.DataFrame, study: Study) -> Doubt:
+def assess_doubt(fit: "Fit | None", ranking: pd.DataFrame, study: Study) -> Uncertainty:
     """Rerun the cascade that gave `ranking`, on parameter draws and under other backbone rules."""
     if fit is None:
-        nothing = pd.DataFrame(columns=["locality", *DOUBT_COLUMNS])
-        return Doubt(nothing, pd.DataFrame(columns=RULE_COLUMNS), 0, [])
+        nothing = pd.DataFrame(columns=["locality", *UNCERTAINTY_COLUMNS])
+        return Uncertainty(nothing, pd.DataFrame(columns=RULE_COLUMNS), 0, [])
     ids = fit.design.panel.ids
     rank, chosen = _outcome(ranking, ids)
-    table = pd.DataFrame({"locality": ids}).reindex(columns=["locality", *DOUBT_COLUMNS])
+    table = pd.DataFrame({"locality": ids}).reindex(columns=["locality", *UNCERTAINTY_COLUMNS])
 
     if draws := _rerun_on_draws(fit, study):
         ranks, members = (np.array(part) for part in zip(*draws, strict=True))
@@ -71,7 +71,7 @@ def assess_doubt(fit: "Fit | None", ranking: pd.DataFrame, study: Study) -> Doub
     if len(sets) > 1:
         table["backbones_share"] = np.mean(sets, axis=0)
     table = table.astype({"rank_low": "Int64", "rank_high": "Int64"})
-    return Doubt(table, rules, len(draws), _notes(len(draws), rules, study))
+    return Uncertainty(table, rules, len(draws), _notes(len(draws), rules, study))
 
 
 def other_rules(settings: NetworkSettings) -> list[NetworkSettings]:

@@ -9,7 +9,7 @@ from epiweave.core.arrays import Ints
 from epiweave.report.basemap import lay_flat
 from epiweave.report.figures.sheet import Drawing, Sheet, empty
 from epiweave.report.lists import printed_list
-from epiweave.report.maps import Map, Places
+from epiweave.report.maps import Map, MapPlaces
 from epiweave.report.priority import draw_tiers, printed_names
 from epiweave.report.priority_text import finding
 from epiweave.report.vocabulary import READINGS, REST
@@ -62,15 +62,15 @@ def strongest_links(run: Run) -> tuple[Ints, str]:
     return links, f"Links in all: {len(edges):,}."
 
 
-def plain_places(run: Run) -> Places:
+def plain_places(run: Run) -> MapPlaces:
     """The localities in rank order, all alike."""
     shapes = run.shapes[run.listing.table["locality"]].tolist()
     colours = np.full(len(shapes), REST)
-    return Places(shapes, colours, np.zeros(len(shapes)), [], run.outline)
+    return MapPlaces(shapes, colours, np.zeros(len(shapes)), [], run.outline)
 
 
 def map_height_in(run: Run) -> float:
     """A sheet's height that suits the country's shape."""
-    ground = lay_flat(run.shapes.tolist(), run.outline)
-    across, up = np.ptp(np.reshape(shapely.total_bounds(ground.everything), (2, 2)), axis=0) + 1
+    basemap = lay_flat(run.shapes.tolist(), run.outline)
+    across, up = np.ptp(np.reshape(shapely.total_bounds(basemap.everything), (2, 2)), axis=0) + 1
     return round(float(np.clip(1.6 + 7 * up / across, 5, 8.5)), 1)

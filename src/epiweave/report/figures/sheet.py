@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from epiweave.control.priority import doubts_about_fit
+from epiweave.control.priority import warnings_about_fit
 from epiweave.report import priority_text as words
 from epiweave.report.charts import events_key
 from epiweave.report.page import LEADING, Page
@@ -50,9 +50,11 @@ class Sheet(Page):
         self.text(self.left, self.top - 24, when + name, 8.5, color=MUTED)
         self.ceiling = self.legend(keys, self.left, self.top - 42) - 8 if keys else self.top - 34
 
-        doubts = doubts_about_fit(fit) if fit["fitted"] and notes else []
+        warnings = warnings_about_fit(fit) if fit["fitted"] and notes else []
         texts = [*notes, events_key(study.events, run.panel.dates[0]) if dated else ""]
-        remarks = [(text, MUTED) for text in texts] + [(f"Latest fit: {d}", ALERT) for d in doubts]
+        remarks = [(text, MUTED) for text in texts] + [
+            (f"Latest fit: {d}", ALERT) for d in warnings
+        ]
         lines = [
             (line, colour)
             for text, colour in remarks

@@ -17,13 +17,13 @@ from epiweave.report.answers import CERTAINTIES, certainty_of
 from epiweave.report.basemap import lay_flat
 from epiweave.report.charts import loss_close_up
 from epiweave.report.forecast_record import past_forecast_tables
-from epiweave.report.growth import present_tables
+from epiweave.report.growth import growth_tables
 from epiweave.report.series import (
-    completed_counts,
     fitted_counts,
     last_counts,
     lead_in,
     national_counts,
+    nowcast_counts,
 )
 from epiweave.report.style import INK, MUTED, PALETTE
 from epiweave.report.web.advice_blocks import advice_block, record_tables
@@ -133,7 +133,7 @@ def _window(run: Run, window: Window) -> Block:
         "orders": {name: np.argsort(rank.to_numpy()).tolist() for name, rank in ranks.items()},
         # Rounded down, as the page's percentages are.
         "losses": {key: numbers(np.floor(loss * 1e5 + 1e-7) / 1e5) for key, loss in losses.items()},
-        "gains": None if window.gains is None else numbers(window.gains, 3),
+        "gains": None if window.averted_each is None else numbers(window.averted_each, 3),
         "recent": numbers(pd.DataFrame(recent).sum(min_count=1)),
         "community": _by_row(run, window.communities, "community"),
         "strength": numbers(window.ranking["strength"], 4),
@@ -151,7 +151,7 @@ def _charts(run: Run) -> Block:
         "loss": loss[(loss["removed"] % stride == 0) | (loss["share_removed"] == 1) | is_close],
         "averted": run.table("averted"),
         "last": last_counts(run),
-        **present_tables(run),
+        **growth_tables(run),
         "forecast": run.table("national_forecast"),
         **past_forecast_tables(run),
         "components": components if len(components) else national_counts(run),
@@ -174,7 +174,7 @@ def _series(run: Run) -> Block:
         wide = forecast.pivot(index="locality", columns="date", values=list(QUANTILES))
         ahead = {name: numbers(wide[name].loc[panel.ids], 3) for name in QUANTILES}
         observed = {"observed": numbers(panel.counts[last].T)}
-        if len(completed := completed_counts(run.table("nowcast"))):
+        if len(completed := nowcast_counts(run.table("nowcast"))):
             grid = completed.pivot(index="locality", columns="date", values="completed")
             observed["completed"] = numbers(grid.reindex(panel.ids, columns=panel.dates[last]), 3)
         block["forecast"] = {"date": wide["q50"].columns.tolist(), "values": ahead}

@@ -18,7 +18,7 @@ from epiweave.report import priority_text as words
 from epiweave.report.answers import BOTH, advice_of, answers_of, on_both_lists, rank_range
 from epiweave.report.charts import loss_close_up
 from epiweave.report.for_readers import about_hiding
-from epiweave.report.growth import Present
+from epiweave.report.growth import CurrentGrowth
 from epiweave.report.national.page import TITLES
 from epiweave.report.series import lead_in
 from epiweave.report.web.blocks import blocks_of
@@ -92,7 +92,7 @@ def build_page(run: Run) -> str:
             quality_kinds=kinds,
             quality_notes=quality.head(MOST_QUALITY_ROWS),
             window_remarks=_window_remarks(run),
-            present=Present(run),
+            present=CurrentGrowth(run),
             growth_map=encode(require(run.layout.growth_map).read_bytes()),
             national=_national(run),
             vocabulary=vocabulary,

@@ -7,15 +7,15 @@ import numpy as np
 import shapely
 
 from epiweave.core.arrays import Floats
-from epiweave.report.basemap import Ground
+from epiweave.report.basemap import Basemap
 from epiweave.report.framing import LEAST_EXTENT_KM
 
 UNITS = 30_000  # Along the longer side.
 MOST_CORNERS = 200_000
 
 
-def map_geometry(ground: Ground) -> dict[str, Any]:
-    low, high = np.reshape(shapely.total_bounds(ground.everything), (2, 2))
+def map_geometry(basemap: Basemap) -> dict[str, Any]:
+    low, high = np.reshape(shapely.total_bounds(basemap.everything), (2, 2))
     span = np.maximum(high - low, LEAST_EXTENT_KM)
     units_per_km = UNITS / span.max()
 
@@ -32,25 +32,25 @@ def map_geometry(ground: Ground) -> dict[str, Any]:
             by_shape[shape].append(corners[start:stop])
         return [own or None for own in by_shape]
 
-    shapes = ground.shapes
+    shapes = basemap.shapes
     for tolerance in (1, 3, 10, 30):
         if shapely.get_num_coordinates(shapes).sum() > MOST_CORNERS:
             shapes = shapely.simplify(shapes, tolerance / units_per_km)
     return {
         "extent": _whole(span * units_per_km),
         "unitsPerKm": units_per_km,
-        "anchors": _whole(to_units(ground.anchors)),
+        "anchors": _whole(to_units(basemap.anchors)),
         "rings": rings(shapes),
         "area": _whole(shapely.area(shapes) * units_per_km**2),
-        "outline": rings([ground.outline])[0],
-        "countries": rings(ground.countries),
+        "outline": rings([basemap.outline])[0],
+        "countries": rings(basemap.countries),
         "boxes": [
             {
                 "rings": rings([box.frame])[0],
                 "corner": _whole(to_units(np.array(box.frame.bounds[:2]))),
                 "caption": box.caption,
             }
-            for box in ground.boxes
+            for box in basemap.boxes
         ],
     }
 
