@@ -8,8 +8,9 @@ from small_study import make_places
 import epiweave
 from epiweave.control.groups import averted_by_group
 from epiweave.control.projection import Projection
-from epiweave.control.recommendation import for_recommending, recommend
+from epiweave.control.recommendation import for_recommending
 from epiweave.core.errors import InputError
+from epiweave.evaluate.track_record import recommend_by_record
 from epiweave.forecast import fit_ensemble
 from epiweave.forecast.groups import forecast_with_groups, group_samples, group_shares
 from epiweave.inputs.frames import panel_from_frames
@@ -32,7 +33,9 @@ def forecaster():
 def advise(forecaster, **budget):
     study = Study.model_construct(name="ages", budget=BudgetSettings(**budget))
     projection = Projection(forecaster, for_recommending(study, PANEL))
-    return projection.groups.set_index(["locality", "group"]), recommend(projection, []).table
+    return projection.groups.set_index(["locality", "group"]), recommend_by_record(
+        projection, []
+    ).table
 
 
 def test_groups_add_up_to_the_one_forecast(forecaster):

@@ -8,11 +8,11 @@ from small_study import make_counts, make_places
 
 import epiweave
 from epiweave.control import arrivals
-from epiweave.control.projection import Projection
+from epiweave.control.projection import Hindcast, Projection
 from epiweave.control.recommendation import for_recommending
 from epiweave.control.spread import contacts_of
 from epiweave.core.panel import Panel
-from epiweave.evaluate.track_record import Hindcast, at_a_tenth, reach, score_lists
+from epiweave.evaluate.track_record import at_a_tenth, reach, score_lists
 from epiweave.forecast import fit_ensemble
 from epiweave.study import Study
 from epiweave.study.growth import RtSettings

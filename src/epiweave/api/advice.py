@@ -10,6 +10,7 @@ from epiweave.api.model import as_day
 from epiweave.control import recommendation
 from epiweave.control.projection import Projection
 from epiweave.core.errors import InputError
+from epiweave.evaluate.track_record import recommend_by_record
 from epiweave.forecast import fit_ensemble
 from epiweave.forecast.nowcast import fit_nowcaster
 from epiweave.forecast.nowcast.forecasting import fit_on_nowcast
@@ -71,7 +72,7 @@ def recommend(
     if (nowcaster := fit_nowcaster(inputs.panel, inputs.reporting.revisions)).has_learnt:
         forecaster = fit_on_nowcast(nowcaster, study.forecast)
     projection = Projection(forecaster, study)
-    advice = recommendation.recommend(projection, hindcasts)
+    advice = recommend_by_record(projection, hindcasts)
     advice.table.attrs = {"summary": advice.summary, "quality": inputs.quality.to_dict("records")}
     if projection.groups is not None:
         advice.table.attrs["groups"] = projection.groups.to_dict("records")

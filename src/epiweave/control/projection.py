@@ -6,9 +6,10 @@ links. The interval joins the forecast's futures with links that are off by up t
 generation time off by 1.5, and from none of the shared wave being far travel to all of it.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,6 @@ from epiweave.control.spread import contacts_of, fit_spread
 from epiweave.control.transmission_model import TransmissionModel
 from epiweave.core.arrays import Floats
 from epiweave.core.calendars import DAYS_IN_WEEK
-from epiweave.evaluate.track_record import Hindcast
 from epiweave.study import Study
 
 if TYPE_CHECKING:
@@ -30,6 +30,18 @@ if TYPE_CHECKING:
 
 DIGITS = 6
 OWN_WEIGHT = 0.3  # Chosen on Italy and Slovenia.
+
+
+@dataclass(frozen=True)
+class Hindcast:
+    """What was known on a past date, by locality."""
+
+    steps: int
+    """How many of the panel's steps that date had seen."""
+    averted_each: Floats
+    arrival: Floats
+    fitted: Mapping[str, Any] = field(default_factory=dict)
+    """The parts of the `Evidence` that need a fit of their own, where there is one."""
 
 
 @dataclass(frozen=True)

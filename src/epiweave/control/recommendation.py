@@ -1,6 +1,6 @@
 """The recommendation: localities by the cases expected to be averted for each unit of a budget."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,14 +17,13 @@ from epiweave.control.budget import (
     with_default_amount,
 )
 from epiweave.control.plan import describe_plan
-from epiweave.control.projection import Projection, rounded
+from epiweave.control.projection import Hindcast, Projection, rounded
 from epiweave.control.reasons import reasons_for
 from epiweave.control.transmission_model import LEVEL
 from epiweave.core.arrays import Floats, Ints
 from epiweave.core.calendars import DAILY, Calendar
 from epiweave.core.notices import Notice, notices_in, recorded
 from epiweave.core.panel import Panel
-from epiweave.evaluate.track_record import Hindcast, rules_followed, unit_of
 from epiweave.strategies import STRATEGIES, Evidence, Strategy
 from epiweave.study import Study
 
@@ -56,10 +55,22 @@ def for_recommending(study: Study, panel: Panel) -> Study:
     )
 
 
-def recommend(projection: Projection, hindcasts: list[Hindcast]) -> Recommendation:
-    """`projection` is of a study `for_recommending`, and `hindcasts` of its earlier dates."""
+def unit_of(study: Study) -> str:
+    """The unit of the track record that speaks for the study's budget. Doses go by people."""
+    return "localities" if study.budget.localities else "people"
+
+
+def recommend(
+    projection: Projection, hindcasts: list[Hindcast], followed: Mapping[int, Strategy | None]
+) -> Recommendation:
+    """Every locality in order, and those that the budget reaches.
+
+    Args:
+        projection: Of a study `for_recommending`.
+        hindcasts: Of its earlier dates, the oldest first.
+        followed: By the steps seen at each of those and now, the simple rule to follow, if any.
+    """
     study, panel = projection.study, projection.forecaster.reported
-    followed = rules_followed(panel, hindcasts, study, unit := unit_of(study))
     knowns, rules = [panel.during(slice(steps)) for steps in followed], list(followed.values())
     if projection.forecaster.panel is not panel:
         rules[-1] = None  # A simple rule won on full counts, and today's are still arriving.
@@ -84,9 +95,10 @@ def recommend(projection: Projection, hindcasts: list[Hindcast]) -> Recommendati
     )
     if hindcasts:
         earlier, was = _list(knowns[-2], hindcasts[-1].averted_each, rules[-2], study)
-        change = 2 * table["chosen"] + (was.treated > 0)
+        is_on, was_on = allocation.treated > 0, was.treated > 0
+        status = np.select([is_on & was_on, is_on, was_on], ["stayed", "entered", "left"], "")
         table["previous_rank"] = pd.array(np.argsort(earlier) + 1, "Int64")
-        table["status"] = change.map({1: "left", 2: "entered", 3: "stayed"})
+        table["status"] = pd.Series(status, table.index).mask(status == "")
     table = table.iloc[order].reset_index(drop=True)
     table.insert(0, "rank", np.arange(1, len(table) + 1))
 
@@ -99,7 +111,7 @@ def recommend(projection: Projection, hindcasts: list[Hindcast]) -> Recommendati
         "previous_day": days[-2] if hindcasts else None,
         **describe_plan(projection, allocation, outcomes.iloc[-1]),
         "forecast_days": panel.calendar.days_in(projection.horizon),
-        "record_unit": unit,
+        "record_unit": unit_of(study),
         "followed": {day: rule.name for day, rule in zip(days, rules, strict=True) if rule},
         "spread": {key: getattr(projection.model.spread, key) for key in SHARES},
         # Neighbours avert some of the same cases, so a long list averts less than its rows' sum.

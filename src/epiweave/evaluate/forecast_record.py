@@ -8,16 +8,17 @@ import numpy as np
 import pandas as pd
 
 from epiweave.core.notices import Notice
-from epiweave.evaluate.scores import SCALES, scores_of
+from epiweave.core.panel import Panel
+from epiweave.evaluate.origins import score
+from epiweave.evaluate.scores import SCALES, SUMS, CountForecast, totals_of
 from epiweave.forecast.ensemble import Ensemble
-from epiweave.forecast.quantiles import QUANTILES, quantiles_of
+from epiweave.forecast.quantiles import QUANTILES
 
 MOST_ORIGINS, DRAWS = 12, 100
 # Fewer origins than this can neither convict nor acquit a forecaster.
 LEAST_ORIGINS = 3
 LEAST_COVERAGE = 0.75
 COLUMNS = ["origin", "date", "horizon", "observed", *QUANTILES]
-SUMS = ["counts", "wis", "baseline_wis", "pit_inside"]
 
 
 @dataclass(frozen=True)
@@ -54,18 +55,20 @@ def record_of(forecaster: Ensemble, every: int, seed: int) -> Record:
         for origin in range(every, len(panel.dates) - period + 1, every)
         if origin >= 2 * period and np.nansum(panel.counts[:origin])
     ][-MOST_ORIGINS:]
-    rows, scores = [], []
-    for origin in origins:
-        first, last = origin % period, len(panel.dates) - (len(panel.dates) - origin) % period
-        totals = panel.counts[first:last].reshape(-1, period, len(panel.ids)).sum(axis=1)
-        past, outcomes = totals[: origin // period], totals[origin // period :][:periods]
+
+    def forecast(known: Panel) -> list[CountForecast]:
+        origin = len(known.dates)
+        ahead = min(periods, (len(panel.dates) - origin) // period)
         rng, tie_breaker = np.random.default_rng([seed, origin]).spawn(2)
-        samples = list(forecaster.period_futures(len(outcomes), DRAWS, rng, origin))
-        scores += [sums for _, sums in scores_of(samples, past, outcomes, 1, tie_breaker)]
-        for ahead, (draws, counts) in enumerate(zip(samples, outcomes, strict=True), start=1):
-            made, dated = panel.dates[[origin - 1, origin - 1 + ahead * period]]
-            quantiles = quantiles_of(draws.sum(axis=1)).astype(np.int64)
-            rows.append([made, dated, (dated - made).days, counts.sum(), *quantiles])
+        samples = forecaster.period_futures(ahead, DRAWS, rng, origin)
+        past = totals_of(known.counts[origin % period :], period)
+        return [CountForecast(samples, past, 1, tie_breaker, summed=period)]
+
+    scores, rows = score(panel, origins, periods * period, forecast), []
+    for row in (row for row in scores if row["scale"] == "national"):
+        made = row["origin"]
+        dated = panel.dates[panel.dates.get_loc(made) + row["ahead"] * period]
+        rows.append([made, dated, (dated - made).days, row["observed"], *row["quantiles"]])
     sums = pd.DataFrame(scores, columns=["scale", *SUMS]).groupby("scale").sum()
     summary = {
         str(scale): {

@@ -1,6 +1,7 @@
 """A forecast's scores against what followed, beside the baseline's."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from epiweave.evaluate.baseline import baseline_quantiles
 from epiweave.forecast.quantiles import LEVELS, quantiles_of, with_nation
 
 SCALES = {"locality": slice(-1), "national": slice(-1, None)}
+SUMS = ["counts", "wis", "baseline_wis", "pit_inside"]
 
 
 def weighted_interval_score(quantiles: Floats, counts: Floats, levels: Floats = LEVELS) -> Floats:
@@ -23,30 +25,49 @@ def inside_90(draws: Floats, counts: Floats, rng: np.random.Generator) -> Bools:
     return np.abs((np.sum(draws < counts, axis=0) + ties) / (len(draws) + 1) - 0.5) < 0.45
 
 
-def scores_of(
-    samples: Iterable[Floats], past: Floats, outcomes: Floats, week: int, rng: np.random.Generator
-) -> Iterator[tuple[int, dict[str, Any]]]:
-    """For each step ahead, from 1, and each scale: the sums over its known counts.
+@dataclass(frozen=True)
+class CountForecast:
+    samples: Iterable[Floats]
+    """For each step ahead, counts by draw and locality."""
+    past: Floats
+    """The known counts, by step and locality."""
+    week: int
+    """The baseline repeats the mean of so many steps."""
+    tie_breaker: np.random.Generator
+    summed: int = 1
+    """How many of the panel's steps make one of these."""
 
-    `past` and `outcomes` are by step and locality. The baseline repeats the mean of `week` steps.
-    """
-    known = with_nation(past)
-    baselines = {
-        scale: baseline_quantiles(known[:, series], week, len(outcomes), LEVELS)
-        for scale, series in SCALES.items()
-    }
-    for step, (future, counts) in enumerate(zip(samples, with_nation(outcomes), strict=True)):
-        draws = with_nation(future)
-        score = weighted_interval_score(quantiles_of(draws), counts)
-        inside = inside_90(draws, counts, rng)
-        for scale, series in SCALES.items():
-            scored = ~np.isnan(counts[series])
-            baseline = weighted_interval_score(baselines[scale][:, step], counts[series])
-            sums = {
-                "scale": scale,
-                "counts": scored.sum(),
-                "wis": score[series][scored].sum(),
-                "baseline_wis": baseline[scored].sum(),
-                "pit_inside": inside[series][scored].sum(),
-            }
-            yield step + 1, sums
+    def scores(self, observed: Floats) -> Iterator[dict[str, Any]]:
+        """For each step `ahead`, from 1, and each `scale`: the sums over its known `counts`.
+
+        Each row also has the nation's `observed` count and its forecast `quantiles`.
+        """
+        outcomes, known = with_nation(totals_of(observed, self.summed)), with_nation(self.past)
+        baselines = {
+            scale: baseline_quantiles(known[:, series], self.week, len(outcomes), LEVELS)
+            for scale, series in SCALES.items()
+        }
+        for step, (sample, counts) in enumerate(zip(self.samples, outcomes, strict=True)):
+            draws = with_nation(sample)
+            quantiles = quantiles_of(draws)
+            score = weighted_interval_score(quantiles, counts)
+            inside = inside_90(draws, counts, self.tie_breaker)
+            for scale, series in SCALES.items():
+                scored = ~np.isnan(counts[series])
+                baseline = weighted_interval_score(baselines[scale][:, step], counts[series])
+                yield {
+                    "ahead": step + 1,
+                    "scale": scale,
+                    "counts": scored.sum(),
+                    "wis": score[series][scored].sum(),
+                    "baseline_wis": baseline[scored].sum(),
+                    "pit_inside": inside[series][scored].sum(),
+                    "observed": counts[-1],
+                    "quantiles": quantiles[:, -1].astype(np.int64),
+                }
+
+
+def totals_of(counts: Floats, steps: int) -> Floats:
+    """The sums of so many steps at a time, from the first. A remainder is left out."""
+    whole = counts[: len(counts) // steps * steps]
+    return whole.reshape(-1, steps, counts.shape[1]).sum(axis=1)

@@ -1,19 +1,19 @@
 """What each strategy's list would have held of the next cases, had it been made at past dates."""
 
-from bisect import bisect
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
-from itertools import product
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import scipy  # It loads each part when that is first used, which most jobs never do.
 
 from epiweave.control import arrivals
 from epiweave.control.impact import horizon
+from epiweave.control.projection import Hindcast, Projection
+from epiweave.control.recommendation import Recommendation, recommend, unit_of
 from epiweave.core.arrays import Floats, Ints
 from epiweave.core.panel import Panel
+from epiweave.evaluate.origins import Prediction, paired_interval, score
 from epiweave.strategies import STRATEGIES, Evidence, Strategy
 from epiweave.study import Study
 
@@ -23,22 +23,41 @@ UNITS, BUDGETS, TENTH = ("people", "localities"), (0.01, 0.02, 0.05, 0.1, 0.2, 0
 FORECAST, HINDSIGHT = "forecast", "hindsight"
 SIMPLE_RULES = ("incidence", "recent_cases")
 LEAST_CASES = 5  # A share of fewer is luck.
-LEAST_DATES, CLEARLY = 6, 0.975
+LEAST_DATES = 6
 
 
 @dataclass(frozen=True)
-class Hindcast:
-    """What was known on a past date, by locality."""
+class RankedList:
+    strategy: str
+    unit: str
+    costs: Floats
+    order: Ints | None
+    """None for the best possible one, which only the outcome tells."""
 
-    steps: int
-    """How many of the panel's steps that date had seen."""
-    averted_each: Floats
-    arrival: Floats
-    fitted: Mapping[str, Any] = field(default_factory=dict)
-    """The parts of the `Evidence` that need a fit of their own, where there is one."""
+    def scores(self, observed: Floats) -> Iterator[dict[str, Any]]:
+        cases = np.nansum(observed, axis=0)
+        if cases.sum() < LEAST_CASES:
+            return
+        order = np.argsort(-cases / self.costs) if self.order is None else self.order
+        about = {"strategy": self.strategy, "unit": self.unit, "cases": int(cases.sum())}
+        for budget, share in zip(BUDGETS, reach(order, self.costs, cases, BUDGETS), strict=True):
+            yield about | {"budget": budget, "reach": share}
 
 
-Outcome = tuple[Hindcast, Panel, Floats]
+@dataclass(frozen=True)
+class ArrivalForecast:
+    known: Panel
+    probability: Floats
+    """By locality; NaN where there are cases already."""
+
+    def scores(self, observed: Floats) -> Iterator[dict[str, Any]]:
+        free = np.flatnonzero(~np.isnan(self.probability))
+        stated, arrived = self.probability[free], np.nansum(observed, axis=0)[free] > 0
+        row: dict[str, Any] = {"stated": stated, "arrived": arrived}
+        if 0 < arrived.sum() < len(free):
+            both = stated, arrivals.gravity_pull(self.known, free)
+            row["areas"] = [arrivals.area_under_curve(each, arrived) for each in both]
+        yield row
 
 
 def reach(order: Ints, costs: Floats, cases: Floats, budgets: tuple[float, ...]) -> Floats:
@@ -50,21 +69,20 @@ def reach(order: Ints, costs: Floats, cases: Floats, budgets: tuple[float, ...])
 def score_lists(panel: Panel, hindcasts: list[Hindcast], study: Study) -> pd.DataFrame:
     """A row for each date whose next cases are known, each strategy that ranks, and each budget."""
     rules = {unit: rules_followed(panel, hindcasts, study, unit) for unit in UNITS}
-    rows: list[tuple[Any, ...]] = []
-    for (hindcast, known, cases), unit in product(_scored(panel, hindcasts, study), UNITS):
-        evidence, costs = _evidence(hindcast, known, study, unit)
-        orders = {name: strategy.order(evidence) for name, strategy in STRATEGIES.items()}
-        orders[FORECAST], orders[HINDSIGHT] = orders["recommended"], np.argsort(-cases / costs)
-        if rule := rules[unit][hindcast.steps]:
-            orders["recommended"] = orders[rule.name]
-        about, total = known.dates[-1], int(cases.sum())
-        rows += [
-            (about, name, unit, budget, share, total)
-            for name, order in orders.items()
-            if order is not None
-            for budget, share in zip(BUDGETS, reach(order, costs, cases, BUDGETS), strict=True)
-        ]
-    return pd.DataFrame(rows, columns=COLUMNS)
+
+    def lists(hindcast: Hindcast, known: Panel) -> Iterator[RankedList]:
+        for unit in UNITS:
+            evidence, costs = _evidence(hindcast, known, study, unit)
+            orders = {name: strategy.order(evidence) for name, strategy in STRATEGIES.items()}
+            orders[FORECAST] = orders["recommended"]
+            if rule := rules[unit][hindcast.steps]:
+                orders["recommended"] = orders[rule.name]
+            for name, order in orders.items():
+                if order is not None:
+                    yield RankedList(name, unit, costs, order)
+            yield RankedList(HINDSIGHT, unit, costs, None)
+
+    return _as_record(_score_hindcasts(panel, hindcasts, study, lists))
 
 
 def rules_followed(
@@ -75,23 +93,33 @@ def rules_followed(
 
     The record counts all cases alike, so it cannot overrule a `budget.severity`.
     """
-    finished, leads = [], []
-    for hindcast, known, cases in _scored(panel, [] if study.budget.severity else hindcasts, study):
+
+    def lists(hindcast: Hindcast, known: Panel) -> Iterator[RankedList]:
         evidence, costs = _evidence(hindcast, known, study, unit)
-        orders = (STRATEGIES[name].order(evidence) for name in ("recommended", *SIMPLE_RULES))
-        own, *simple = (reach(np.asarray(order), costs, cases, (TENTH,))[0] for order in orders)
-        finished.append(hindcast.steps + horizon(study, panel))
-        leads.append(np.subtract(simple, own))
+        for name in ("recommended", *SIMPLE_RULES):
+            yield RankedList(name, unit, costs, STRATEGIES[name].order(evidence))
+
+    rows = _score_hindcasts(panel, [] if study.budget.severity else hindcasts, study, lists)
+    reaches = at_a_tenth(_as_record(rows), unit)
+    finished = panel.dates.get_indexer(reaches.index) + 1 + horizon(study, panel)
     now = [*(hindcast.steps for hindcast in hindcasts), len(panel.dates)]
-    return {steps: _clear_leader(np.array(leads[: bisect(finished, steps)])) for steps in now}
+    return {steps: _clear_leader(reaches[finished <= steps]) for steps in now}
 
 
-def _clear_leader(leads: Floats) -> Strategy | None:
-    if len(leads) < LEAST_DATES:
+def recommend_by_record(projection: Projection, hindcasts: list[Hindcast]) -> Recommendation:
+    """The recommendation, which gives way to a simple rule that has clearly done better."""
+    study, panel = projection.study, projection.forecaster.reported
+    return recommend(projection, hindcasts, rules_followed(panel, hindcasts, study, unit_of(study)))
+
+
+def _clear_leader(reaches: pd.DataFrame) -> Strategy | None:
+    if len(reaches) < LEAST_DATES:
         return None
-    error = leads.std(axis=0, ddof=1) / np.sqrt(len(leads))
-    least = leads.mean(axis=0) - scipy.special.stdtrit(len(leads) - 1, CLEARLY) * error
-    return STRATEGIES[SIMPLE_RULES[least.argmax()]] if least.max() > 0 else None
+    least = {
+        rule: paired_interval(reaches[rule], reaches["recommended"])[0] for rule in SIMPLE_RULES
+    }
+    leader = max(least, key=lambda rule: least[rule])
+    return STRATEGIES[leader] if least[leader] > 0 else None
 
 
 def _evidence(hindcast: Hindcast, known: Panel, study: Study, unit: str) -> tuple[Evidence, Floats]:
@@ -105,11 +133,6 @@ def _evidence(hindcast: Hindcast, known: Panel, study: Study, unit: str) -> tupl
     ), costs
 
 
-def unit_of(study: Study) -> str:
-    """Doses go by people."""
-    return "localities" if study.budget.localities else "people"
-
-
 def at_a_tenth(record: pd.DataFrame, unit: str) -> pd.DataFrame:
     """The reach by date and strategy."""
     rows = record[(record["unit"] == unit) & (record["budget"] == TENTH)]
@@ -118,30 +141,33 @@ def at_a_tenth(record: pd.DataFrame, unit: str) -> pd.DataFrame:
 
 def score_arrivals(panel: Panel, hindcasts: list[Hindcast], study: Study) -> dict[str, Any]:
     """The chances of arrival against what happened: their mean AUC, gravity's, and calibration."""
-    areas, stated, happened = [], [np.empty(0)], [np.empty(0, dtype=bool)]
-    for hindcast, known, cases in _outcomes(panel, hindcasts, study):
-        free = np.flatnonzero(~np.isnan(hindcast.arrival))
-        chances, arrived = hindcast.arrival[free], cases[free] > 0
-        stated.append(chances)
-        happened.append(arrived)
-        if 0 < arrived.sum() < len(free):
-            scores = chances, arrivals.gravity_pull(known, free)
-            areas.append([arrivals.area_under_curve(each, arrived) for each in scores])
+    rows = _score_hindcasts(
+        panel, hindcasts, study, lambda hindcast, known: [ArrivalForecast(known, hindcast.arrival)]
+    )
+    areas = [row["areas"] for row in rows if "areas" in row]
     auc, gravity = np.mean(areas, axis=0) if areas else (None, None)
-    bands = arrivals.calibration(np.concatenate(stated), np.concatenate(happened))
-    return {"dates": len(areas), "auc": auc, "gravity_auc": gravity} | {
-        "calibration": bands.to_dict("records")
-    }
+    stated = np.concatenate([np.empty(0), *(row["stated"] for row in rows)])
+    arrived = np.concatenate([np.empty(0, dtype=bool), *(row["arrived"] for row in rows)])
+    bands = arrivals.calibration(stated, arrived).to_dict("records")
+    return {"dates": len(areas), "auc": auc, "gravity_auc": gravity, "calibration": bands}
 
 
-def _scored(panel: Panel, hindcasts: list[Hindcast], study: Study) -> Iterator[Outcome]:
-    return (each for each in _outcomes(panel, hindcasts, study) if each[2].sum() >= LEAST_CASES)
+def _score_hindcasts(
+    panel: Panel,
+    hindcasts: list[Hindcast],
+    study: Study,
+    predict: Callable[[Hindcast, Panel], Iterable[Prediction]],
+) -> list[dict[str, Any]]:
+    """At each date that had recent cases, and whose horizon is over."""
+    ahead, by_steps = horizon(study, panel), {each.steps: each for each in hindcasts}
+
+    def predictions(known: Panel) -> Iterable[Prediction]:
+        has_cases = np.nansum(known.last_interval(study.windows).counts)
+        return predict(by_steps[len(known.dates)], known) if has_cases else []
+
+    origins = [steps for steps in by_steps if steps + ahead <= len(panel.dates)]
+    return score(panel, origins, ahead, predictions)
 
 
-def _outcomes(panel: Panel, hindcasts: list[Hindcast], study: Study) -> Iterator[Outcome]:
-    """Each date that had recent cases and whose horizon is over: what it knew, and what came."""
-    ahead = horizon(study, panel)
-    for hindcast in hindcasts:
-        known, stop = panel.during(slice(hindcast.steps)), hindcast.steps + ahead
-        if stop <= len(panel.dates) and np.nansum(known.last_interval(study.windows).counts):
-            yield hindcast, known, np.nansum(panel.counts[hindcast.steps : stop], axis=0)
+def _as_record(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=["origin", *COLUMNS[1:]]).set_axis(COLUMNS, axis="columns")

@@ -4,8 +4,8 @@ import pandas as pd
 
 from epiweave.control.impact import forecaster_for, rank_impact
 from epiweave.control.projection import Projection, rounded
-from epiweave.control.recommendation import for_recommending, recommend, where_next
-from epiweave.evaluate.track_record import score_arrivals, score_lists
+from epiweave.control.recommendation import for_recommending, where_next
+from epiweave.evaluate.track_record import recommend_by_record, score_arrivals, score_lists
 from epiweave.steps.step import Cost, Stage, step
 from epiweave.store.run import Run
 from epiweave.store.small_counts import hide_in_list
@@ -36,7 +36,7 @@ def replay_forecast(run: Run, number: int) -> None:
 
 @step(
     Stage.ADVICE,
-    needs=lambda at: [*at.panel, *at.hindcasts()],
+    needs=lambda at: [*at.panel, *at.replays()],
     makes=lambda at: at.named(
         *("spread", "arrivals", "arrivals_record"),
         *["recommended_groups"] * at.study.has_groups,
@@ -51,7 +51,7 @@ def recommend_localities(run: Run, number: int) -> None:
     files, window = run.layout, run.window(number)
     study, hindcasts = for_recommending(run.study, run.panel), window.hindcasts()
     projection = Projection(window.ensemble, study)
-    advice = recommend(projection, hindcasts)
+    advice = recommend_by_record(projection, hindcasts)
     run.write(files.spread, projection.model.spread.table(run.panel.ids))
     if projection.groups is not None:
         run.write(files.recommended_groups, projection.groups)
@@ -82,7 +82,7 @@ def replay_impact(run: Run, number: int) -> None:
 @step(
     Stage.LIST,
     needs=lambda at: [
-        *(*at.panel, *at.hindcasts(), *at.hindcasts("impact")),
+        *(*at.panel, *at.replays(), *at.replays("impact")),
         *at.each_window("fit", "ranking"),
     ],
     makes=lambda at: at.named("track_record"),

@@ -10,13 +10,14 @@ import pandas as pd
 from epiweave.control.budget import costs_of, with_default_amount
 from epiweave.control.impact import forecaster_for, projection_settings
 from epiweave.control.priority import warnings_about_fit
+from epiweave.control.projection import Hindcast
+from epiweave.control.recommendation import unit_of
 from epiweave.control.strategies import rank_strategies
 from epiweave.core.arrays import Floats
 from epiweave.core.digests import digest, panel_digest
 from epiweave.core.errors import InputError
 from epiweave.core.notices import Notice
 from epiweave.core.panel import Panel
-from epiweave.evaluate.track_record import Hindcast, unit_of
 from epiweave.store.files import read_json, read_table
 from epiweave.store.layout import WindowLayout
 from epiweave.store.windows import read_fit, read_transmission

@@ -11,14 +11,14 @@ import shapely
 
 from epiweave.control.budget import allocate, order_by_return
 from epiweave.control.impact import Intervention, forecaster_for, sensitivity
-from epiweave.control.projection import Projection
+from epiweave.control.projection import Hindcast, Projection
 from epiweave.control.recommendation import recommended_order
 from epiweave.control.strategies import orders_of, rank_strategies
 from epiweave.core.arrays import Floats, Ints
 from epiweave.core.errors import InputError
 from epiweave.core.panel import Panel
 from epiweave.evaluate.simulation_study.recovery import measure_recovery
-from epiweave.evaluate.track_record import Hindcast, rules_followed
+from epiweave.evaluate.track_record import rules_followed
 from epiweave.forecast import Forecaster, fit_ensemble
 from epiweave.model.fit import TooLittleData, fit_panel
 from epiweave.network.backbone import reduce_network
