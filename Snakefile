@@ -2,55 +2,49 @@
 #
 #     snakemake --cores 8                           the default, simulated study
 #     snakemake --cores 8 --configfile study.yaml   yours
+#
+# The rules are in workflow/rules/. In them, <results> is the study's output folder.
 
-import atexit
-from pathlib import Path
-
-from epiweave.pipeline import guards, launch, overhead
-from epiweave.pipeline.plan import Plan
-from epiweave.pipeline.survey import study_from, survey
-from epiweave.store.run import Run
+from epiweave.pipeline import guards, overhead
+from epiweave.pipeline.configuration import study_from
+from epiweave.pipeline.stamps import Stamps
+from epiweave.store.layout import Layout
 
 overhead.collect_garbage_rarely()
 
 with guards.plain_errors():
-    study = study_from(config, workflow.configfiles, Path(workflow.basedir, "config/config.yaml"))
-    # A cluster job reads this file again, and follows the plan that the run has saved.
-    found = survey(Run(study)) if workflow.is_main_process else None
-    plan = Plan(study, found)
-    if found:
-        guards.claim(plan.layout)
-        plan.flag("asked").touch()
+    study = study_from(config, workflow.configfiles)
+    layout = Layout(study.folder)
+    if workflow.is_main_process:
+        guards.claim(layout)
+        layout.history.mkdir(exist_ok=True)
+    stamps = Stamps(study, writes=workflow.is_main_process)
+
+# For the progress display.
+logger.info("The study is read.", extra={"study": study, "workflow": workflow})
+
+
+pathvars:
+    results=study.folder.as_posix(),
+
+
+report: "workflow/report/study.rst"
 
 
 include: "workflow/rules/common.smk"
-include: "workflow/rules/step.smk"
 include: "workflow/rules/inputs.smk"
 include: "workflow/rules/model.smk"
+include: "workflow/rules/network.smk"
+include: "workflow/rules/forecast.smk"
 include: "workflow/rules/advice.smk"
 include: "workflow/rules/priority.smk"
 include: "workflow/rules/national.smk"
 include: "workflow/rules/report.smk"
-include: "workflow/rules/targets.smk"
+include: "workflow/rules/manifest.smk"
 
 
 rule all:
     default_target: True
     input:
-        [plan.flag(job.name) for job in plan.jobs.values() if job.is_wanted],
-
-
-logger.info("The run is planned.", extra={"plan": plan, "cores": workflow.resource_settings.cores})
-
-
-onstart:
-    with guards.plain_errors():
-        if found.localities:
-            guards.clear_leftovers(plan.layout, len(found.windows))
-        plan.save()
-
-
-onsuccess:
-    # The windows are not known until the files are there.
-    if plan.jobs["download"].is_wanted and not study.pending_downloads:
-        atexit.register(launch.start_anew)
+        rules.write_manifest.input,
+        rules.write_manifest.output,

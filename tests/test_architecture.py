@@ -2,9 +2,8 @@ import ast
 import re
 
 import pytest
-from small_study import ROOT
-
 from epiweave.pipeline.receipts import units_behind
+from small_study import ROOT
 
 PACKAGE = ROOT / "src" / "epiweave"
 

@@ -4,10 +4,8 @@
 logger: epiweave
 # The Snakefile locks the output folder itself, with a lock that a killed run cannot leave behind.
 nolock: true
-# Receipts in the output folder say what is out of date, so nothing in .snakemake/ should.
-rerun-triggers: mtime
-drop-metadata: true
-ignore-incomplete: true
+# After a kill, the same command goes on.
+rerun-incomplete: true
 # The default starts a solver before each job. With priorities alone to weigh, it gains nothing.
 scheduler: greedy
 # A rule only hands its job to a worker process, which needs no second Snakemake around it.

@@ -15,7 +15,7 @@ class LogHandler(LogHandlerBase):
     has_filter = True
 
     def __post_init__(self) -> None:
-        self.planned: Any = None
+        self.announced: Any = None
         self.narrator: Any = None
         self.unsaid: list[str] = []
 
@@ -25,18 +25,21 @@ class LogHandler(LogHandlerBase):
 
     def emit(self, record: LogRecord) -> None:
         settings, event = self.common_settings, getattr(record, "event", None)
-        if hasattr(record, "plan"):
-            self.planned = record
-        elif event == LogEvent.WORKFLOW_STARTED and self.planned and not settings.dryrun:
+        if hasattr(record, "study"):
+            self.announced = record
+        elif event == LogEvent.WORKFLOW_STARTED and self.announced and not settings.dryrun:
             from epiweave.pipeline.narrator import Narrator
 
             silent = "all" in map(str, settings.quiet or ())
             self.narrator = Narrator(
-                self.planned.plan, self.planned.cores, quiet=silent, bars=self.writes_to_stream
+                self.announced.study,
+                self.announced.workflow,
+                quiet=silent,
+                bars=self.writes_to_stream,
             )
         if self.narrator:
             self.narrator.hear(record, self.format(record))
-        elif self.writes_to_stream and record is not self.planned:
+        elif self.writes_to_stream and record is not self.announced:
             self.unsaid.append(self.format(record))
 
     def close(self) -> None:

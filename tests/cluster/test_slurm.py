@@ -3,10 +3,10 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from small_study import ROOT, SmallStudy
-
 from epiweave.pipeline.plan import Plan
 from epiweave.pipeline.survey import Survey, survey
+from small_study import ROOT, SmallStudy
+
 from epiweave.steps.fits import fit_window
 from epiweave.steps.sources import read_inputs
 from epiweave.store.run import Run

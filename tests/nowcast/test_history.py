@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 import yaml
 from delayed_reports import all_reports, counts_on, known, places
+from epiweave.steps.present import assess_present, draw_growth
 
 from epiweave.report.growth import CurrentGrowth
-from epiweave.steps.present import assess_present, draw_growth
 from epiweave.steps.sources import read_inputs
 from epiweave.store.run import Run
 from epiweave.study.loading import load_study

@@ -17,14 +17,14 @@ from pkgutil import resolve_name
 from random import Random
 
 import pytest
+from epiweave.pipeline.jobs import do_job
+from epiweave.pipeline.plan import Plan
+from epiweave.pipeline.survey import survey
 from matplotlib.figure import Figure
 from small_study import ROOT, SmallStudy
 
 from epiweave.core.errors import InputError
 from epiweave.pipeline import guards
-from epiweave.pipeline.jobs import do_job
-from epiweave.pipeline.plan import Plan
-from epiweave.pipeline.survey import survey
 from epiweave.store.run import Run
 from epiweave.study import load_study
 

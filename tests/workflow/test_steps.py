@@ -10,11 +10,11 @@ from pkgutil import resolve_name
 
 import pandas as pd
 import pytest
+from epiweave.pipeline.jobs import read_jobs
 from pydantic import BaseModel
 from small_study import ROOT, SmallStudy
 
 import epiweave
-from epiweave.pipeline.jobs import read_jobs
 from epiweave.store.layout import Layout
 from epiweave.study import Study
 

@@ -1,28 +1,102 @@
 # From the counts to the recommendation. None of this waits for a window's fit.
+#
+# Snakemake removes a job's outputs before it starts. So a hand-out is drawn in .run/staged/, and a
+# last rule only moves the set into place. That rule has the drawing's inputs too: without them, the
+# old map would count as fresh after a drawing that failed.
 
 from epiweave.steps import advice, handouts
 
+ADVISED_BY = ["budget", "forecast", "rt.generation_time", "windows", "seed"]
+HINDCASTS = earlier_windows("<results>/control/replays/{window}_forecast.csv")
+DRAFT_RECOMMENDATION = {
+    "recommended_table": "<results>/.run/drafts/recommended.csv",
+    "recommended_summary": "<results>/.run/drafts/recommended.json",
+}
+DRAFT_GROUPS, PUBLISHED_GROUPS = {}, {}
+if study.has_groups:
+    DRAFT_GROUPS["recommended_groups"] = "<results>/.run/drafts/recommended_groups.csv"
+    PUBLISHED_GROUPS["recommended_groups"] = "<results>/recommended_groups.csv"
+# Only a simulation's maps show an outline, which is among its sources.
+OUTLINE = sources if study.simulation else []
 
-# the counts up to a window's end -> control/replays/NN_forecast.csv
-use rule step as replay_forecast with:
+
+rule replay_forecast:
+    """Hindcast: what the forecaster would have advised at a window's end."""
     input:
-        needs(advice.replay_forecast),
-    pathvars:
-        job="replay_forecast_{windows}",
+        **ANCIENT_PANEL,
+        span=span("<results>/inputs/windows/{window}_history.json"),
+        settings=settings(*ADVISED_BY),
+    output:
+        hindcast="<results>/control/replays/{window}_forecast.csv",
+    log:
+        "<results>/logs/replay_forecast_{window}.log",
+    priority: 8
+    resources:
+        **needs("replay_forecast"),
+    run:
+        call(advice.replay_forecast, input, output, log, window=int(wildcards.window))
 
 
-# the forecaster, the replays, `budget` -> recommended.csv, control/spread.csv, arrivals.csv
-use rule step as recommend_localities with:
+rule draft_recommendation:
+    """Spend the budget where it averts most. Later rules read the draft, which no colour changes."""
     input:
-        needs(advice.recommend_localities),
-    pathvars:
-        job="recommend_localities",
+        **PANEL,
+        hindcasts=HINDCASTS,
+        settings=settings(*ADVISED_BY, "report.hide_counts_below"),
+    output:
+        **DRAFT_RECOMMENDATION,
+        **DRAFT_GROUPS,
+        spread="<results>/control/spread.csv",
+        arrivals="<results>/control/arrivals.csv",
+        arrivals_record="<results>/control/arrivals.json",
+    log:
+        "<results>/logs/draft_recommendation.log",
+    priority: 8
+    resources:
+        **needs("draft_recommendation"),
+    run:
+        call(advice.recommend_localities, input, output, log)
 
 
-# the recommendation and the shapes -> recommended.png, .geojson, fingerprint.json, history/
-# A new list's own job does this too, so that both appear together.
-use rule step as draw_recommendation with:
+rule stage_recommendation:
+    """Draw the recommended list's map, and add both to history/."""
     input:
-        needs(handouts.draw_recommendation),
-    pathvars:
-        job="draw_recommendation",
+        **(FINGERPRINT | DRAFT_RECOMMENDATION | DRAFT_GROUPS),
+        outline=OUTLINE,
+        earlier_lists=HISTORY,
+        settings=settings(*FINGERPRINTED, "report"),
+    output:
+        staged=temp(directory("<results>/.run/staged/recommendation")),
+    log:
+        "<results>/logs/stage_recommendation.log",
+    priority: 8
+    resources:
+        **needs("stage_recommendation"),
+    run:
+        call(handouts.draw_recommendation, input, output, log)
+
+
+rule draw_recommendation:
+    """Publish the recommended list together with its map."""
+    input:
+        rules.stage_recommendation.input,
+        staged=rules.stage_recommendation.output.staged,
+    output:
+        **PUBLISHED_GROUPS,
+        recommended_map=shown("<results>/recommended.png", "recommended_map", "Recommendation"),
+        recommended_layer="<results>/recommended.geojson",
+        fingerprint="<results>/fingerprint.json",
+        recommended_summary="<results>/recommended.json",
+        recommended_table=shown("<results>/recommended.csv", "recommended", "Recommendation"),
+    log:
+        "<results>/logs/draw_recommendation.log",
+    priority: 9
+    localrule: True
+    run:
+        publish(input.staged, output, log)
+
+
+rule recommend_localities:
+    """A target: the recommended list."""
+    input:
+        rules.draw_recommendation.output,

@@ -1,41 +1,108 @@
-# What the rules call.
+# What the rules share: sets of files, and functions that name inputs and resources.
 
-import re
+from epiweave.pipeline import costs
+from epiweave.pipeline.calls import call, clear_leftovers, publish, run_epiweave
+from epiweave.store.files import labelled
+from epiweave.store.fingerprint import FINGERPRINTED
+from epiweave.store.sources import source_files
+from epiweave.store.spans import count_windows
 
-from epiweave.pipeline.kernels import are_compiled
-from epiweave.pipeline.workers import run_command
+# The counts as the models see them, with the tables that only some studies have.
+PANEL = {
+    "counts": "<results>/inputs/counts.csv",
+    "localities": "<results>/inputs/localities.csv",
+    "revisions": "<results>/inputs/revisions.csv",
+}
+if study.links:
+    PANEL["links"] = "<results>/inputs/links.csv"
+if study.covariates:
+    PANEL["covariates"] = "<results>/inputs/covariates.csv"
+if study.contacts:
+    PANEL["contacts"] = "<results>/inputs/contacts.csv"
+if study.has_census:
+    PANEL["census"] = "<results>/inputs/populations.csv"
+if study.has_groups:
+    PANEL["group_counts"] = "<results>/inputs/group_counts.csv"
 
-FOLDER = plan.layout.root
+# These change at every refresh. A rule for one window reads them, but goes by its span file.
+ANCIENT_PANEL = {name: ancient(path) for name, path in PANEL.items()}
+
+# What the fingerprint on every hand-out is a hash of, besides the settings in FINGERPRINTED.
+FINGERPRINT = {
+    **PANEL,
+    "shapes": "<results>/inputs/localities.geojson",
+    "recommended_table": "<results>/.run/drafts/recommended.csv",
+}
+
+# Every list that was published. It outlives each run, so it is no rule's output.
+HISTORY = ancient("<results>/history")
 
 
-def job_of(rulename, wildcards):
-    return plan.jobs["_".join([rulename, *wildcards])]
+wildcard_constraints:
+    window=r"\d\d+",
 
 
-def needs(step, kernels=()):
-    """Plan a step, and give its rule the jobs that it must follow."""
+def settings(*keys):
+    """The files that change with these keys of the study, or with epiweave's code."""
     with guards.plain_errors():
-        plan.add(step)
-    uncompiled = [package for package in kernels if not are_compiled(package)]
-    plan.kernels.update(uncompiled)
-
-    def flags(wildcards):
-        job = job_of(step.name, wildcards)
-        first = [*job.waits_for, *(f"compile_kernels_{package}" for package in uncompiled)]
-        # Even an ancient input sets a job off if it is missing.
-        first = [name for name in first if job.is_due or plan.flag(name).exists()]
-        return [*map(plan.flag, job.after), *(ancient(plan.flag(name)) for name in first)]
-
-    return flags
+        files = [stamps.code, *map(stamps.setting, keys)]
+    return [ancient("<results>/study.resolved.yaml"), *(path.as_posix() for path in files)]
 
 
-def epiweave(*words, log):
-    """Run a command in a worker. It leaves a log, and a benchmark under the same name."""
-    path = Path(log[0])
-    run_command(*words, log=path, benchmark=FOLDER / "benchmarks" / f"{path.stem}.tsv")
+def kernels(*packages):
+    """Compiled code. A job waits for it, and is not put out of date by it."""
+    return [ancient(f"<results>/.run/kernels/{package}") for package in packages]
 
 
-def maker_of(wildcards):
-    job = plan.jobs[plan.makers[Path(wildcards.result)]]
-    # Snakemake takes a result that is there to be up to date, unless some input is newer.
-    return [plan.flag(job.name), *[plan.flag("asked")] * job.is_due]
+def sources(wildcards):
+    """The study's own files, and their hashes."""
+    # Snakemake fails a job with an input from the future. The hashes still stand for such a file.
+    paths = [p for p in source_files(study) if not (p.exists() and p.stat().st_mtime > stamps.now)]
+    return [path.as_posix() for path in (stamps.sources, *paths)]
+
+
+def window_numbers():
+    """01, 02 and so on. They are known once the counts have been read."""
+    checkpoints.read_inputs.get()
+    return [f"{number:02d}" for number in range(1, count_windows(layout.spans) + 1)]
+
+
+def span(pattern):
+    """A file of `read_inputs` that changes only with the counts of the rule's own window."""
+
+    def path(wildcards):
+        checkpoints.read_inputs.get()
+        return pattern.format(window=wildcards.window)
+
+    return path
+
+
+def each_window(*patterns, among=slice(None)):
+    """These files of every window."""
+    return lambda wildcards: expand(patterns, window=window_numbers()[among])
+
+
+def latest_window(*patterns):
+    return each_window(*patterns, among=slice(-1, None))
+
+
+def earlier_windows(*patterns):
+    return each_window(*patterns, among=slice(-1))
+
+
+def needs(name):
+    """A rule's memory and minutes on a cluster, from the study's size. A retry gets more."""
+    return {
+        "mem_mb": lambda wildcards, attempt: (
+            attempt * costs.megabytes_for(name, study, wildcards.get("window"))
+        ),
+        "runtime": lambda wildcards, attempt: (
+            attempt * costs.minutes_for(name, study, wildcards.get("window"))
+        ),
+    }
+
+
+def shown(path, caption, category):
+    """An output that `snakemake --report` shows, with a caption from workflow/report/."""
+    heading = labelled(category, simulated=study.is_simulated)
+    return report(path, caption=f"../report/{caption}.rst", category=heading)

@@ -1,28 +1,120 @@
 # From the study's files to exactly what the models see.
 
-from epiweave.steps import sources
+import shutil
+
+from epiweave.steps import sources as source_steps
+
+SIMULATED_INPUTS = {
+    "simulated_cases": "<results>/simulation/cases.csv.gz",
+    "simulated_localities": "<results>/simulation/localities.csv",
+}
 
 
-# `downloads` -> the files that are not there yet
-use rule step as download with:
+rule record_study:
+    """The study with every default filled in. All jobs read their settings from it."""
     input:
-        needs(sources.download),
-    pathvars:
-        job="download",
+        study=stamps.study.as_posix(),
+        code=stamps.code.as_posix(),
+    output:
+        study="<results>/study.resolved.yaml",
+    log:
+        "<results>/logs/record_study.log",
+    priority: 9
     localrule: True
+    run:
+        shutil.copyfile(input.study, output.study)
 
 
-# an outline and a schedule -> simulation/
-use rule step as simulate_epidemic with:
+rule compile_kernels:
+    """numba compiles once for an installation. Parallel jobs would each do it."""
     input:
-        needs(sources.simulate_epidemic),
-    pathvars:
-        job="simulate_epidemic",
+        code=stamps.code.as_posix(),
+    output:
+        done=touch("<results>/.run/kernels/{package}"),
+    log:
+        "<results>/logs/compile_kernels_{package}.log",
+    priority: 5
+    resources:
+        **needs("compile_kernels"),
+    run:
+        run_epiweave("compile", wildcards.package, log=log)
 
 
-# cases and localities, or the simulation's -> inputs/, with a note of every repair
-use rule step as read_inputs with:
+rule download:
+    """Fetch those of the study's `downloads` that are not there."""
     input:
-        needs(sources.read_inputs),
-    pathvars:
-        job="read_inputs",
+        settings=settings(),
+    output:
+        files=[download.path.as_posix() for download in study.pending_downloads],
+    log:
+        "<results>/logs/download.log",
+    localrule: True
+    run:
+        call(source_steps.download, input, output, log)
+
+
+rule simulate_epidemic:
+    """Invent localities inside an outline, and an epidemic among them."""
+    input:
+        outline_and_schedule=sources,
+        settings=settings("simulation", "start", "end", "seed"),
+    output:
+        **SIMULATED_INPUTS,
+        true_network="<results>/simulation/true_network.csv.gz",
+    log:
+        "<results>/logs/simulate_epidemic.log",
+    priority: 9
+    resources:
+        **needs("simulate_epidemic"),
+    run:
+        call(source_steps.simulate_epidemic, input, output, log)
+
+
+rule stage_inputs:
+    """Read and check the cases and localities. If they are refused, inputs/ stays as it was."""
+    input:
+        **(SIMULATED_INPUTS if study.simulation else {}),
+        sources=sources,
+        earlier_counts=HISTORY,
+        settings=settings(
+            "cases",
+            "localities",
+            "population",
+            "mapping",
+            "links",
+            "covariates",
+            "contacts",
+            "start",
+            "end",
+            "windows",
+            "model",
+        ),
+    output:
+        staged=temp(directory("<results>/.run/staged/inputs")),
+    log:
+        "<results>/logs/stage_inputs.log",
+    priority: 9
+    resources:
+        **needs("stage_inputs"),
+    run:
+        call(source_steps.read_inputs, input, output, log)
+
+
+checkpoint read_inputs:
+    """Publish inputs/. Snakemake then judges each window by its span: its days, and their hash."""
+    input:
+        rules.stage_inputs.input,
+        staged=rules.stage_inputs.output.staged,
+    output:
+        **PANEL,
+        shapes="<results>/inputs/localities.geojson",
+        national_series="<results>/inputs/national.csv",
+        quality=shown("<results>/inputs/quality.csv", "quality", "Counts"),
+        spans=directory("<results>/inputs/windows"),
+    log:
+        "<results>/logs/read_inputs.log",
+    priority: 9
+    localrule: True
+    run:
+        publish(input.staged, output, log)
+        clear_leftovers(output, log)

@@ -1,91 +1,69 @@
-# The locality model and its network, window by window. Small windows share a job, as in 01-12.
+# The negative-binomial endemic-epidemic model, window by window (Najem et al. 2022).
 
-from epiweave.steps import baseline, fits, forecast, networks, present
+from epiweave.steps import baseline, fits
+
+# With the panel, these restore the latest fit without a search.
+LATEST_FIT = latest_window(
+    "<results>/windows/{window}/fit.json",
+    "<results>/windows/{window}/state.json",
+)
 
 
-# a window's counts -> windows/NN/fit.json, rates.csv, coefficients.csv, components.csv
-use rule step as fit_window with:
+rule fit_window:
+    """Fit the model to one window's counts."""
     input:
-        needs(fits.fit_window, kernels=["model"]),
-    pathvars:
-        job="fit_window_{windows}",
+        **ANCIENT_PANEL,
+        span=span("<results>/inputs/windows/{window}.json"),
+        settings=settings("model"),
+        kernels=kernels("model"),
+    output:
+        fit="<results>/windows/{window}/fit.json",
+        rates="<results>/windows/{window}/rates.csv",
+        coefficients="<results>/windows/{window}/coefficients.csv",
+        national_components="<results>/windows/{window}/components.csv",
+        state="<results>/windows/{window}/state.json",
+    log:
+        "<results>/logs/fit_window_{window}.log",
+    priority: 3
+    resources:
+        **needs("fit_window"),
+    run:
+        call(fits.fit_window, input, output, log, window=int(wildcards.window))
 
 
-# the latest fit -> diagnostics/
-use rule step as diagnose_fit with:
+rule diagnose_fit:
+    """How well the latest fit describes its counts."""
     input:
-        needs(fits.diagnose_fit, kernels=["model"]),
-    pathvars:
-        job="diagnose_fit",
+        **PANEL,
+        fit=LATEST_FIT,
+        settings=settings("windows"),
+        kernels=kernels("model"),
+    output:
+        components="<results>/diagnostics/components.csv.gz",
+        scores="<results>/diagnostics/scores.csv",
+        pit="<results>/diagnostics/pit.csv",
+        zeros="<results>/diagnostics/zeros.csv",
+        families="<results>/diagnostics/families.csv",
+    log:
+        "<results>/logs/diagnose_fit.log",
+    resources:
+        **needs("diagnose_fit"),
+    run:
+        call(fits.diagnose_fit, input, output, log)
 
 
-# the latest fit, beside models with fewer components -> diagnostics/baseline.csv
-use rule step as fit_baseline with:
+rule fit_baseline:
+    """The latest fit beside models with fewer components."""
     input:
-        needs(baseline.fit_baseline, kernels=["model"]),
-    pathvars:
-        job="fit_baseline",
-
-
-# a window's rates -> its edges.csv, ranking.csv, communities.csv, topology.json
-use rule step as analyse_network with:
-    input:
-        needs(networks.analyse_network, kernels=["model", "network", "control"]),
-    pathvars:
-        job="analyse_network_{windows}",
-
-
-# each window's topology.json -> topology.csv, network/summary.json
-use rule step as gather_topology with:
-    input:
-        needs(networks.gather_topology),
-    pathvars:
-        job="gather_topology",
-
-
-# the latest strengths, under four laws -> network/tails.json
-use rule step as compare_tails with:
-    input:
-        needs(networks.compare_tails),
-    pathvars:
-        job="compare_tails",
-
-
-# the latest fit, at each window's end -> topology_last_fit.csv
-use rule step as follow_last_fit with:
-    input:
-        needs(networks.follow_last_fit, kernels=["model", "network"]),
-    pathvars:
-        job="follow_last_fit",
-
-
-# the latest backbone -> network/backbone.graphml
-use rule step as export_graph with:
-    input:
-        needs(networks.export_graph),
-    pathvars:
-        job="export_graph",
-
-
-# the last weeks' counts -> forecast/state.json
-use rule step as fit_short_memory with:
-    input:
-        needs(forecast.fit_short_memory, kernels=["model"]),
-    pathvars:
-        job="fit_short_memory",
-
-
-# all counts -> forecast/national.csv, localities.csv, hub.csv, record.csv
-use rule step as forecast_cases with:
-    input:
-        needs(forecast.forecast_cases, kernels=["model"]),
-    pathvars:
-        job="forecast_cases",
-
-
-# the counts and their revisions -> forecast/nowcast.csv, rt.csv
-use rule step as assess_present with:
-    input:
-        needs(present.assess_present),
-    pathvars:
-        job="assess_present",
+        **PANEL,
+        fit=LATEST_FIT,
+        settings=settings("windows", "seed"),
+        kernels=kernels("model"),
+    output:
+        baseline="<results>/diagnostics/baseline.csv",
+    log:
+        "<results>/logs/fit_baseline.log",
+    resources:
+        **needs("fit_baseline"),
+    run:
+        call(baseline.fit_baseline, input, output, log)

@@ -1,59 +1,159 @@
-# The national models. Each makes national/<model>.csv, .json and .png.
+# The five national models, on the sum of the localities' counts.
 
+from epiweave.national.forecasts import FORECASTING
 from epiweave.steps import national
 
+SERIES = {
+    "national_series": "<results>/inputs/national.csv",
+    "localities": "<results>/inputs/localities.csv",
+    "counts": "<results>/inputs/counts.csv",
+}
+# Unless the study gives arrivals, the endemic component of each window stands for imported cases.
+IMPORTED = []
+if study.national.arrivals is None:
+    IMPORTED = each_window("<results>/windows/{window}/components.csv")
+HELD_OUT_BY = ["national.population", "national.fit_until", "national.held_out_days"]
+FORECASTERS = [model for model in study.national.models if model in FORECASTING]
 
-# inputs/national.csv; arrivals, or else each window's travel term -> steir
-use rule step as fit_steir with:
+
+rule fit_steir:
+    """Fit STEIR, a compartmental model with imported cases."""
     input:
-        needs(national.fit_steir, kernels=["national"]),
-    pathvars:
-        job="fit_steir",
+        **SERIES,
+        imported=IMPORTED,
+        settings=settings(
+            "name",
+            "seed",
+            "windows",
+            "national.steir",
+            "national.preset",
+            "national.arrivals",
+            *HELD_OUT_BY,
+        ),
+        kernels=kernels("national"),
+    output:
+        table="<results>/national/steir.csv",
+        summary="<results>/national/steir.json",
+        figure="<results>/national/steir.png",
+    log:
+        "<results>/logs/fit_steir.log",
+    resources:
+        **needs("fit_steir"),
+    run:
+        call(national.run_model, input, output, log, model="steir")
 
 
-# inputs/national.csv -> iterations
-use rule step as iterate_active_cases with:
+rule iterate_active_cases:
+    """Forecast the active cases by repeated iterations."""
     input:
-        needs(national.iterate_active_cases),
-    pathvars:
-        job="iterate_active_cases",
+        **SERIES,
+        settings=settings("name", "seed", "windows", "national.iterations", *HELD_OUT_BY),
+    output:
+        table="<results>/national/iterations.csv",
+        summary="<results>/national/iterations.json",
+        figure="<results>/national/iterations.png",
+    log:
+        "<results>/logs/iterate_active_cases.log",
+    resources:
+        **needs("iterate_active_cases"),
+    run:
+        call(national.run_model, input, output, log, model="iterations")
 
 
-# inputs/national.csv -> seirs
-use rule step as project_seirs with:
+rule project_seirs:
+    """Project SEIRS, in which immunity wanes."""
     input:
-        needs(national.project_seirs),
-    pathvars:
-        job="project_seirs",
+        **SERIES,
+        settings=settings("name", "seed", "windows", "national.seirs", "national.population"),
+    output:
+        table="<results>/national/seirs.csv",
+        summary="<results>/national/seirs.json",
+        figure="<results>/national/seirs.png",
+    log:
+        "<results>/logs/project_seirs.log",
+    resources:
+        **needs("project_seirs"),
+    run:
+        call(national.run_model, input, output, log, model="seirs")
 
 
-# inputs/national.csv -> seir
-use rule step as fit_seir with:
+rule fit_seir:
+    """Fit SEIR, for the basic reproduction number."""
     input:
-        needs(national.fit_seir),
-    pathvars:
-        job="fit_seir",
+        **SERIES,
+        settings=settings("name", "seed", "windows", "national.seir", "national.population"),
+    output:
+        table="<results>/national/seir.csv",
+        summary="<results>/national/seir.json",
+        figure="<results>/national/seir.png",
+    log:
+        "<results>/logs/fit_seir.log",
+    resources:
+        **needs("fit_seir"),
+    run:
+        call(national.run_model, input, output, log, model="seir")
 
 
-# inputs/national.csv; arrivals, or else each window's travel term -> agents
-use rule step as simulate_agents with:
+rule simulate_agents:
+    """Simulate the agent-based model."""
     input:
-        needs(national.simulate_agents, kernels=["national"]),
-    pathvars:
-        job="simulate_agents",
+        **SERIES,
+        imported=IMPORTED,
+        settings=settings(
+            "name", "seed", "windows", "national.agents", "national.arrivals", *HELD_OUT_BY
+        ),
+        kernels=kernels("national"),
+    output:
+        table="<results>/national/agents.csv",
+        summary="<results>/national/agents.json",
+        figure="<results>/national/agents.png",
+    log:
+        "<results>/logs/simulate_agents.log",
+    priority: 1
+    resources:
+        **needs("simulate_agents"),
+    run:
+        call(national.run_model, input, output, log, model="agents")
 
 
-# steir, iterations and agents on days that they did not see -> forecasts
-use rule step as compare_forecasts with:
+rule compare_forecasts:
+    """Compare the models that forecast, on days that they did not see."""
     input:
-        needs(national.compare_forecasts),
-    pathvars:
-        job="compare_forecasts",
+        **SERIES,
+        summaries=expand("<results>/national/{model}.json", model=FORECASTERS),
+        settings=settings("name", "seed", "national.models"),
+    output:
+        table="<results>/national/forecasts.csv",
+        summary="<results>/national/forecasts.json",
+        figure="<results>/national/forecasts.png",
+    log:
+        "<results>/logs/compare_forecasts.log",
+    resources:
+        **needs("compare_forecasts"),
+    run:
+        call(national.compare_forecasts, input, output, log)
 
 
-# JHU's global files, for a study of `countries` -> seir_countries, seir_prediction, incidence
-use rule step as fit_countries with:
+rule fit_countries:
+    """For a study of `countries`: fit SEIR to JHU's series of 19 countries (Al-Raeei 2021)."""
     input:
-        needs(national.fit_countries),
-    pathvars:
-        job="fit_countries",
+        sources=sources,
+        settings=settings("countries", "national.seir"),
+    output:
+        fits=multiext("<results>/national/seir_countries", ".csv", ".json", ".png"),
+        prediction=multiext("<results>/national/seir_prediction", ".csv", ".json", ".png"),
+        incidence=multiext("<results>/national/incidence", ".csv", ".json", ".png"),
+    log:
+        "<results>/logs/fit_countries.log",
+    resources:
+        **needs("fit_countries"),
+    run:
+        call(national.fit_countries, input, output, log)
+
+
+# The results of the models that the study asks for.
+NATIONAL = expand(
+    "<results>/national/{name}.{ending}",
+    name=[*study.national.models, "forecasts"] if FORECASTERS else study.national.models,
+    ending=["csv", "json", "png"],
+)

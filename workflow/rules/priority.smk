@@ -1,51 +1,190 @@
-# From the latest network to the list.
+# From the latest network to the cascade's list (Najem et al. 2022), and what stands beside it.
 
-from epiweave.steps import advice, budget, priorities, rivals
+from epiweave.steps import advice, budget, comparators, handouts, priorities
+
+RANKINGS = each_window(
+    "<results>/windows/{window}/fit.json",
+    "<results>/windows/{window}/ranking.csv",
+)
+DRAFT_PRIORITIES = {
+    "priority_table": "<results>/.run/drafts/priority.csv",
+    "priority_summary": "<results>/.run/drafts/priority.json",
+    "priority_layer": "<results>/.run/drafts/priority.geojson",
+}
 
 
-# the latest fit and its cascade -> control/doubt.csv, backbones.csv
-use rule step as assess_doubt with:
+rule assess_doubt:
+    """The cascade's uncertainty: run it again on parameter draws, and on other backbones."""
     input:
-        needs(rivals.assess_doubt, kernels=["model", "control"]),
-    pathvars:
-        job="assess_doubt",
+        **PANEL,
+        fit=LATEST_FIT,
+        ranking=latest_window("<results>/windows/{window}/ranking.csv"),
+        settings=settings("windows", "seed", "network", "doubt.draws", "doubt.backbones"),
+        kernels=kernels("model", "control"),
+    output:
+        doubt="<results>/control/doubt.csv",
+        backbones="<results>/control/backbones.csv",
+        doubt_summary="<results>/control/doubt.json",
+    log:
+        "<results>/logs/assess_doubt.log",
+    priority: 2
+    resources:
+        **needs("assess_doubt"),
+    run:
+        call(comparators.assess_doubt, input, output, log)
 
 
-# each window's ranking, the forecaster -> control/strategies.csv, impact.csv, loss_curves.csv
-use rule step as compare_strategies with:
+rule compare_strategies:
+    """Rank the localities by every strategy, and give the connectivity that each removes."""
     input:
-        needs(rivals.compare_strategies, kernels=["model", "control"]),
-    pathvars:
-        job="compare_strategies",
+        **PANEL,
+        **DRAFT_RECOMMENDATION,
+        rankings=RANKINGS,
+        edges=latest_window("<results>/windows/{window}/edges.csv"),
+        hindcasts=HINDCASTS,
+        forecaster="<results>/forecast/state.json",
+        settings=settings("budget", "forecast", "windows", "seed", "doubt.impact"),
+        kernels=kernels("model", "control"),
+    output:
+        impact="<results>/control/impact.csv",
+        strategies="<results>/control/strategies.csv",
+        loss_curves="<results>/control/loss_curves.csv",
+    log:
+        "<results>/logs/compare_strategies.log",
+    priority: 2
+    resources:
+        **needs("compare_strategies"),
+    run:
+        call(comparators.compare_strategies, input, output, log)
 
 
-# the latest ranking, the forecaster, `budget` -> control/budget.csv, averted.csv
-use rule step as spend_budget with:
+rule spend_budget:
+    """Spend the budget along the study's strategy, and project the cases that each one averts."""
     input:
-        needs(budget.spend_budget, kernels=["model"]),
-    pathvars:
-        job="spend_budget",
+        **PANEL,
+        **DRAFT_RECOMMENDATION,
+        ranking=latest_window(
+            "<results>/windows/{window}/fit.json",
+            "<results>/windows/{window}/ranking.csv",
+        ),
+        forecaster="<results>/forecast/state.json",
+        settings=settings(*ADVISED_BY),
+        kernels=kernels("model"),
+    output:
+        averted="<results>/control/averted.csv",
+        budget_table="<results>/control/budget.csv",
+        budget_summary="<results>/control/budget.json",
+    log:
+        "<results>/logs/spend_budget.log",
+    resources:
+        **needs("spend_budget"),
+    run:
+        call(budget.spend_budget, input, output, log)
 
 
-# the last two rankings, doubt.csv, impact.csv, topology.csv -> priority.csv, .geojson, .json
-use rule step as list_priorities with:
+rule replay_impact:
+    """Hindcast: what the `impact` strategy would have advised at a window's end."""
     input:
-        needs(priorities.list_priorities),
-    pathvars:
-        job="list_priorities",
+        **ANCIENT_PANEL,
+        span=span("<results>/inputs/windows/{window}_history.json"),
+        settings=settings("forecast", "windows"),
+        kernels=kernels("model"),
+    output:
+        hindcast="<results>/control/replays/{window}_impact.csv",
+    log:
+        "<results>/logs/replay_impact_{window}.log",
+    priority: 1
+    resources:
+        **needs("replay_impact"),
+    run:
+        call(advice.replay_impact, input, output, log, window=int(wildcards.window))
 
 
-# the counts up to a window's end -> control/replays/NN_impact.csv
-use rule step as replay_impact with:
+rule keep_track_record:
+    """Score each strategy's earlier lists by the cases that came next."""
     input:
-        needs(advice.replay_impact, kernels=["model"]),
-    pathvars:
-        job="replay_impact_{windows}",
+        **PANEL,
+        rankings=RANKINGS,
+        hindcasts=HINDCASTS,
+        impact_hindcasts=earlier_windows("<results>/control/replays/{window}_impact.csv"),
+        # `epiweave recommend` writes a part of the record, and says so here.
+        partial=[path.as_posix() for path in layout.bookkeeping.glob("record_without_fits")],
+        settings=settings(*ADVISED_BY),
+    output:
+        track_record=shown("<results>/control/track_record.csv", "track_record", "Recommendation"),
+    log:
+        "<results>/logs/keep_track_record.log",
+    resources:
+        **needs("keep_track_record"),
+    run:
+        call(advice.keep_track_record, input, output, log)
 
 
-# the replays, each window's ranking, the cases that came next -> control/track_record.csv
-use rule step as keep_track_record with:
+rule draft_priorities:
+    """The cascade's list: the latest ranking, with its uncertainty and its moves."""
     input:
-        needs(advice.keep_track_record),
-    pathvars:
-        job="keep_track_record",
+        **(FINGERPRINT | DRAFT_RECOMMENDATION),
+        network=latest_window(
+            "<results>/windows/{window}/fit.json",
+            "<results>/windows/{window}/edges.csv",
+        ),
+        last_two_rankings=each_window(
+            "<results>/windows/{window}/ranking.csv", among=slice(-2, None)
+        ),
+        topology="<results>/topology.csv",
+        doubt="<results>/control/doubt.csv",
+        impact="<results>/control/impact.csv",
+        settings=settings(*FINGERPRINTED, "report.hide_counts_below"),
+    output:
+        **DRAFT_PRIORITIES,
+    log:
+        "<results>/logs/draft_priorities.log",
+    priority: 4
+    resources:
+        **needs("draft_priorities"),
+    run:
+        call(priorities.list_priorities, input, output, log)
+
+
+rule stage_map:
+    """Draw the cascade's map, and add it to history/ after the recommendation's."""
+    input:
+        **FINGERPRINT,
+        **DRAFT_PRIORITIES,
+        outline=OUTLINE,
+        recommended_map="<results>/recommended.png",
+        earlier_lists=HISTORY,
+        settings=settings(*FINGERPRINTED, "report"),
+    output:
+        staged=temp(directory("<results>/.run/staged/map")),
+    log:
+        "<results>/logs/stage_map.log",
+    priority: 4
+    resources:
+        **needs("stage_map"),
+    run:
+        call(handouts.draw_map, input, output, log)
+
+
+rule draw_map:
+    """Publish the cascade's list together with its map."""
+    input:
+        rules.stage_map.input,
+        staged=rules.stage_map.output.staged,
+    output:
+        priority_map=shown("<results>/priority.png", "priority_map", "Cascade"),
+        priority_layer="<results>/priority.geojson",
+        priority_summary="<results>/priority.json",
+        priority_table=shown("<results>/priority.csv", "priority", "Cascade"),
+    log:
+        "<results>/logs/draw_map.log",
+    priority: 9
+    localrule: True
+    run:
+        publish(input.staged, output, log)
+
+
+rule list_priorities:
+    """A target: the cascade's list."""
+    input:
+        rules.draw_map.output,

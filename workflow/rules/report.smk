@@ -1,51 +1,155 @@
-# What is handed on, and the record of it.
+# The figures and the report.
 
-from epiweave.steps import handouts, present, provenance
+from epiweave.steps import handouts, nowcast, provenance
+from epiweave.store.layout import FIGURES
+
+# What both the figures and the report show.
+CHARTED = {
+    **FINGERPRINT,
+    "outline": OUTLINE,
+    "priority_table": "<results>/priority.csv",
+    "priority_summary": "<results>/priority.json",
+    "topology": "<results>/topology.csv",
+    "topology_last_fit": "<results>/topology_last_fit.csv",
+    "network_summary": "<results>/network/summary.json",
+    "loss_curves": "<results>/control/loss_curves.csv",
+    "rankings": RANKINGS,
+    "fit": LATEST_FIT,
+    "latest": latest_window(
+        "<results>/windows/{window}/rates.csv",
+        "<results>/windows/{window}/components.csv",
+        "<results>/windows/{window}/coefficients.csv",
+        "<results>/windows/{window}/edges.csv",
+        "<results>/windows/{window}/communities.csv",
+        "<results>/windows/{window}/topology.json",
+    ),
+    "kernels": kernels("model"),
+}
 
 
-# the list and the shapes -> priority.png. A new list's own job draws it, so both appear together.
-use rule step as draw_map with:
+rule draw_growth:
+    """Map where cases are growing."""
     input:
-        needs(handouts.draw_map),
-    pathvars:
-        job="draw_map",
+        **FINGERPRINT,
+        outline=OUTLINE,
+        rt="<results>/forecast/rt.csv",
+        national_rt="<results>/forecast/rt_national.csv",
+        nowcast_summary="<results>/forecast/nowcast.json",
+        settings=settings(*FINGERPRINTED),
+    output:
+        growth_map=shown("<results>/forecast/growth.png", "growth_map", "Forecast"),
+    log:
+        "<results>/logs/draw_growth.log",
+    resources:
+        **needs("draw_growth"),
+    run:
+        call(nowcast.draw_growth, input, output, log)
 
 
-# rt.csv -> forecast/growth.png
-use rule step as draw_growth with:
+rule keep_priorities:
+    """Say what has changed since the lists that were handed out before."""
     input:
-        needs(present.draw_growth),
-    pathvars:
-        job="draw_growth",
+        **(FINGERPRINT | DRAFT_RECOMMENDATION),
+        rankings=RANKINGS,
+        recommended_map="<results>/recommended.png",
+        priority_map="<results>/priority.png",
+        priority_table="<results>/priority.csv",
+        earlier_lists=HISTORY,
+        settings=settings(*FINGERPRINTED),
+    output:
+        changes="<results>/history/changes.json",
+    log:
+        "<results>/logs/keep_priorities.log",
+    priority: 4
+    resources:
+        **needs("keep_priorities"),
+    run:
+        call(provenance.keep_priorities, input, output, log)
 
 
-# the lists, and those kept before -> history/changes.json
-use rule step as keep_priorities with:
+rule stage_figures:
+    """Draw the figures of Najem et al. (2022), and the animated cascade."""
     input:
-        needs(provenance.keep_priorities),
-    pathvars:
-        job="keep_priorities",
+        **CHARTED,
+        rates=each_window("<results>/windows/{window}/rates.csv"),
+        settings=settings(*FINGERPRINTED, "report", "events"),
+    output:
+        staged=temp(directory("<results>/.run/staged/figures")),
+    log:
+        "<results>/logs/stage_figures.log",
+    priority: 4
+    resources:
+        **needs("stage_figures"),
+    run:
+        call(handouts.draw_figures, input, output, log)
 
 
-# the fits, networks and list -> figures/
-use rule step as draw_figures with:
+rule draw_figures:
+    """Publish the figures, each with its data."""
     input:
-        needs(handouts.draw_figures, kernels=["model"]),
-    pathvars:
-        job="draw_figures",
+        rules.stage_figures.input,
+        staged=rules.stage_figures.output.staged,
+    output:
+        data=expand("<results>/figures/{name}.csv", name=FIGURES),
+        images=expand("<results>/figures/{name}.{ending}", name=FIGURES, ending=["png", "pdf"]),
+        animation=multiext("<results>/figures/cascade", ".gif", ".csv"),
+    log:
+        "<results>/logs/draw_figures.log",
+    priority: 9
+    localrule: True
+    run:
+        publish(input.staged, output, log)
 
 
-# the results of all stages -> report.html, brief.pdf, priority.xlsx, priority.gpkg
-use rule step as write_report with:
+rule stage_report:
+    """Write the page, the brief, the workbook and the GeoPackage."""
     input:
-        needs(handouts.write_report, kernels=["model"]),
-    pathvars:
-        job="write_report",
+        **(CHARTED | DRAFT_RECOMMENDATION | DRAFT_GROUPS),
+        networks=each_window(
+            "<results>/windows/{window}/edges.csv",
+            "<results>/windows/{window}/communities.csv",
+        ),
+        hindcasts=HINDCASTS,
+        quality="<results>/inputs/quality.csv",
+        changes="<results>/history/changes.json",
+        tails="<results>/network/tails.json",
+        diagnostics=expand(
+            "<results>/diagnostics/{name}.csv", name=["pit", "zeros", "families", "baseline"]
+        ),
+        present=rules.assess_present.output,
+        growth_map="<results>/forecast/growth.png",
+        forecasts=rules.forecast_cases.output,
+        budget=rules.spend_budget.output,
+        doubt_summary="<results>/control/doubt.json",
+        strategies="<results>/control/strategies.csv",
+        track_record="<results>/control/track_record.csv",
+        arrivals="<results>/control/arrivals.csv",
+        arrivals_record="<results>/control/arrivals.json",
+        national=NATIONAL,
+        settings=settings(*FINGERPRINTED, "report", "events", "cases"),
+    output:
+        staged=temp(directory("<results>/.run/staged/report")),
+    log:
+        "<results>/logs/stage_report.log",
+    resources:
+        **needs("stage_report"),
+    run:
+        call(handouts.write_report, input, output, log)
 
 
-# every result -> manifest.json
-use rule step as write_manifest with:
+rule write_report:
+    """Publish the page, the brief, the workbook and the GeoPackage together."""
     input:
-        needs(provenance.write_manifest),
-    pathvars:
-        job="write_manifest",
+        rules.stage_report.input,
+        staged=rules.stage_report.output.staged,
+    output:
+        page="<results>/report.html",
+        brief=shown("<results>/brief.pdf", "brief", "Recommendation"),
+        workbook="<results>/priority.xlsx",
+        geopackage="<results>/priority.gpkg",
+    log:
+        "<results>/logs/write_report.log",
+    priority: 9
+    localrule: True
+    run:
+        publish(input.staged, output, log)

@@ -15,6 +15,7 @@ from epiweave.audit.reading import read_json, read_table
 from epiweave.audit.removals import BETWEENNESS_TIE, STRENGTH_TIE, levels, order_by
 from epiweave.core.arrays import Floats, Ints
 from epiweave.core.calendars import Calendar
+from epiweave.store.layout import Layout
 
 KEYS = ["date", "unit", "strategy", "budget"]
 BUDGETS, RULES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5), ("incidence", "recent_cases")
@@ -31,8 +32,7 @@ def check_advice(output: Output, findings: Findings) -> None:
     record = None
     with findings.about(files.track_record, files.counts, *replays) as check:
         record = _track_record(output)
-        kinds = {"date": str, "unit": str, "strategy": str, "budget": float, "reach": float}
-        stated = read_table(files.track_record, kinds).query("strategy != 'random'")
+        stated = output.table(Layout.track_record).query("strategy != 'random'")
         both = stated.merge(record, "outer", KEYS, suffixes=("", "_again"))
         at = [", ".join(map(str, row)) for row in both[KEYS].to_numpy()]
         check.close("reach", both["reach"], both["reach_again"], at, absolute=1e-9)
@@ -56,7 +56,7 @@ def _check_list(check: Check, output: Output, record: pd.DataFrame) -> None:
     summary, budget = read_json(output.files.recommended_summary), output.study.budget
     unit, people = "localities" if budget.localities else "people", _people(output)
     revisions = output.files.revisions
-    is_completed = revisions.is_file() and len(read_table(revisions, {"change": int}))
+    is_completed = revisions.is_file() and len(output.table(Layout.revisions))
     rule = None if is_completed else _rule(record, latest, unit)
     check.equal("the rule followed", summary["followed"].get(_day(latest)), rule)
 

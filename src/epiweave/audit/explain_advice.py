@@ -2,9 +2,10 @@
 
 import pandas as pd
 
-from epiweave.audit.reading import read_json, read_table
+from epiweave.audit.reading import read_json
 from epiweave.audit.trace import Paragraph, Trace, figure
 from epiweave.core.words import counted
+from epiweave.store.layout import Layout
 
 NAMED_SOURCES = 3
 
@@ -27,7 +28,7 @@ def advice_paragraph(trace: Trace) -> Paragraph:
     ]
     if pd.notna(row["previous_rank"]):
         sentences.append(f"On {summary['previous_day']} it had rank {row['previous_rank']:,.0f}.")
-    links = read_table(files.spread, {"source": str, "target": str, "weight": float})
+    links = trace.output.table(Layout.spread)
     links = links[links["target"] == trace.locality]
     sent = (
         links.set_index("source")["weight"].mul(trace.window.recent.sum()).nlargest(NAMED_SOURCES)

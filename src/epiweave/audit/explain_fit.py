@@ -4,10 +4,10 @@ import numpy as np
 
 from epiweave.audit.output import RATES
 from epiweave.audit.plain_model import component_of, name_of
-from epiweave.audit.reading import read_table
 from epiweave.audit.trace import Paragraph, Trace, figure
 from epiweave.core.arrays import Floats
 from epiweave.core.words import counted
+from epiweave.store.layout import Layout
 
 NOTES_OF_A_KIND = 3
 MEANINGS = {"trend": "hundreds of days since the first", "gravity": "log of its population share"}
@@ -98,8 +98,7 @@ def _own(trace: Trace, by_unit: Floats) -> Floats:
 
 def quality_paragraph(trace: Trace) -> Paragraph:
     path = trace.output.files.quality
-    kinds = dict.fromkeys(["kind", "locality", "date", "detail"], str)
-    notes = read_table(path, kinds | {"cases": float, "change": float})
+    notes = trace.output.table(Layout.quality)
     sentences = []
     for locality, subject in (trace.locality, "its counts"), ("", "the counts as a whole"):
         about = notes[notes["locality"] == locality]

@@ -32,7 +32,7 @@ def explain(output: Output, locality: str) -> str:
     with findings.about(output.files.manifest):
         files = output.files
         _refuse_changed(output, [*output.model_inputs, files.quality, files.priority_table])
-        _refuse_changed(output, vars(files.window(output.window_count)).values())
+        _refuse_changed(output, files.window(output.window_count).paths)
         trace = Trace(output, find_locality(locality, output.localities))
         of_fit = OF_A_FIT if trace.window.fit.fitted else ()
         makers = [rank_paragraph, warnings_paragraph, *of_fit, counts_paragraph, quality_paragraph]

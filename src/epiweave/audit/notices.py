@@ -6,7 +6,8 @@ import pandas as pd
 
 from epiweave.audit.findings import Check, Findings
 from epiweave.audit.output import Output, OutputWindow
-from epiweave.audit.reading import read_json, read_table
+from epiweave.audit.reading import read_json
+from epiweave.store.layout import Layout
 
 NEARLY_EMPTY, FRAGILE = 0.25, 0.5
 
@@ -53,10 +54,10 @@ def _due_for_cascade(latest: OutputWindow) -> dict[str, Any]:
         len({*latest.edges["source"], *latest.edges["target"]}),
     )
     by_strength = (chosen["ranked_by"] == "strength").sum()
-    topology = read_table(output.files.topology, {"steady_since": float})
+    topology = output.table(Layout.topology)
     unsteady = pd.isna(topology["steady_since"].iloc[-1])
     is_young = latest.number < output.study.network.steady_windows
-    impact = read_table(output.files.impact, {"window": int, "converged": bool})
+    impact = output.table(Layout.impact)
     return {
         "not_fitted": False,
         "poor_aim": _aims_poorly(latest, table, "priority"),

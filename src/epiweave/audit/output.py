@@ -8,20 +8,20 @@ import numpy as np
 import pandas as pd
 
 from epiweave.audit.findings import Unusable
-from epiweave.audit.reading import parse_column, read_json, read_record, read_rows, read_table
+from epiweave.audit.reading import (
+    parse_column,
+    read_json,
+    read_record,
+    read_result,
+    read_rows,
+    read_table,
+)
 from epiweave.audit.records import FitRecord, Manifest, Settings
 from epiweave.core.arrays import Floats
 from epiweave.core.errors import InputError
-from epiweave.store.layout import Layout
+from epiweave.store.layout import Layout, ResultFile, WindowLayout
 
 RATES = ("lambda", "phi", "nu")
-RANKING = {
-    "rank": int,
-    "locality": str,
-    "ranked_by": str,
-    "degree": int,
-    **dict.fromkeys(["betweenness", "connectivity_loss", "strength", "first_betweenness"], float),
-}
 UNCERTAINTY_COLUMNS = ("draws_share", "backbones_share", "rank_low", "rank_high")
 COMPARATORS = (
     "betweenness",
@@ -32,22 +32,7 @@ COMPARATORS = (
     "random",
     "impact",
 )
-PRIORITY_NUMBERS = [
-    *("rank", "population", "betweenness", "connectivity_loss", "strength", "recent_cases"),
-    *(
-        "previous_rank",
-        "rank_change",
-        *UNCERTAINTY_COLUMNS,
-        *(f"rank_{comparator}" for comparator in COMPARATORS),
-    ),
-]
-ADVICE_RANKS = ("rank_incidence", "rank_recommended")
-RECOMMENDED_NUMBERS = [
-    *("rank", "expected_cases", "lower", "upper", "averted", "chance", "share_covered"),
-    *("recent_cases", "previous_rank"),
-]
 STEP_DAYS = {"day": 1, "week": 7, "fortnight": 14, "month": 365.25 / 12}
-PRIORITY_TEXTS = ["locality", "name", "ranked_by", "recent_since", "date", "warnings", "status"]
 
 
 class Output:
@@ -58,6 +43,9 @@ class Output:
                 f"{root} holds no results: it has neither manifest.json nor inputs/counts.csv. "
                 "Give a study's output folder, such as results/<name>."
             )
+
+    def table(self, file: ResultFile) -> pd.DataFrame:
+        return read_result(self.files.locate(file), file)
 
     @cached_property
     def manifest(self) -> Manifest:
@@ -71,8 +59,7 @@ class Output:
     def localities(self) -> pd.DataFrame:
         """Indexed by id."""
         numbers = ["population", "lon", "lat"]
-        kinds = {"locality": str, "name": str, **dict.fromkeys(numbers, float)}
-        table = read_table(self.files.localities, kinds).set_index("locality")
+        table = self.table(Layout.localities).set_index("locality")
         if table.empty or table.index.has_duplicates or table[numbers].isna().any(axis=None):
             raise Unusable(self.files.localities, "is empty, repeats an id or has a blank")
         return table
@@ -102,7 +89,7 @@ class Output:
 
     @cached_property
     def links(self) -> pd.DataFrame:
-        return read_table(self.files.links, {"source": str, "target": str, "weight": float})
+        return self.table(Layout.links)
 
     @cached_property
     def covariates(self) -> dict[str, Floats]:
@@ -142,15 +129,11 @@ class Output:
 
     @cached_property
     def recommended(self) -> pd.DataFrame:
-        texts = dict.fromkeys(["locality", "reason", "status", "warnings"], str)
-        kinds = dict.fromkeys([*RECOMMENDED_NUMBERS, "population"], float) | texts
-        return read_table(self.files.recommended_table, kinds | {"chosen": bool})
+        return self.table(Layout.recommended_table)
 
     @cached_property
     def priority(self) -> pd.DataFrame:
-        kinds = dict.fromkeys(PRIORITY_NUMBERS, float) | dict.fromkeys(PRIORITY_TEXTS, str)
-        kinds |= dict.fromkeys(ADVICE_RANKS if self.has_advice else (), float)
-        return read_table(self.files.priority_table, kinds | {"priority": bool, "converged": bool})
+        return self.table(Layout.priority_table)
 
     @cached_property
     def step(self) -> str:
@@ -214,22 +197,19 @@ class OutputWindow:
 
     @cached_property
     def coefficients(self) -> pd.DataFrame:
-        numbers = dict.fromkeys(["estimate", "se", "lower", "upper"], float)
-        kinds = {"locality": str, "term": str, "ran_off": bool, **numbers}
-        return self._table(self.files.coefficients, kinds)
+        return self._table(WindowLayout.coefficients)
 
     @cached_property
     def rates(self) -> pd.DataFrame:
-        return self._table(self.files.rates, {"locality": str, **dict.fromkeys(RATES, float)})
+        return self._table(WindowLayout.rates)
 
     @cached_property
     def components(self) -> pd.DataFrame:
-        kinds = {"date": str, "observed": int, "within": float, "between": float, "travel": float}
-        return self._table(self.files.components, kinds)
+        return self._table(WindowLayout.components)
 
     @cached_property
     def edges(self) -> pd.DataFrame:
-        table = self._table(self.files.edges, {"source": str, "target": str, "weight": float})
+        table = self._table(WindowLayout.edges)
         ends = table[["source", "target"]]
         faulty = ~ends.isin(set(self.output.ids)).all(axis=1) | ends.duplicated()
         faulty |= (table["source"] == table["target"]) | ~table["weight"].between(
@@ -245,19 +225,18 @@ class OutputWindow:
 
     @cached_property
     def ranking(self) -> pd.DataFrame:
-        table = self._table(self.files.ranking, RANKING)
+        table = self._table(WindowLayout.ranking)
         if len(table) and sorted(table["locality"]) != sorted(self.output.ids):
             raise Unusable(self.files.ranking, "does not hold each locality once")
         return table
 
     @cached_property
     def communities(self) -> pd.DataFrame:
-        return self._table(self.files.communities, {"locality": str, "community": int})
+        return self._table(WindowLayout.communities)
 
     @cached_property
     def topology(self) -> dict[str, Any]:
         return read_json(self.files.topology)
 
-    @staticmethod
-    def _table(path: Path, kinds: dict[str, type]) -> pd.DataFrame:
-        return read_table(path, kinds | {"converged": bool})
+    def _table(self, file: ResultFile) -> pd.DataFrame:
+        return read_result(self.files.locate(file), file)

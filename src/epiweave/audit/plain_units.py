@@ -10,6 +10,7 @@ from epiweave.audit.findings import Unusable
 from epiweave.audit.output import OutputWindow
 from epiweave.audit.reading import read_table
 from epiweave.core.arrays import Floats
+from epiweave.store.layout import Layout
 
 
 class Units:
@@ -17,7 +18,7 @@ class Units:
         self.window, self.output, files = window, window.output, window.output.files
         self.census = None
         if files.census in self.output.model_inputs:
-            self.census = read_table(files.census, {"locality": str, "population": float})
+            self.census = self.output.table(Layout.census)
         by_age = self.census is not None and "group" in self.census
         self.groups = list(self.census["group"].unique()) if by_age else [""]  # type: ignore[index]
         self.size = len(self.groups)
@@ -58,7 +59,7 @@ class Units:
             return np.eye(self.size)
         if kind == "homogeneous":
             return np.outer(self.split(self.shares)[:, :, 0].sum(axis=0), np.ones(self.size))
-        table = read_table(self.output.files.contacts, {"contacts": float})
+        table = self.output.table(Layout.contacts)
         contacts = table["contacts"].to_numpy().reshape(self.size, self.size)
         shares = contacts / contacts.sum(axis=1, keepdims=True)
         raised = fractional_matrix_power(shares, power).real.clip(0)

@@ -8,9 +8,10 @@ import pandas as pd
 
 from epiweave.audit.findings import Check, Findings
 from epiweave.audit.output import Output
-from epiweave.audit.reading import read_record, read_table, unreadable
+from epiweave.audit.reading import read_record, unreadable
 from epiweave.audit.records import Settings
 from epiweave.store.files import SIMULATED
+from epiweave.store.layout import Layout
 
 
 def check_hashes(output: Output, findings: Findings, names: Iterable[str] | None = None) -> None:
@@ -31,7 +32,7 @@ def check_listing(output: Output, findings: Findings) -> None:
     """The manifest leaves out none of the files that the list rests on, and has no others."""
     files, manifest = output.files, output.manifest
     windows = [files.window(number) for number in range(1, output.window_count + 1)]
-    needed = [path for window in windows for path in vars(window).values()]
+    needed = [path for window in windows for path in window.paths]
     needed += [*output.model_inputs, files.quality, files.national_series]
     needed += [files.topology, files.priority_table, files.priority_layer, files.priority_summary]
     needed += [files.shapes, *[files.fingerprint, files.changes] * output.has_advice]
@@ -57,7 +58,7 @@ def check_inputs(output: Output, findings: Findings) -> None:
     with findings.about(files.localities, files.manifest) as check:
         check_label(check, output.localities, output)
     with findings.about(files.national_series, files.counts) as check:
-        table = read_table(files.national_series, {"date": str, "cases": int, "cumulative": int})
+        table = output.table(Layout.national_series)
         cases, days = output.counts.sum(axis=1), output.counts.index.strftime("%Y-%m-%d")
         if check.same("date", table["date"], days):
             check.close("cases", table["cases"], cases, days, relative=0)

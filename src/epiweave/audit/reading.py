@@ -3,7 +3,7 @@
 import csv
 import json
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,6 +13,7 @@ import yaml
 from pydantic import BaseModel, ValidationError
 
 from epiweave.audit.findings import Unusable
+from epiweave.store.layout import ResultFile
 
 Record = TypeVar("Record", bound=BaseModel)
 
@@ -43,10 +44,17 @@ def read_rows(path: Path) -> tuple[list[str], list[list[str]]]:
     return [_GUARD.sub("", name) for name in header], rows
 
 
-def read_table(path: Path, kinds: Mapping[str, type]) -> pd.DataFrame:
-    """A CSV that has at least the columns of `kinds`. Its other columns are left as text."""
+def read_result(path: Path, file: ResultFile) -> pd.DataFrame:
+    """A CSV with the columns and types that the table of results gives it."""
+    return read_table(path, file.columns, file.required)
+
+
+def read_table(
+    path: Path, kinds: Mapping[str, type], required: Iterable[str] | None = None
+) -> pd.DataFrame:
+    """A CSV with the `required` columns, by default all of `kinds`. Any others are left as text."""
     header, rows = read_rows(path)
-    if missing := [name for name in kinds if name not in header]:
+    if missing := [name for name in required or kinds if name not in header]:
         raise Unusable(path, f"has no column '{missing[0]}'")
     columns = {
         name: parse_column([row[k] for row in rows], kinds.get(name, str), name, path)

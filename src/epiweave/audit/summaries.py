@@ -5,10 +5,11 @@ import pandas as pd
 from scipy.stats import theilslopes, ttest_1samp
 
 from epiweave.audit.findings import Check, Findings
-from epiweave.audit.output import PRIORITY_NUMBERS, UNCERTAINTY_COLUMNS, Output, OutputWindow
+from epiweave.audit.output import UNCERTAINTY_COLUMNS, Output, OutputWindow
 from epiweave.audit.provenance import check_hiding, check_label
 from epiweave.audit.reading import read_json, read_table
 from epiweave.audit.removals import BETWEENNESS_TIE, STRENGTH_TIE, levels, order_by, priority_set
+from epiweave.store.layout import Layout
 from epiweave.study.network import NetworkSettings
 
 STEADY_MEASURES = ["alpha", "modularity", "clustering", "path_length"]
@@ -68,9 +69,7 @@ def check_priorities(output: Output, findings: Findings) -> None:
     with findings.about(path, files.window(max(latest.number - 1, 1)).ranking) as check:
         _check_changes(check, latest)
     with findings.about(path, files.doubt) as check:
-        doubt = read_table(
-            files.doubt, {"locality": str, **dict.fromkeys(UNCERTAINTY_COLUMNS, float)}
-        )
+        doubt = output.table(Layout.doubt)
         _compare_columns(check, output, doubt.set_index("locality")[list(UNCERTAINTY_COLUMNS)])
     with findings.about(path, files.impact) as check:
         _check_impact(check, latest)
@@ -153,7 +152,7 @@ def _check_changes(check: Check, latest: OutputWindow) -> None:
 
 def _check_impact(check: Check, latest: OutputWindow) -> None:
     output = latest.output
-    table = read_table(output.files.impact, {"window": int, "locality": str, "impact": float})
+    table = output.table(Layout.impact)
     impact = table[table["window"] == latest.number].set_index("locality")["impact"]
     expected = pd.DataFrame({"rank_impact": np.nan}, output.ids)
     if len(impact):
@@ -166,7 +165,7 @@ def _compare_columns(check: Check, output: Output, expected: pd.DataFrame) -> No
     """Compare priority.csv with a table that is indexed by locality."""
     table = output.priority
     for name, column in expected.reindex(table["locality"]).items():
-        compare = check.close if name in PRIORITY_NUMBERS else check.same
+        compare = check.close if Layout.priority_table.columns[name] is float else check.same
         compare(str(name), table[name], column, table["locality"])
 
 

@@ -12,8 +12,19 @@ from epiweave.core.errors import InputError
 from epiweave.core.terminal import plain_text, printable
 
 FOR_USERS = [
-    *("example", "init", "check", "recommend", "run", "budget", "map", "explain", "audit"),
-    *("backtest", "national", "fair-test", "reproduce"),
+    "example",
+    "init",
+    "check",
+    "recommend",
+    "run",
+    "budget",
+    "map",
+    "explain",
+    "audit",
+    "backtest",
+    "national",
+    "fair-test",
+    "reproduce",
 ]
 # Each of these modules has one `command`, and is imported only when that is called.
 _MODULES = [module.name for module in iter_modules(__path__) if module.name != "steps"]
@@ -21,7 +32,7 @@ _MODULES = [module.name for module in iter_modules(__path__) if module.name != "
 STEPS = {
     "countries": ("national:fit_countries", None),
     "diagnose": ("fits:diagnose_fit", "--window"),
-    "doubt": ("rivals:assess_doubt", "--window"),
+    "doubt": ("comparators:assess_doubt", "--window"),
     "download": ("sources:download", None),
     "figures": ("handouts:draw_figures", None),
     "fit": ("fits:fit_window", "--window"),
@@ -33,7 +44,7 @@ STEPS = {
     "priority": ("priorities:list_priorities", "--window"),
     "read": ("sources:read_inputs", None),
     "simulate": ("sources:simulate_epidemic", None),
-    "strategies": ("rivals:compare_strategies", "--window"),
+    "strategies": ("comparators:compare_strategies", "--window"),
     "topology": ("networks:gather_topology", "--windows"),
 }
 # These hand the real streams on: to the progress bars, and to each job's log.
@@ -77,8 +88,8 @@ def main(context: click.Context) -> None:
         context.with_resource(plain_text())
 
 
-def say(lines: Iterable[str]) -> None:
-    for line in lines:
+def say(lines: Iterable[str] | None) -> None:
+    for line in lines or ():
         click.echo(line)
 
 

@@ -5,6 +5,7 @@ import click
 from pydantic import ValidationError
 
 from epiweave.cli import say, study_argument
+from epiweave.cli.steps import by_hand
 from epiweave.core.errors import InputError
 from epiweave.steps.budget import spend_budget, what_if
 from epiweave.store.run import Run
@@ -35,9 +36,11 @@ def command(study: Study, window: int | None, output: Path | None, **options: An
     Any other is a what-if, which is printed and leaves the study's results as they are.
     """
     changes = {key: value for key, value in options.items() if value not in (None, ())}
-    run = Run(study.model_copy(update={"budget": _changed(study.budget, changes)}))
-    chosen = run.window(window)
-    say(what_if(chosen, output) if changes or output else spend_budget.run(run, chosen.number))
+    if changes or output:
+        run = Run(study.model_copy(update={"budget": _changed(study.budget, changes)}))
+        say(what_if(run.window(window), output))
+    else:
+        say(by_hand(spend_budget, study, window=Run(study).window(window).number))
 
 
 def _changed(settings: BudgetSettings, changes: dict[str, Any]) -> BudgetSettings:

@@ -1,8 +1,8 @@
+from importlib import import_module
+
 import click
 
-from epiweave.pipeline.kernels import COMPILE_SECONDS, compile_kernels
-
-PACKAGES = tuple(COMPILE_SECONDS)
+PACKAGES = ("model", "network", "control", "national")
 
 
 @click.command("compile")
@@ -10,4 +10,4 @@ PACKAGES = tuple(COMPILE_SECONDS)
 def command(packages: tuple[str, ...]) -> None:
     """Compile and cache the kernels once, so that parallel jobs need not each do it."""
     for package in packages or PACKAGES:
-        compile_kernels(package)
+        import_module(f"epiweave.{package}").warm_up()

@@ -3,6 +3,7 @@ from pathlib import Path
 import click
 
 from epiweave.cli import study_argument, window_option
+from epiweave.pipeline.stamps import distrust_results
 from epiweave.store.graph import write_graphml
 from epiweave.store.run import Run
 from epiweave.study import Study
@@ -20,4 +21,6 @@ def command(study: Study, window: int, output: Path | None) -> None:
     """Write a window's backbone as GraphML, for Gephi, Cytoscape, igraph or networkx."""
     run = Run(study)
     graph = run.window(window).graph()
+    if not output:
+        distrust_results(run.layout)
     write_graphml(graph, output or run.layout.graphml, simulated=study.is_simulated)

@@ -1,20 +1,20 @@
+from dataclasses import replace
 from pathlib import Path
+from pkgutil import resolve_name
 
 import click
 
 from epiweave.cli import say
-from epiweave.pipeline.jobs import do_job, read_jobs
+from epiweave.store.jobs import Job
 from epiweave.store.run import Run
-
-# A worker's jobs share the forecaster, so that only the first of them trains it.
-_TRAINED: dict = {}
 
 
 @click.command("job")
 @click.argument("folder", metavar="OUTPUT", type=click.Path(path_type=Path))
 @click.argument("name", metavar="JOB")
 def command(folder: Path, name: str) -> None:
-    """Do one job of the run that was last planned in OUTPUT. Each log starts with such a call."""
+    """Do one job as Snakemake last called it in OUTPUT. Each log starts with such a call."""
     run = Run.open(folder)
-    run.trained = _TRAINED
-    say(do_job(run, read_jobs(run.layout), name))
+    job = Job.read(run.layout, name)
+    say(resolve_name(job.step)(run.study, *job.layouts(run.layout.root), **job.arguments))
+    replace(job, made=job.find_made(run.layout.root)).save(run.layout, name)

@@ -3,6 +3,7 @@ from pathlib import Path
 import click
 
 from epiweave.cli import say, study_argument
+from epiweave.pipeline.stamps import distrust_results
 from epiweave.steps.handouts import print_map
 from epiweave.store.run import Run
 from epiweave.study import Study
@@ -25,4 +26,9 @@ from epiweave.study.control import STRATEGIES
 )
 def command(study: Study, strategy: str, output: Path | None) -> None:
     """Print a strategy's list on one page with its map."""
-    say([f"The map is {print_map(Run(study), strategy, output)}"])
+    run, name = Run(study), "priority" if strategy == "cascade" else strategy
+    path = output or run.layout.root / f"{name}.png"
+    if path in (run.layout.priority_map, run.layout.recommended_map):
+        distrust_results(run.layout)
+    print_map(run, strategy, path)
+    say([f"The map is {path}"])

@@ -11,6 +11,7 @@ import yaml
 from epiweave.cli import say
 from epiweave.core.errors import InputError
 from epiweave.national.settings import check_settings
+from epiweave.pipeline.stamps import distrust_results
 from epiweave.steps.national import Country, fit_paper_countries
 from epiweave.store.national_series import is_simulated, read_series
 from epiweave.store.run import Run
@@ -77,7 +78,10 @@ def command(
             raise InputError(
                 f"{source} is a study: give its settings in that file, not as options."
             )
-        nation = Country.of(Run(load_study(source)), () if compare else models or get_args(Model))
+        run = Run(load_study(source))
+        if not output:
+            distrust_results(run.layout)
+        nation = Country.of(run, () if compare else models or get_args(Model))
         nation = replace(nation, folder=output or nation.folder)
     else:
         settings, folder = check_settings(given), output or Path("national")

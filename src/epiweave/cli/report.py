@@ -1,18 +1,22 @@
 import click
 
 from epiweave.cli import say, study_argument
-from epiweave.steps.advice import catch_up
-from epiweave.steps.handouts import draw_recommendation, write_report
-from epiweave.steps.present import assess_present, draw_growth
+from epiweave.cli.steps import by_hand
+from epiweave.steps import advice, handouts, nowcast
 from epiweave.store.run import Run
 from epiweave.study import Study
 
 
-@click.command("report", help=write_report.work.__doc__)
+@click.command("report", help=handouts.write_report.__doc__)
 @study_argument
 def command(study: Study) -> None:
-    if catch_up(Run(study)):
-        draw_recommendation.run(Run(study), 0)
-    for step in assess_present, draw_growth:
-        step.run(Run(study), 0)
-    say(write_report.run(Run(study), 0))
+    # The report shows these steps' results, and they have no commands of their own.
+    window = Run(study).listing.window
+    for earlier in range(1, window):
+        by_hand(advice.replay_forecast, study, window=earlier)
+    by_hand(advice.recommend_localities, study, window=window)
+    by_hand(handouts.draw_recommendation, study)
+    by_hand(advice.keep_track_record, study, window=window)
+    by_hand(nowcast.assess_present, study)
+    by_hand(nowcast.draw_growth, study)
+    say(by_hand(handouts.write_report, study))

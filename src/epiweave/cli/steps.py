@@ -1,11 +1,13 @@
 """Any step as a command."""
 
+from collections.abc import Callable
 from pkgutil import resolve_name
 
 import click
 
 from epiweave.cli import say, study_argument, window_option
-from epiweave.store.run import Run
+from epiweave.pipeline.stamps import distrust_results
+from epiweave.store.layout import Layout
 from epiweave.study import Study
 
 _OPTIONS = {
@@ -20,10 +22,17 @@ _OPTIONS = {
 def command_for(name: str, address: str, option: str | None) -> click.Command:
     step = resolve_name(f"epiweave.steps.{address}")
 
-    @click.command(name, help=step.work.__doc__)
+    @click.command(name, help=step.__doc__)
     @study_argument
     @_OPTIONS[option]
-    def command(study: Study, window: int = 0) -> None:
-        say(step.run(Run(study), window))
+    def command(study: Study, **arguments: int) -> None:
+        say(by_hand(step, study, **arguments))
 
     return command
+
+
+def by_hand(step: Callable[..., list[str] | None], study: Study, **arguments: int) -> list[str]:
+    """Do a step on the output folder as it is. Snakemake cannot know what that leaves stale."""
+    layout = Layout(study.folder)
+    distrust_results(layout)
+    return step(study, layout, layout, **arguments) or []

@@ -3,6 +3,8 @@ import os
 import sys
 import time
 from pathlib import Path
+from queue import SimpleQueue
+from threading import Thread
 
 import click
 
@@ -15,15 +17,26 @@ def command() -> None:
 
     Each line of input is a JSON list: a log, and a command's words. The answer is its CPU seconds.
     """
+    requests: SimpleQueue[str] = SimpleQueue()
+    Thread(target=_listen, args=[requests], daemon=True).start()
     with os.fdopen(os.dup(sys.stdout.fileno()), "w") as answers:
         spent = 0.0
-        for line in sys.stdin:
+        while line := requests.get():
             log, *words = json.loads(line)
             _print_to(log)
             main(words, prog_name="epiweave", standalone_mode=False)
             _print_to(os.devnull)
             before, spent = spent, time.process_time()
             print(spent - before, file=answers, flush=True)
+
+
+def _listen(requests: SimpleQueue[str]) -> None:
+    """The input ends with the run, even a killed one. With its lock gone, no job may go on."""
+    # Unbuffered, as Python could not exit while a thread waits inside `sys.stdin`.
+    with os.fdopen(os.dup(sys.stdin.fileno()), "rb", buffering=0) as stream:
+        for line in stream:
+            requests.put(line.decode())
+    os._exit(0)
 
 
 def _print_to(path: str) -> None:

@@ -13,8 +13,6 @@ from epiweave.model.solver import solve_from
 from epiweave.study.model import COMPONENTS
 
 COMPONENT_COLUMNS = ["date", "locality", "observed", *COMPONENTS]
-SCORE_COLUMNS = list(SCORES)
-PIT_COLUMNS = ["lower", "upper", "density"]
 ZERO_COLUMNS = ["fitted_mean", "cells", "observed", "expected", "lower", "upper"]
 MEAN_BANDS = (0, 0.1, 1, 10)
 FAMILY_COLUMNS = ["family", "loglik", "effective_parameters", "aic", "last_day_mse", "converged"]

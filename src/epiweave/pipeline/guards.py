@@ -6,6 +6,7 @@ import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 
 from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
@@ -15,7 +16,7 @@ from epiweave.store.layout import Layout
 
 # filelock clears a dead holder's file at one try, and takes it at the next.
 STALE_LOCK_SECONDS = 0.5
-_held = ExitStack()
+_held: dict[Path, ExitStack] = {}
 
 
 @contextmanager
@@ -32,15 +33,16 @@ def plain_errors() -> Iterator[None]:
 
 @contextmanager
 def claimed(layout: Layout) -> Iterator[None]:
-    """Hold the output folder. The lock ends with the process, and no flag outlives a run."""
+    """Hold the output folder, and clear what a killed run left. The lock ends with the process."""
     layout.bookkeeping.mkdir(parents=True, exist_ok=True)
     lock = _take_lock(layout)
     try:
-        shutil.rmtree(layout.flags, ignore_errors=True)
-        layout.flags.mkdir()
+        shutil.rmtree(layout.bookkeeping / "staged", ignore_errors=True)
+        for partial in layout.root.rglob(".*.partial.*"):
+            if partial.is_file():
+                partial.unlink()
         yield
     finally:
-        shutil.rmtree(layout.flags, ignore_errors=True)
         lock.release()
 
 
@@ -69,23 +71,13 @@ def _take_lock(layout: Layout) -> BaseFileLock:
 
 
 def claim(layout: Layout) -> None:
-    """Until this process ends, or calls `release`."""
-    atexit.register(release)
-    _held.enter_context(claimed(layout))
+    """Until this process ends. A user's workflow may read the Snakefile more than once."""
+    if (root := layout.root.resolve()) not in _held:
+        _held[root] = ExitStack()
+        _held[root].enter_context(claimed(layout))
 
 
+@atexit.register
 def release() -> None:
-    _held.close()
-
-
-def clear_leftovers(layout: Layout, windows: int) -> None:
-    """Remove a killed run's partial files, and the windows of a period that was longer."""
-    for partial in layout.root.rglob(".*.partial.*"):
-        if partial.is_file():
-            partial.unlink()
-    for fit in layout.root.glob("windows/*/fit.json"):
-        if fit.parent.name.isdigit() and int(fit.parent.name) > windows:
-            shutil.rmtree(fit.parent)
-    for replay in layout.replays.glob("[0-9]*_*.csv"):
-        if int(replay.name.partition("_")[0]) > windows:
-            replay.unlink()
+    while _held:
+        _held.popitem()[1].close()

@@ -11,76 +11,108 @@ from rich.console import Console
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from epiweave.core.terminal import plain_text
-from epiweave.pipeline.kernels import COMPILE_SECONDS
-from epiweave.pipeline.plan import Plan
+from epiweave.pipeline.costs import EFFORTS, Effort, Stage, size_of
 from epiweave.pipeline.progress import Progress, Work
 from epiweave.pipeline.summary import summarise
-from epiweave.steps.step import Stage
+from epiweave.store.jobs import rule_of
+from epiweave.store.layout import Layout
 from epiweave.store.run import Run
+from epiweave.study import Study
 
 CAUSE_LINES = 8
 FULL_DISK = 2**20
 
 
 class Narrator:
-    def __init__(self, plan: Plan, cores: int, *, quiet: bool, bars: bool) -> None:
-        self.plan, self.cores, self.quiet, self.bars = plan, cores, quiet, bars
-        self.console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
-        self.log = plan.layout.logs / "snakemake.log"
+    """It only listens and prints.
+
+    Args:
+        study: The run's.
+        workflow: Snakemake's, which is asked for the jobs that it still has to run.
+        quiet: Whether to tell of failures alone.
+        bars: Whether to show progress.
+    """
+
+    def __init__(self, study: Study, workflow: Any, *, quiet: bool, bars: bool) -> None:
+        self.study, self.workflow, self.quiet, self.bars = study, workflow, quiet, bars
+        self.layout = Layout(study.folder)
+        self.log = self.layout.logs / "snakemake.log"
         self.text: list[str] = []
         self.progress: Progress | None = None
         self.names: dict[int, str] = {}
-        self.finished: set[str] = set()
         self.faults: dict[str, str] = {}
+        self.is_up_to_date = False
 
     def hear(self, record: Any, text: str) -> None:
         event = getattr(record, "event", None)
         self.text.append(text)
         if event == LogEvent.RUN_INFO and not self.progress:
-            self._begin(record.stats)
-        elif event == LogEvent.JOB_INFO and record.log and self.progress:
-            self.names[record.jobid] = name = Path(record.log[0]).stem
-            if name in self.progress.jobs:
-                self.progress.start(name)
-        elif event == LogEvent.JOB_FINISHED and self.progress:
-            self.finished.add(name := self.names.get(record.job_id, ""))
-            self.faults.pop(name, None)  # It was tried again.
-            if name in self.progress.jobs:
-                self.progress.finish(name)
+            self._begin()
+        elif event == LogEvent.JOB_INFO and self.progress and (record.output or record.log):
+            self.names[record.jobid] = name = _name_of(record.log, record.rule_name)
+            self._count_jobs(self.progress)
+            self.progress.start(name, self._work(name))
+        elif event == LogEvent.JOB_FINISHED and self.progress and record.job_id in self.names:
+            self.faults.pop(name := self.names[record.job_id], None)  # It was tried again.
+            self.progress.finish(name)
         elif event == LogEvent.JOB_ERROR and record.jobid in self.names:
-            self.faults[self.names[record.jobid]] = self._failure(self.names[record.jobid])
+            self.faults[self.names[record.jobid]] = self._failure(record)
         elif record.levelno >= ERROR:
             self.faults.setdefault("", text)
+        elif text.startswith("Nothing to be done"):
+            self.is_up_to_date = True
         if self.progress:
             with suppress(OSError), self.log.open("a", encoding="utf-8", errors="replace") as file:
                 file.writelines(f"{line}\n" for line in self.text if line)
             self.text.clear()
 
-    def _begin(self, counts: dict[str, int]) -> None:
-        """`counts` has the jobs that each rule will run. They outnumber the due ones if forced."""
-        jobs = {}
-        for job in self.plan.jobs.values():
-            rule = job.step.partition(":")[2]
-            due = sum(other.is_due for other in self.plan.jobs.values() if other.step == job.step)
-            if rule in counts and (job.is_due or counts[rule] > due):
-                jobs[job.name] = Work(Stage[job.stage], job.seconds)
-        for package in self.plan.kernels if "compile_kernels" in counts else ():
-            jobs[f"compile_kernels_{package}"] = Work(Stage.KERNELS, COMPILE_SECONDS[package])
+    def _begin(self) -> None:
         with suppress(OSError):
             self.log.parent.mkdir(exist_ok=True)
             self.log.write_bytes(b"")
-        self.console.quiet = self.quiet or not (jobs and self.bars)
-        self.progress = Progress(jobs, self.cores, self.console)
+        is_silent = self.quiet or not self.bars or self.workflow.touch
+        console = Console(
+            stderr=True, markup=False, highlight=False, soft_wrap=True, quiet=is_silent
+        )
+        limits = self.workflow.resource_settings
+        self.progress = Progress({}, limits.nodes or limits.cores or 1, console)
+        self._count_jobs(self.progress)
 
-    def _failure(self, name: str) -> str:
-        log, lines = self.plan.layout.logs / f"{name}.log", []
-        with suppress(OSError):
-            lines = log.read_text("utf-8", "replace").splitlines()[1:]
-        lines = [line for line in lines[-CAUSE_LINES:] if not line.endswith(":")]
-        if shutil.disk_usage(self.plan.layout.root).free < FULL_DISK:
-            lines.append("The disk is full. Make room, and run again.")
-        cause = lines or ["It ended without a word: it may have run out of memory, or of time."]
-        return "\n  ".join([f"The step {name} failed:", *cause, f"Its log is {log}"])
+    def _count_jobs(self, progress: Progress) -> None:
+        """Once the counts are read Snakemake judges all jobs again, and no event tells of that."""
+        try:
+            due = [job for job in list(self.workflow.dag.needrun_jobs()) if job.output or job.log]
+        except RuntimeError:  # It is judging them now.
+            return
+        started = {name: work for name, work in progress.jobs.items() if work.started}
+        names = [_name_of(job.log, job.rule.name) for job in due]
+        if set(names) | set(started) != set(progress.jobs):
+            progress.jobs = {name: self._work(name) for name in names} | started
+
+    def _work(self, name: str) -> Work:
+        rule = "compile_kernels" if name.startswith("compile_kernels") else rule_of(name)
+        effort = EFFORTS.get(rule, Effort(Stage.OWN))
+        try:
+            size = size_of(self.study, name.removeprefix(rule).lstrip("_"))
+        except (OSError, ValueError):  # The counts are being replaced.
+            size = 0, 0
+        return Work(effort.stage, effort.seconds.of(*size))
+
+    def _failure(self, record: Any) -> str:
+        """In the job's own words; or in Snakemake's, if it left none, as when Slurm refuses it."""
+        log, lines = Path(record.log[0]) if record.log else None, []
+        if log and log.is_file():
+            lines = log.read_text("utf-8", "replace").splitlines()
+        errors = [number for number, line in enumerate(lines) if line.startswith("Error: ")]
+        cause = lines[errors[0] :] if errors else lines[-CAUSE_LINES:]
+        cause = [line for line in cause if not line.startswith("+ ")]
+        if shutil.disk_usage(self.layout.root).free < FULL_DISK:
+            cause.append("The disk is full. Make room, and run again.")
+        if not cause:
+            cause = (record.rule_msg or self.faults.get("", "")).strip().splitlines()
+        if lines:
+            cause.append(f"Its log is {log}")
+        return "\n  ".join([f"The step {self.names[record.jobid]} failed:", *cause])
 
     def end(self) -> None:
         if self.progress:
@@ -89,17 +121,27 @@ class Narrator:
             self._conclude()
 
     def _conclude(self) -> None:
-        wanted = [job for job in self.plan.jobs.values() if job.is_wanted]
-        is_whole = all(not job.is_due or job.name in self.finished for job in wanted)
+        jobs = self.progress.jobs.values() if self.progress else []
         if self.faults:
             # After a job's own words, Snakemake's say only that a job has failed.
             faults = [text for name, text in self.faults.items() if name] or [self.faults[""]]
-            where = [f"Earlier results are kept. Snakemake's own log is {self.log}"]
-            print("\n".join(faults + where * bool(self.progress)), file=sys.stderr)
-        elif self.names.keys() and not set(self.names.values()) <= self.finished:
-            print("Stopped. Earlier results are kept; run again to go on.", file=sys.stderr)
-        elif not self.quiet:
-            if not self.progress:
+            if self.progress:
+                faults.append(f"The last hand-outs are kept. Snakemake's own log is {self.log}")
+            print("\n".join(faults), file=sys.stderr)
+        elif not (self.is_up_to_date or (self.progress and all(job.ended for job in jobs))):
+            print("Stopped. The last hand-outs are kept; run again to go on.", file=sys.stderr)
+        elif self.quiet:
+            return
+        elif self.workflow.touch and self.progress:
+            print("No result was made: --touch has changed only the files' times.", file=sys.stderr)
+        else:
+            if self.is_up_to_date:
                 print("Nothing to be done: the results are up to date.", file=sys.stderr)
-            if is_whole and "download" not in self.finished:
-                print("\n".join(["", *summarise(Run(self.plan.study))]), flush=True)
+            wanted = {_name_of(job.log, job.rule.name) for job in self.workflow.dag.jobs}
+            if "write_manifest" in wanted:
+                print("\n".join(["", *summarise(Run(self.study))]), flush=True)
+
+
+def _name_of(logs: Any, rule: str) -> str:
+    """By its log, which stays the same if a user's workflow renames the rule."""
+    return Path(logs[0]).stem if logs else rule

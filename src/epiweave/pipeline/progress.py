@@ -1,7 +1,6 @@
 """How far a run has come: on a terminal a bar for each stage, in a pipe a line for each."""
 
 import time
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from rich.console import Console, Group
@@ -9,7 +8,7 @@ from rich.live import Live
 from rich.progress_bar import ProgressBar
 from rich.table import Table
 
-from epiweave.steps.step import Stage
+from epiweave.pipeline.costs import Stage
 
 # A job that overruns its estimate stays this far from its end.
 NEARLY = 0.95
@@ -19,14 +18,14 @@ NEARLY = 0.95
 class Work:
     stage: Stage
     seconds: float
-    """As the plan reckons it."""
+    """As `costs.py` reckons it."""
     started: float | None = None
     ended: float | None = None
 
 
 @dataclass
 class Progress:
-    jobs: Mapping[str, Work]
+    jobs: dict[str, Work]
     cores: int
     console: Console
     live: Live = field(init=False)
@@ -36,8 +35,9 @@ class Progress:
         if self.console.is_interactive:
             self.live.start()
 
-    def start(self, name: str) -> None:
-        self.jobs[name].started = time.monotonic()
+    def start(self, name: str, work: Work) -> None:
+        work.started = time.monotonic()
+        self.jobs = self.jobs | {name: work}  # A new one, as another thread draws from the old.
 
     def finish(self, name: str) -> None:
         (job := self.jobs[name]).ended = time.monotonic()
@@ -49,7 +49,7 @@ class Progress:
 
     def _left(self, jobs: list[Work]) -> tuple[float, float]:
         """The share of these jobs that is done, and their seconds left at the pace so far."""
-        timed = [job for job in self.jobs.values() if job.started and job.ended]
+        timed = [job for job in self.jobs.values() if job.ended and job.stage != Stage.KERNELS]
         taken = sum((job.ended or 0) - (job.started or 0) for job in timed)
         pace, now = (taken + 5) / (sum(job.seconds for job in timed) + 5), time.monotonic()
         left = [
@@ -57,7 +57,7 @@ class Progress:
             for job in jobs
             if not job.ended
         ]
-        share = 1 - sum(left) / sum(pace * job.seconds for job in jobs)
+        share = 1 - sum(left) / sum(pace * job.seconds for job in jobs) if left else 1
         return share, max([sum(left) / self.cores, *left])
 
     def _state(self, stage: Stage) -> tuple[float, str]:
@@ -74,7 +74,7 @@ class Progress:
             share, state = self._state(stage)
             table.add_row(stage.value, ProgressBar(1, share, width=24), state)
         left = self._left(list(self.jobs.values()))[1]
-        return Group(table, *[f"About {_spoken(left)} left in all"] * (left > 0))
+        return Group(table, f"About {_spoken(left)} left in all") if left else Group(table)
 
 
 def _spoken(seconds: float) -> str:

@@ -6,7 +6,7 @@ from textwrap import fill
 from epiweave.core.words import counted
 from epiweave.report import advice_text
 from epiweave.report.answers import on_both_lists
-from epiweave.store.files import SIMULATED
+from epiweave.store.files import labelled
 from epiweave.store.run import Run
 
 NAMED, MOST_WARNINGS, WIDTH = 5, 3, 100
@@ -38,10 +38,11 @@ def summarise(run: Run) -> Iterator[str]:
 
 def summarise_advice(run: Run) -> Iterator[str]:
     study, advice, dates = run.study, run.recommendation, run.panel.dates
-    yield (
-        f"{f'{SIMULATED}: ' * study.is_simulated}{study.name}, {dates[0]:%Y-%m-%d} to "
+    yield labelled(
+        f"{study.name}, {dates[0]:%Y-%m-%d} to "
         f"{dates[-1]:%Y-%m-%d}: {counted(run.panel.national()['cases'].sum(), 'case')} in "
-        f"{len(advice.table):,} localities."
+        f"{len(advice.table):,} localities.",
+        simulated=study.is_simulated,
     )
     yield advice_text.headline(advice) + (":" if len(advice.chosen) else ".")
     yield from (f"  {row.rank}. {row.name}" for row in advice.chosen.head(NAMED).itertuples())

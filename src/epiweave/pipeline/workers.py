@@ -50,7 +50,10 @@ class Worker:
             while wait([answer], SAMPLE_SECONDS).not_done:
                 peak = max(peak, self.memory())
         if not answer.result():
-            raise subprocess.CalledProcessError(self.stop(), shlex.join([*EPIWEAVE, *words]))
+            if (status := self.stop()) < 0:
+                with suppress(OSError), log.open("a", encoding="utf-8") as file:
+                    file.write(f"Signal {-status} ended it: it may have run out of memory.\n")
+            raise subprocess.CalledProcessError(status, shlex.join([*EPIWEAVE, *words]))
         return float(answer.result()), max(peak, self.memory())
 
     def memory(self) -> int:
@@ -61,7 +64,7 @@ class Worker:
             return 0
 
     def stop(self) -> int:
-        with self.process:  # Closes its input, and waits.
+        with self.process:  # Closes its input, which ends it, and waits.
             pass
         return self.process.returncode
 

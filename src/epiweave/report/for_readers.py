@@ -17,7 +17,7 @@ HIDDEN_NOTE = "Not shown, as it may tell of a small count."
 
 def for_readers(run: Run) -> Run:
     """Its tables are screened. Its `panel` is not, as ranks and shares are worked out from it."""
-    return _Screened(run.study) if run.study.report.hide_counts_below else run
+    return _Screened(run.study, run.layout) if run.study.report.hide_counts_below else run
 
 
 def about_hiding(run: Run) -> str:

@@ -1,29 +1,23 @@
 """The latest fit beside simpler models: what spread within and between localities each add."""
 
-from collections.abc import Iterator
-
 import pandas as pd
 
-from epiweave.steps.step import Cost, Stage, step
+from epiweave.store.layout import Layout
 from epiweave.store.run import Run
+from epiweave.study import Study
 
 
-@step(
-    Stage.FITS,
-    needs=lambda at: at.fit,
-    makes=lambda at: at.named("baseline"),
-    settings=("windows", "seed"),
-    seconds=Cost(1.5, per_count=5e-7, per_pair=6e-8),
-    memory=Cost(per_count=100, per_pair=16),
-)
-def fit_baseline(run: Run, number: int) -> Iterator[str]:
-    """Fit the endemic-only baseline to a window, and add each kind of spread to it."""
+def fit_baseline(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
+    """Fit the endemic-only baseline to the latest window, and add each kind of spread to it."""
     from epiweave.model.baseline import COLUMNS, beside_own, compare_components
 
-    window, table = run.window(number), pd.DataFrame(columns=COLUMNS)
-    if fit := window.restore():
-        own = [window.fit[key] for key in ("loglik", "aic", "converged")]
-        table = beside_own(compare_components(fit, run.study.seed), *own)
-    run.write(run.layout.baseline, table)
-    for row in table.itertuples():
-        yield f"{row.model}: AIC {row.aic:,.1f}{', did NOT converge' * (not row.converged)}"
+    run = Run(study, inputs)
+    latest, table = run.window(), pd.DataFrame(columns=COLUMNS)
+    if fit := latest.restore():
+        own = [latest.fit[key] for key in ("loglik", "aic", "converged")]
+        table = beside_own(compare_components(fit, study.seed), *own)
+    run.write(outputs.baseline, table)
+    return [
+        f"{row.model}: AIC {row.aic:,.1f}" + ("" if row.converged else ", did NOT converge")
+        for row in table.itertuples()
+    ]

@@ -14,35 +14,33 @@ from epiweave.control.recommendation import for_recommending, recommended_order
 from epiweave.control.strategies import orders_of
 from epiweave.core.notices import Notice
 from epiweave.network.cascade.connectivity import in_priority_set
-from epiweave.steps.advice import ADVISED_BY
-from epiweave.steps.step import Cost, Stage, step
-from epiweave.store.files import SIMULATED
+from epiweave.store.files import labelled
+from epiweave.store.layout import Layout
 from epiweave.store.run import Run
 from epiweave.store.window import Window
+from epiweave.study import Study
 
 SHOWN = ["order", "locality", "name", "population", "rank", "doses"]
 
 
-@step(
-    Stage.LIST,
-    needs=lambda at: (
-        at.ranking + at.named("forecaster", "recommended_table", "recommended_summary")
-    ),
-    makes=lambda at: at.named("averted", "budget_table", "budget_summary"),
-    settings=ADVISED_BY,
-    seconds=Cost(0.5, per_pair=2e-6),
-    memory=Cost(per_count=60, per_pair=24),
-)
-def spend_budget(run: Run, number: int) -> Iterator[str]:
-    window = run.window(number)
-    plan = _plan(window, compare=True)
-    run.write(run.layout.averted, window.label(plan.grid))
-    return _issue(plan, window, run.layout.budget_table.parent)
+def spend_budget(
+    study: Study, inputs: Layout, outputs: Layout, window: int | None = None
+) -> list[str]:
+    """Spend the study's budget, and compare the cases that each strategy may avert."""
+    run = Run(study, inputs)
+    latest = run.window(window)
+    plan = _plan(latest, compare=True)
+    run.write(outputs.averted, latest.label(plan.grid))
+    _write(plan, latest, outputs.budget_table, outputs.budget_summary)
+    return list(_describe(plan, latest))
 
 
-def what_if(window: Window, folder: Path | None) -> Iterator[str]:
+def what_if(window: Window, folder: Path | None) -> list[str]:
     """The same for the run's study as it is now, leaving the run's own results alone."""
-    return _issue(_plan(window, compare=False), window, folder)
+    plan = _plan(window, compare=False)
+    if folder:
+        _write(plan, window, folder / "budget.csv", folder / "budget.json")
+    return list(_describe(plan, window))
 
 
 def _plan(window: Window, *, compare: bool) -> BudgetPlan:
@@ -54,7 +52,7 @@ def _plan(window: Window, *, compare: bool) -> BudgetPlan:
     notices = warnings_about_fit(window.fit) if window.fit["fitted"] else []
     notices += [] if len(order) else [Notice("no_ranking", {"strategy": strategy})]
     projection = Projection(window.ensemble, study)
-    # These two orders depend on the measure and on the budget's unit.
+    # These two orders depend on the intervention and on the budget's unit.
     if strategy == "impact" and forecaster:
         averted_each = sensitivity(forecaster.dynamics(projection.horizon), projection.intervention)
         order = order_by_return(averted_each, known.population, study.budget)
@@ -68,14 +66,16 @@ def _plan(window: Window, *, compare: bool) -> BudgetPlan:
     return plan_budget(projection, order, compared if compare else {}, size, notices)
 
 
-def _issue(plan: BudgetPlan, window: Window, folder: Path | None) -> Iterator[str]:
-    run, about = window.run, {key: window.fit[key] for key in ("window", "last_day", "converged")}
-    if folder:
-        run.write(folder / run.layout.budget_table.name, window.label(plan.table))
-        run.write(folder / run.layout.budget_summary.name, about | plan.summary)
-    yield f"From the results of the last run, with counts to {about['last_day']}.\n"
+def _write(plan: BudgetPlan, window: Window, table: Path, summary: Path) -> None:
+    about = {key: window.fit[key] for key in ("window", "last_day", "converged")}
+    window.run.write(table, window.label(plan.table))
+    window.run.write(summary, about | plan.summary)
+
+
+def _describe(plan: BudgetPlan, window: Window) -> Iterator[str]:
+    yield f"From the results of the last run, with counts to {window.fit['last_day']}.\n"
     if len(plan.table):
         yield plan.table[SHOWN].dropna(axis="columns", how="all").to_string(index=False)
-    yield f"\n{f'{SIMULATED}: ' * run.study.is_simulated}{plan.summary['finding']}"
+    yield "\n" + labelled(plan.summary["finding"], simulated=window.run.study.is_simulated)
     yield from (f"- {sentence}" for sentence in plan.summary["assumptions"])
     yield from (f"Warning: {warning}" for warning in plan.summary["warnings"])

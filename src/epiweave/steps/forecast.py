@@ -1,6 +1,5 @@
-"""The forecast with its record, and the short-memory model that the cascade's rivals restore."""
+"""The forecast with its record, and the short-memory model of the `impact` strategy."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from epiweave.control.impact import forecaster_for
@@ -9,36 +8,27 @@ from epiweave.evaluate.forecast_record import record_of
 from epiweave.forecast import fit_forecaster
 from epiweave.forecast.groups import forecast_with_groups
 from epiweave.model.fit import TooLittleData
-from epiweave.steps.step import Cost, Stage, step
+from epiweave.store.layout import Layout
 from epiweave.store.run import Run
+from epiweave.study import Study
 
 
-@step(
-    Stage.FORECAST,
-    needs=lambda at: at.panel,
-    makes=lambda at: at.named(
-        *("forecast", "national_forecast", "locality_forecast", "hub_forecast", "forecast_record"),
-        *["group_forecast"] * at.study.has_groups,
-    ),
-    settings=("forecast", "windows", "seed"),
-    seconds=Cost(3, per_count=5e-6, per_pair=1e-6),
-    memory=Cost(1e8, per_count=150, per_pair=24),
-)
-def forecast_cases(run: Run, _: int) -> Iterator[str]:
+def forecast_cases(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
     """Forecast each locality and the nation past the study's last day."""
-    study, panel, files, forecaster = run.study, run.panel, run.layout, run.forecaster
+    run = Run(study, inputs)
+    panel, forecaster = run.panel, run.forecaster
     forecast = forecast_with_groups(
         forecaster, study.forecast.days, study.forecast.draws, study.seed
     )
     record = record_of(run.past_forecaster, study.windows.interval(panel.step_days), study.seed)
-    notices = [Notice("forecast_fell_back")] * forecaster.fell_back + record.notices
-    notices += run.nowcaster.notices
-    run.write(files.locality_forecast, forecast.localities.assign(converged=forecast.converged))
-    run.write(files.national_forecast, forecast.national.assign(converged=forecast.converged))
+    notices = [Notice("forecast_fell_back")] if forecaster.fell_back else []
+    notices += record.notices + run.nowcaster.notices
+    run.write(outputs.locality_forecast, forecast.localities.assign(converged=forecast.converged))
+    run.write(outputs.national_forecast, forecast.national.assign(converged=forecast.converged))
     if forecast.groups is not None:
-        run.write(files.group_forecast, forecast.groups)
-    run.write(files.hub_forecast, forecast.to_hubverse())
-    run.write(files.forecast_record, record.national)
+        run.write(outputs.group_forecast, forecast.groups)
+    run.write(outputs.hub_forecast, forecast.to_hubverse())
+    run.write(outputs.forecast_record, record.national)
     summary = {
         "last_day": f"{panel.dates[-1]:%Y-%m-%d}",
         "fitted": True,
@@ -48,24 +38,16 @@ def forecast_cases(run: Run, _: int) -> Iterator[str]:
         "weights": forecaster.weights(),
         "record": record.summary,
     }
-    run.write(files.forecast, summary | recorded(notices) | _recent_dynamics(run))
-    yield from map(str, notices)
-    yield f"Wrote {files.forecast.parent}"
+    run.write(outputs.forecast, summary | recorded(notices) | _recent_dynamics(run))
+    return [*map(str, notices), f"Wrote {outputs.forecast.parent}"]
 
 
-@step(
-    Stage.FORECAST,
-    needs=lambda at: at.panel,
-    makes=lambda at: at.named("forecaster"),
-    settings=("forecast", "windows"),
-    seconds=Cost(0.3, per_pair=1e-6),
-    memory=Cost(per_count=100, per_pair=24),
-)
-def fit_short_memory(run: Run, _: int) -> None:
+def fit_short_memory(study: Study, inputs: Layout, outputs: Layout) -> None:
     """Fit the short-memory model once, for the `impact` strategy."""
-    model = forecaster_for(run.panel, run.study)
+    run = Run(study, inputs)
+    model = forecaster_for(run.panel, study)
     stored = {"key": run.window().forecaster_key, "state": model and model.state()}
-    run.write(run.layout.forecaster, stored)
+    run.write(outputs.forecaster, stored)
 
 
 def _recent_dynamics(run: Run) -> dict[str, Any]:

@@ -15,16 +15,16 @@ from epiweave.core.notices import Notice
 from epiweave.national.forecasts import FORECASTING, compare
 from epiweave.national.result import Result
 from epiweave.national.series import Series, Unsuited
-from epiweave.steps.step import Cost, Scope, Stage, Step, step
 from epiweave.store import national as store
-from epiweave.store.national_jhu import beside_confirmed
+from epiweave.store.layout import Layout
 from epiweave.store.national_series import read_series
 from epiweave.store.run import Run
+from epiweave.store.sources import hash_sources, note_sources
+from epiweave.study import Study
 from epiweave.study.national import NationalSettings
 
 USES_TRAVEL = ("steir", "agents")
 COUNTRY_RESULTS = ("seir_countries", "seir_prediction", "incidence")
-FORECAST_KEYS = ("population", "fit_until", "held_out_days")
 
 
 @dataclass(frozen=True)
@@ -110,70 +110,20 @@ def _announcement(figure: Path, result: Result) -> str:
     return "\n  ".join([f"{figure.stem}: wrote {figure}, .csv and .json", *map(str, result.notes)])
 
 
-def _series(at: Scope) -> list[Path]:
-    return at.named("national_series", "localities", "counts")
+def run_model(study: Study, inputs: Layout, outputs: Layout, model: str) -> list[str]:
+    """Run one national model on the study's national series."""
+    country = replace(Country.of(Run(study, inputs), [model]), folder=outputs.national)
+    return [country.model(model)[1]]
 
 
-def _outcomes(at: Scope) -> list[Path]:
-    """JHU's recovered and deaths are read if they lie beside the confirmed."""
-    paths = beside_confirmed(at.study.countries.path).values() if at.study.countries else ()
-    return list(paths)
+def compare_forecasts(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
+    """Compare the national models' forecasts on days that they did not see."""
+    return list(Country.of(Run(study, inputs), ()).compare(study.national.models))
 
 
-def _step(name: str, model: str, seconds: float, *keys: str) -> Step:
-    def work(run: Run, _: int) -> Iterator[str]:
-        yield Country.of(run, [model]).model(model)[1]
-
-    def needs(at: Scope) -> list[Path]:
-        travels = model in USES_TRAVEL and at.study.national.arrivals is None
-        return _series(at) + at.each_window("components") * travels
-
-    return Step(
-        name,
-        work,
-        Stage.NATIONAL,
-        needs=needs,
-        makes=lambda at: at.files.national_files(model),
-        settings=("name", "seed", "windows", *(f"national.{key}" for key in (model, *keys))),
-        wanted=lambda study: model in study.national.models,
-        seconds=Cost(seconds),
-    )
-
-
-fit_steir = _step("fit_steir", "steir", 3, "preset", "arrivals", *FORECAST_KEYS)
-iterate_active_cases = _step("iterate_active_cases", "iterations", 1.2, *FORECAST_KEYS)
-project_seirs = _step("project_seirs", "seirs", 3, "population")
-fit_seir = _step("fit_seir", "seir", 2, "population")
-simulate_agents = _step("simulate_agents", "agents", 9, "arrivals", *FORECAST_KEYS)
-
-
-@step(
-    Stage.NATIONAL,
-    needs=lambda at: [
-        *_series(at),
-        *(at.files.national / f"{m}.json" for m in at.study.national.models if m in FORECASTING),
-    ],
-    makes=lambda at: at.files.national_files("forecasts"),
-    settings=("name", "seed", "national.models"),
-    wanted=lambda study: set(study.national.models) & set(FORECASTING),
-    seconds=Cost(1.2),
-)
-def compare_forecasts(run: Run, _: int) -> Iterator[str]:
-    return Country.of(run, ()).compare(run.study.national.models)
-
-
-@step(
-    Stage.NATIONAL,
-    needs=lambda at: [*at.study.input_files, *_outcomes(at)],
-    makes=lambda at: [path for name in COUNTRY_RESULTS for path in at.files.national_files(name)],
-    settings=("national.seir",),
-    wanted=lambda study: study.countries and not study.pending_downloads,
-    needs_counts=False,
-    seconds=Cost(20),
-)
-def fit_countries(run: Run, _: int) -> Iterator[str]:
+def fit_countries(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
     """Fit SEIR to the 19 countries of Al-Raeei (2021), for a study with a `countries` section."""
-    study = run.study
     if not study.countries:
         raise InputError(f"The study '{study.name}' has no `countries`. Add the section.")
-    yield fit_paper_countries(study.countries.path, study.national, run.layout.national)
+    note_sources(hash_sources(study), inputs)
+    return [fit_paper_countries(study.countries.path, study.national, outputs.national)]

@@ -9,34 +9,20 @@ from epiweave.network.topology import affordable_method
 from epiweave.network.transmission import transmission_at
 from epiweave.network.undirected import import_igraph_without_plots
 from epiweave.network.verdicts import summarise
-from epiweave.steps.step import Cost, Stage, step
-from epiweave.store.files import read_json, read_table
+from epiweave.store.files import read_json, read_table, write_json
+from epiweave.store.layout import Layout
 from epiweave.store.run import Run
+from epiweave.store.spans import count_windows
 from epiweave.store.topology import read_measures, tabulate_topology
 from epiweave.store.windows import open_transmission
+from epiweave.study import Study
 
-MEASURED_BY = ("min_weight", "edges_per_locality", "communities", "rewirings", "cascade_sources")
 
-
-@step(
-    Stage.NETWORKS,
-    each_window=True,
-    needs=lambda at: [*at.panel, at.window.fit, at.window.rates],
-    makes=lambda at: [
-        at.window.edges,
-        at.window.ranking,
-        at.window.communities,
-        at.window.topology,
-    ],
-    settings=("seed", *(f"network.{key}" for key in MEASURED_BY)),
-    seconds=Cost(0.15, per_pair=8e-8),
-    memory=Cost(per_pair=16),
-)
-def analyse_network(run: Run, number: int) -> None:
+def analyse_network(study: Study, inputs: Layout, outputs: Layout, window: int) -> None:
     """Build a window's backbone, measure it, and rank the localities by the cascade."""
-    window, settings, seed = run.window(number), run.study.network, run.study.seed
-    fit, files = window.fit, window.files
-    edges, strength = reduce_network(open_transmission(run.layout, number), settings)
+    run, settings, seed = Run(study, inputs), study.network, study.seed
+    fit, files = run.window(window).fit, outputs.window(window)
+    edges, strength = reduce_network(open_transmission(inputs, window), settings)
     import_igraph_without_plots()
     communities = find_communities(edges, affordable_method(edges, settings.communities), seed)
     for path, table in (
@@ -45,55 +31,42 @@ def analyse_network(run: Run, number: int) -> None:
         (files.communities, communities.reset_index()),
     ):
         run.write(path, table.assign(converged=fit["converged"]))
-    about = {"window": number, **{key: fit[key] for key in ("last_day", "fitted", "converged")}}
+    about = {"window": window, **{key: fit[key] for key in ("last_day", "fitted", "converged")}}
     run.write(files.topology, about | measure_network(edges, strength, communities, settings, seed))
 
 
-@step(
-    Stage.NETWORKS,
-    needs=lambda at: at.each_window("topology"),
-    makes=lambda at: at.named("topology", "network_summary"),
-    settings=("network.steady_windows", "network.steady_tolerance", "network.communities"),
-)
-def gather_topology(run: Run, windows: int) -> list[str]:
+def gather_topology(
+    study: Study, inputs: Layout, outputs: Layout, window: int | None = None
+) -> list[str]:
     """Gather the network measures of all windows in one table, and say what they support."""
-    table = tabulate_topology(read_measures(run.layout, windows), run.study.network)
-    summary = summarise(table, run.study.network)
-    run.write(run.layout.topology, table)
-    run.write(run.layout.network_summary, summary)
+    run, windows = Run(study, inputs), window or count_windows(inputs.spans)
+    table = tabulate_topology(read_measures(inputs, windows), study.network)
+    summary = summarise(table, study.network)
+    run.write(outputs.topology, table)
+    run.write(outputs.network_summary, summary)
     return summary["sentences"]
 
 
-@step(
-    Stage.NETWORKS,
-    needs=lambda at: [at.window.ranking, at.window.topology],
-    makes=lambda at: at.named("tails"),
-    seconds=Cost(1),
-)
-def compare_tails(run: Run, number: int) -> list[str]:
-    """Compare a power law of a window's strengths with three other laws."""
-    files = run.layout.window(number)
+def compare_tails(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
+    """Compare a power law of the latest window's strengths with three other laws."""
+    files = inputs.window(count_windows(inputs.spans))
     measures, strength = read_json(files.topology), read_table(files.ranking)["strength"]
     about = {key: measures[key] for key in ("window", "converged")}
     found = tails.compare_tails(strength, measures["tail_size"], measures["alpha"])
-    run.write(run.layout.tails, about | found)
+    write_json(about | found, outputs.tails, simulated=study.is_simulated)
     return found["sentences"]
 
 
-@step(
-    Stage.NETWORKS,
-    needs=lambda at: [*at.fit, at.window.topology],
-    makes=lambda at: at.named("topology_last_fit"),
-    settings=("network", "windows", "seed"),
-    seconds=Cost(0.8, per_pair=1.5e-6),
-    memory=Cost(per_count=200, per_pair=24),
-)
-def follow_last_fit(run: Run, window: int) -> None:
+def follow_last_fit(
+    study: Study, inputs: Layout, outputs: Layout, window: int | None = None
+) -> None:
     """Follow one window's fit back through time: measure its network at every window's end."""
-    rows = list(_measure_earlier(run, window)) if window > 1 else []
+    run = Run(study, inputs)
+    last = run.window(window)
+    rows = list(_measure_earlier(run, last.number)) if last.number > 1 else []
     # On its own last day, the fit's network is the window's.
-    rows.append(read_json(run.layout.window(window).topology))
-    run.write(run.layout.topology_last_fit, tabulate_topology(rows, run.study.network))
+    rows.append(read_json(last.files.topology))
+    run.write(outputs.topology_last_fit, tabulate_topology(rows, study.network))
 
 
 def _measure_earlier(run: Run, window: int) -> Iterator[dict[str, Any]]:
@@ -111,15 +84,9 @@ def _measure_earlier(run: Run, window: int) -> Iterator[dict[str, Any]]:
         } | measure_network(edges, strength, communities, settings, seed, settings.rewire_last_fit)
 
 
-@step(
-    Stage.NETWORKS,
-    needs=lambda at: [*at.ranking, at.window.edges, at.window.communities],
-    makes=lambda at: at.named("graphml"),
-    seconds=Cost(0.2, per_pair=2e-7),
-    memory=Cost(per_pair=2),
-)
-def export_graph(run: Run, window: int) -> None:
+def export_graph(study: Study, inputs: Layout, outputs: Layout) -> None:
+    """Write the latest window's backbone as GraphML."""
     from epiweave.store.graph import write_graphml
 
-    graph = run.window(window).graph()
-    write_graphml(graph, run.layout.graphml, simulated=run.study.is_simulated)
+    graph = Run(study, inputs).window().graph()
+    write_graphml(graph, outputs.graphml, simulated=study.is_simulated)

@@ -6,38 +6,26 @@ import pandas as pd
 
 from epiweave.control.revisions import describe_moves, describe_revision
 from epiweave.network.cascade.connectivity import in_priority_set
-from epiweave.steps.step import Cost, Stage, step
 from epiweave.store import manifest
 from epiweave.store.files import read_table, require
-from epiweave.store.fingerprint import FINGERPRINTED
 from epiweave.store.history import keep, last_link, list_before, read_kept
+from epiweave.store.jobs import note_origins
+from epiweave.store.layout import Layout
 from epiweave.store.run import Run
 from epiweave.study import Study
 
 
-@step(
-    Stage.REPORT,
-    needs=lambda at: [
-        *at.fingerprint,
-        *at.each_window("fit", "ranking"),
-        *at.named("priority_table", "priority_map", "recommended_map"),
-    ],
-    makes=lambda at: at.named("changes"),
-    settings=FINGERPRINTED,
-    memory=Cost(per_count=60),
-)
-def keep_priorities(run: Run, _: int) -> list[str]:
+def keep_priorities(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
     """Keep the lists under history/, and say what has changed since those before."""
-    files = run.layout
-    current = keep(
-        run, files.recommended_map, *map(require, (files.priority_map, files.priority_table))
-    )
+    run = Run(study, inputs)
+    cascade = require(inputs.priority_map), require(inputs.priority_table)
+    current = keep(run, inputs.recommended_map, *cascade)
     previous = list_before(run, current)
     kept = read_kept(previous) if previous else None
     sentences = _changes(run, *kept) if kept else []
     moves = _moves_in_advice(run, previous / run.layout.recommended_table.name) if previous else []
     record = {"previous": previous and previous.name, "sentences": sentences, "recommended": moves}
-    run.write(files.changes, record | {"link": last_link(run)})
+    run.write(outputs.changes, record | {"link": last_link(run)})
     return sentences + moves
 
 
@@ -46,9 +34,8 @@ def _moves_in_advice(run: Run, kept: Path) -> list[str]:
         return []
     issued, summary = read_table(kept), run.recommendation.summary
     was = run.recommendation.table.query("status in ('stayed', 'left')")["locality"]
-    if issued["date"].iloc[0] == summary["previous_day"] and {*_chosen(issued, "chosen").index} == {
-        *was
-    }:
+    is_of_last_window = issued["date"].iloc[0] == summary["previous_day"]
+    if is_of_last_window and set(_chosen(issued, "chosen").index) == set(was):
         return []  # The list's own `status` says it all.
     subject = f"Against the recommendation that was made for {issued['date'].iloc[0]}, this one"
     lists = (_chosen(table, "chosen") for table in (issued, run.recommendation.table))
@@ -75,12 +62,8 @@ def _chosen(table: pd.DataFrame, column: str = "priority") -> pd.Series:
     return table[table[column]].set_index("locality")["name"].fillna("")
 
 
-@step(
-    Stage.REPORT,
-    needs=lambda at: [*at.results, at.files.study],
-    makes=lambda at: at.named("manifest"),
-    settings=tuple(Study.model_fields),
-)
-def write_manifest(run: Run, _: int) -> None:
+def write_manifest(study: Study, inputs: Layout, outputs: Layout) -> None:
     """Write manifest.json: the study, the versions, and each file's hash, rule and inputs."""
-    manifest.write_manifest(run.study)
+    if inputs.named:
+        note_origins([*inputs.named["results"], *inputs.named["results_by_window"]], inputs)
+    manifest.write_manifest(study)

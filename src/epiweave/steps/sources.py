@@ -1,47 +1,30 @@
 """The steps that bring the counts: downloading, simulating and reading."""
 
-from collections.abc import Iterator
-
 from epiweave.core.errors import InputError
-from epiweave.steps.step import Cost, Stage, step
+from epiweave.model.limits import refuse_too_large
 from epiweave.store.geojson import write_shapes
+from epiweave.store.layout import Layout
 from epiweave.store.panel import write_panel
 from epiweave.store.run import Run
+from epiweave.store.sources import hash_sources, inputs_of, note_sources
+from epiweave.store.spans import write_spans
+from epiweave.study import Study
 
-SIMULATED_FILES = ("simulated_cases", "simulated_localities")
 
-
-@step(
-    Stage.INPUTS,
-    makes=lambda at: [download.path for download in at.study.pending_downloads],
-    wanted=lambda study: study.pending_downloads,
-    needs_counts=False,
-    seconds=Cost(60),
-)
-def download(run: Run, _: int) -> Iterator[str]:
+def download(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
     """Fetch the study's `downloads`, but for those that are already there."""
     from epiweave.store.downloads import fetch
 
-    if not run.study.pending_downloads:
-        yield "There is nothing to fetch."
-    yield from (f"Fetched {path}" for path in fetch(run.study.pending_downloads))
+    fetched = [f"Fetched {path}" for path in fetch(study.pending_downloads)]
+    return fetched or ["There is nothing to fetch."]
 
 
-@step(
-    Stage.INPUTS,
-    needs=lambda at: [given.outline, given.schedule] if (given := at.study.simulation) else [],
-    makes=lambda at: at.named(*SIMULATED_FILES, "true_network"),
-    settings=("simulation", "start", "end", "seed"),
-    wanted=lambda study: study.simulation,
-    seconds=Cost(0.3, per_count=2.5e-6),
-    memory=Cost(per_count=200, per_pair=8),
-)
-def simulate_epidemic(run: Run, _: int) -> Iterator[str]:
+def simulate_epidemic(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
     """Simulate localities, their network and their daily cases."""
     from epiweave.simulation import invent_world
     from epiweave.store.simulation import read_outline, read_schedule
 
-    study, settings, files = run.study, run.study.simulation, run.layout
+    run, settings = Run(study, inputs), study.simulation
     if not (settings and study.start and study.end):
         raise InputError(
             f"The study '{study.name}' has no 'simulation' section. Start with `epiweave read`."
@@ -50,37 +33,36 @@ def simulate_epidemic(run: Run, _: int) -> Iterator[str]:
     world = invent_world(settings, outline, schedule, study.start, study.seed)
     days = (study.end - study.start).days + 1 + settings.extra_days
     reported = world.epidemic.run(days)[0]
-    run.write(files.simulated_localities, world.localities)
-    run.write(files.true_network, world.network)
-    run.write(files.simulated_cases, world.cases(reported))
-    yield (
+    run.write(outputs.simulated_localities, world.localities)
+    run.write(outputs.true_network, world.network)
+    run.write(outputs.simulated_cases, world.cases(reported))
+    return [
         f"SIMULATED {reported.sum():,} cases in {settings.localities:,} localities "
         f"over {days:,} days."
-    )
+    ]
 
 
-@step(
-    Stage.INPUTS,
-    needs=lambda at: at.study.input_files + at.named(*SIMULATED_FILES) * bool(at.study.simulation),
-    makes=lambda at: at.panel + at.named("shapes", "quality", "national_series"),
-    settings=(
-        *("cases", "localities", "population", "mapping", "links", "covariates", "contacts"),
-        *("start", "end", "windows", "model.covariates", "model.offsets"),
-    ),
-    seconds=Cost(0.4, per_count=1e-6),
-    memory=Cost(per_count=200),
-)
-def read_inputs(run: Run, _: int) -> Iterator[str]:
+def read_inputs(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
     """Read and check the cases and localities, and write inputs/."""
     from epiweave.store.revisions import compare_with_history, revisions_table
 
-    inputs, simulated = run.sources, run.study.is_simulated
-    write_panel(inputs.panel, run.layout, simulated=simulated)
-    earlier = compare_with_history(run.study, inputs.panel, inputs.reporting.counts)
-    own = inputs.reporting.revisions
+    run, simulated = Run(study, inputs), study.is_simulated
+    hashes = hash_sources(study)
+    read = inputs_of(study, layout=inputs)
+    for path, after in hash_sources(study).items():
+        if after != hashes.get(path):
+            raise InputError(f"{path} changed while it was being read. Run again.")
+    note_sources(hashes, inputs)
+    panel = read.panel
+    refuse_too_large(len(panel.ids), len(panel.dates), panel.group_count, study.model)
+
+    write_panel(panel, outputs, simulated=simulated)
+    write_spans(panel, study, outputs.spans)
+    earlier = compare_with_history(study, panel, read.reporting.counts)
+    own = read.reporting.revisions
     revisions = own if own and own.show_a_delay else earlier
-    run.write(run.layout.revisions, revisions_table(revisions, inputs.panel))
-    run.write(run.layout.quality, inputs.quality)
-    write_shapes(inputs.shapes, run.layout.shapes, simulated=simulated)
-    steps, localities = inputs.panel.counts.shape
-    yield f"{localities} localities, {steps} dates, {len(inputs.quality)} quality notes"
+    run.write(outputs.revisions, revisions_table(revisions, panel))
+    run.write(outputs.quality, read.quality)
+    write_shapes(read.shapes, outputs.shapes, simulated=simulated)
+    steps, localities = panel.counts.shape
+    return [f"{localities} localities, {steps} dates, {len(read.quality)} quality notes"]

@@ -2,13 +2,13 @@
 
 import errno
 import gzip
+import hashlib
 import json
 import math
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -27,44 +27,17 @@ _FORMULA = re.compile(r"^(?='*[=+\-@\t\r])(?!-[0-9.]+$)")
 _ESCAPE = re.compile(r"^'(?='*[=+\-@\t\r])")
 
 _CONTROL = re.compile("[\x7f-\x9f]")
-_HELD: ContextVar[tuple[Path, ...]] = ContextVar("held", default=())
-
-
-@contextmanager
-def together(paths: Iterable[Path]) -> Iterator[None]:
-    """Hold back these files until all are written, and then put them in place in this order."""
-    token = _HELD.set(held := tuple(paths))
-    try:
-        for path in held:
-            _partial(path).unlink(missing_ok=True)
-        yield
-        for path in [path for path in held if _partial(path).exists()]:
-            _partial(path).replace(path)
-    finally:
-        _HELD.reset(token)
-        for path in held:
-            _partial(path).unlink(missing_ok=True)
-
-
-def as_written(path: Path) -> Path:
-    """Where the latest content lies: a job reads what it holds back."""
-    return _partial(path) if path in _HELD.get() and _partial(path).exists() else path
-
-
-def _partial(path: Path) -> Path:
-    return path.with_name(f".{os.getpid()}.partial.{path.name}")
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A temporary path, with the same ending, that becomes `path` once it is written whole."""
-    partial, is_held = _partial(path), path in _HELD.get()
+    partial = path.with_name(f".{os.getpid()}.partial.{path.name}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         partial.unlink(missing_ok=True)  # A killed process may have had the same number.
         yield partial
-        if not is_held:
-            partial.replace(path)
+        partial.replace(path)
     except OSError as error:
         if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             raise
@@ -72,8 +45,23 @@ def replacing(path: Path) -> Iterator[Path]:
             f"{path} could not be written: {error.strerror}. Make room, and run again."
         ) from None
     finally:
-        if not is_held:
-            partial.unlink(missing_ok=True)
+        partial.unlink(missing_ok=True)
+
+
+def write_bytes(content: bytes, path: Path) -> None:
+    with replacing(path) as partial:
+        partial.write_bytes(content)
+
+
+def write_if_changed(text: str, path: Path) -> None:
+    """A file that has this text is left alone, with its time."""
+    if not path.is_file() or path.read_bytes() != text.encode():
+        write_bytes(text.encode(), path)
+
+
+def labelled(text: str, *, simulated: bool) -> str:
+    """A title or a sentence, which starts with SIMULATED if the data are."""
+    return f"{SIMULATED}: {text}" if simulated else text
 
 
 def as_text(cell: str) -> str:
@@ -144,9 +132,14 @@ def read_json(path: Path) -> dict[str, Any]:
 
 def require(path: Path) -> Path:
     """The path of a result that an earlier step should have made."""
-    if not (written := as_written(path)).is_file():
+    if not path.is_file():
         raise InputError(f"{path} is missing. Run the study first, with `epiweave run STUDY`.")
-    return written
+    return path
+
+
+def file_hash(path: Path) -> str:
+    with require(path).open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _substitute(table: pd.DataFrame, pattern: re.Pattern[str], replacement: str) -> pd.DataFrame:

@@ -14,17 +14,26 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from epiweave.store.files import as_written
-from epiweave.store.layout import layout_at, panel_files
-from epiweave.store.manifest import file_hash
+from epiweave.store.files import file_hash
+from epiweave.store.layout import Layout
 from epiweave.study import Study
 
-# The first say how files are read, and count by what was read. The last only change the look.
-_LEFT_OUT = (
-    *("output", "downloads", "cases", "localities", "population", "mapping", "links", "covariates"),
-    *("contacts", "events", "report"),
-)
+# How files are read counts by what was read. Events and the report only change the look.
+_READING = {"cases", "localities", "population", "mapping", "links", "covariates", "contacts"}
+_LEFT_OUT = _READING | {"output", "downloads", "events", "report"}
 FINGERPRINTED = tuple(key for key in Study.model_fields if key not in _LEFT_OUT)
+_FILES = [
+    Layout.contacts,
+    Layout.counts,
+    Layout.covariates,
+    Layout.group_counts,
+    Layout.links,
+    Layout.localities,
+    Layout.shapes,
+    Layout.census,
+    Layout.revisions,
+    Layout.recommended_table,
+]
 
 
 @dataclass(frozen=True)
@@ -41,19 +50,11 @@ class Fingerprint:
         return {"fingerprint": str(self), "made_from": self.made_from}
 
 
-def files_behind(study: Study) -> list[Path]:
-    layout = layout_at(study.folder)
-    return [*panel_files(study), layout.shapes, layout.recommended_table]
-
-
-def fingerprint_of(study: Study) -> Fingerprint:
-    layout = layout_at(study.folder)
-    inputs = {path for path in vars(layout).values() if path.parent == layout.counts.parent}
-    behind = [*sorted(inputs - {layout.quality, layout.national_series}), layout.recommended_table]
+def fingerprint_of(study: Study, layout: Layout) -> Fingerprint:
+    paths = {file.path: layout.locate(file) for file in _FILES}
     # Some inputs are optional, and single steps may come before the recommendation.
-    paths = [path for path in behind if as_written(path).is_file()]
+    files = {name: file_hash(path) for name, path in paths.items() if path.is_file()}
     settings = _without_paths(study, study.model_dump(mode="json", include=set(FINGERPRINTED)))
-    files = {path.relative_to(study.folder).as_posix(): file_hash(path) for path in paths}
     return Fingerprint({"epiweave": version("epiweave"), "settings": settings, "files": files})
 
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from epiweave.core.errors import InputError
-from epiweave.store.files import SIMULATED, replacing
+from epiweave.store.files import SIMULATED, replacing, write_bytes
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -50,8 +50,7 @@ def write_workbook(
         for sheet in sheets:
             note = f"{sheet.note} Fingerprint {fingerprint}."
             _write_sheet(book, replace(sheet, note=note), simulated=simulated)
-    with replacing(path) as partial:
-        partial.write_bytes(content.getvalue())
+    write_bytes(content.getvalue(), path)
 
 
 def _write_sheet(book: Any, sheet: Worksheet, *, simulated: bool) -> None:

@@ -11,9 +11,8 @@ from typing import Any
 
 import pandas as pd
 
-from epiweave.store.files import as_written, read_json, read_table, replacing, write_json
+from epiweave.store.files import file_hash, read_json, read_table, write_bytes, write_json
 from epiweave.store.fingerprint import hash_of
-from epiweave.store.manifest import file_hash
 from epiweave.store.run import Run
 
 COUNTS, CASCADE, FINGERPRINT = "counts.csv.gz", "priority.csv", "fingerprint.json"
@@ -23,7 +22,7 @@ def keep(run: Run, *results: Path) -> Path:
     """Add these results to the run's folder in the history, and give that folder."""
     files, index = run.layout, _read_index(run)
     paths = (files.recommended_table, *results)
-    contents = {p.name: as_written(p).read_bytes() for p in paths if as_written(p).is_file()}
+    contents = {p.name: p.read_bytes() for p in paths if p.is_file()}
     folder = _folder_for(run, contents, index)
     if not (folder / FINGERPRINT).exists():
         run.write(folder / FINGERPRINT, run.fingerprint.record)
@@ -31,8 +30,7 @@ def keep(run: Run, *results: Path) -> Path:
         contents[COUNTS] = gzip.compress(files.counts.read_bytes(), 3, mtime=0)
     for name, content in contents.items():
         if not (folder / name).exists():
-            with replacing(folder / name) as partial:
-                partial.write_bytes(content)
+            write_bytes(content, folder / name)
 
     # The first release chained nothing, and a kill can come between a file and its link.
     unchained = sorted(files.history.glob("[0-9]*/"), key=_age)

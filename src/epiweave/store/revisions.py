@@ -16,7 +16,7 @@ from epiweave.store.files import SIMULATED, read_table, replacing
 from epiweave.store.layout import Layout
 from epiweave.study import Study
 
-COLUMNS = ["version", "date", "locality", "change"]
+COLUMNS = Layout.revisions.required
 KEPT_STEPS = 2 * MOST_VERSIONS
 
 

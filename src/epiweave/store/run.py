@@ -29,8 +29,10 @@ if TYPE_CHECKING:
 
     from epiweave.forecast import Ensemble
     from epiweave.forecast.nowcast import Nowcaster
-    from epiweave.inputs.reading import Inputs
     from epiweave.model.fit import Fit
+
+# The last forecaster, by all that it has seen. One worker's jobs share its training.
+_TRAINED: dict[str, "Ensemble"] = {}
 
 
 class Run:
@@ -40,11 +42,9 @@ class Run:
     `graph()` and `results()`.
     """
 
-    def __init__(self, study: Study) -> None:
-        self.study, self.layout = study, Layout(study.folder)
+    def __init__(self, study: Study, layout: Layout | None = None) -> None:
+        self.study, self.layout = study, layout or Layout(study.folder)
         self._tables: dict[str, pd.DataFrame] = {}
-        self.trained: dict[str, Ensemble] = {}
-        """The last forecaster, by all that it has seen. One worker's jobs share it."""
 
     @classmethod
     def open(cls, folder: str | PathLike[str]) -> Self:
@@ -73,7 +73,8 @@ class Run:
         return read_json(self._path(name))
 
     def _path(self, name: str) -> Path:
-        return vars(self.layout).get(name) or self.layout.root / name
+        named = getattr(self.layout, name, None)
+        return named if isinstance(named, Path) else self.layout.at(name)
 
     def write(self, path: Path, result: pd.DataFrame | Mapping[str, Any]) -> None:
         """Write a table or a record, labelled if the study is simulated."""
@@ -105,14 +106,7 @@ class Run:
     @cached_property
     def fingerprint(self) -> Fingerprint:
         """As text, what every hand-out of this run carries."""
-        return fingerprint_of(self.study)
-
-    @cached_property
-    def sources(self) -> "Inputs":
-        """What the study's source files hold now."""
-        from epiweave.store.sources import inputs_of
-
-        return inputs_of(self.study)
+        return fingerprint_of(self.study, self.layout)
 
     @cached_property
     def panel(self) -> Panel:
@@ -134,10 +128,10 @@ class Run:
         from epiweave.forecast import fit_ensemble
 
         key = digest(panel_digest(self.panel), self.panel.localities.to_csv(), self.study.forecast)
-        if key not in self.trained:
-            self.trained.clear()
-            self.trained[key] = fit_ensemble(self.panel, self.study.forecast)
-        return self.trained[key]
+        if key not in _TRAINED:
+            _TRAINED.clear()
+            _TRAINED[key] = fit_ensemble(self.panel, self.study.forecast)
+        return _TRAINED[key]
 
     @cached_property
     def nowcaster(self) -> "Nowcaster":

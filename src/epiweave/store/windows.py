@@ -17,8 +17,6 @@ if TYPE_CHECKING:
     from epiweave.model.fit import Fit
     from epiweave.network.transmission import Transmission
 
-COEFFICIENT_COLUMNS = ["locality", "term", "estimate", "se", "lower", "upper", "ran_off"]
-
 
 def write_fit(fit: "Fit", about: dict[str, Any], files: WindowLayout, *, simulated: bool) -> None:
     """`about` says which window this is."""
@@ -26,12 +24,12 @@ def write_fit(fit: "Fit", about: dict[str, Any], files: WindowLayout, *, simulat
 
     design, solution, inference = fit.design, fit.solution, fit.inference
     coefficients = pd.concat([inference.common_table(), inference.locality_table()])
-    for table, path in (
-        (fit.last_rates(), files.rates),
-        (fit.national_components(), files.components),
-        (coefficients[COEFFICIENT_COLUMNS], files.coefficients),
+    for file, table in (
+        (WindowLayout.rates, fit.last_rates()),
+        (WindowLayout.components, fit.national_components()),
+        (WindowLayout.coefficients, coefficients.filter(WindowLayout.coefficients.required)),
     ):
-        write_table(table.assign(converged=fit.converged), path, simulated=simulated)
+        write_table(table.assign(converged=fit.converged), files.locate(file), simulated=simulated)
     record = {
         "fitted": True,
         "reason": None,
@@ -62,12 +60,8 @@ def write_fit(fit: "Fit", about: dict[str, Any], files: WindowLayout, *, simulat
 def write_no_fit(
     reason: str, about: dict[str, Any], files: WindowLayout, *, simulated: bool
 ) -> None:
-    for columns, path in (
-        (["locality", "lambda", "phi", "nu"], files.rates),
-        (["date", "observed", *COMPONENTS], files.components),
-        (COEFFICIENT_COLUMNS, files.coefficients),
-    ):
-        write_table(pd.DataFrame(columns=[*columns, "converged"]), path, simulated=simulated)
+    for file in WindowLayout.rates, WindowLayout.components, WindowLayout.coefficients:
+        write_table(pd.DataFrame(columns=file.required), files.locate(file), simulated=simulated)
     record: dict[str, Any] = {
         "fitted": False,
         "reason": reason,
