@@ -7,9 +7,7 @@ non-zero if a table of the commit's has changed by more than the audit would all
 than the default is run whole, with no refresh.
 """
 
-import json
 import os
-import re
 import resource
 import subprocess
 import sys
@@ -21,8 +19,10 @@ import click
 import numpy as np
 import pandas as pd
 
+from epiweave.store.jobs import rule_of
+
 ROOT = Path(__file__).parents[1]
-RELEASE, REFRESHED_END = "be6a253", "2022-02-09"
+RELEASE, REFRESHED_END = "779951a", "2022-02-09"
 TOLERANCE = 1e-5
 
 
@@ -42,29 +42,12 @@ def python(source: Path, desk: Path, *words: str) -> pd.Series:
     return clocks() - before
 
 
-def jobs_of(output: Path) -> pd.DataFrame:
+def describe(output: Path, since: float) -> None:
     """From the benchmark file that each job of the last run left."""
-    plan = json.loads((output / ".run" / "plan.json").read_text())
-    paths = {name: output / "benchmarks" / f"{name}.tsv" for name in plan if plan[name]["is_due"]}
-    rows = {name: pd.read_csv(p, sep="\t").iloc[0] for name, p in paths.items() if p.is_file()}
-    jobs = pd.DataFrame(rows).T[["cpu_time", "max_rss"]].astype(float)
-    chain: dict[str, float] = {}
-    for name, job in plan.items():
-        before = max((chain[each] for each in job["after"] + job["waits_for"]), default=0)
-        chain[name] = before + jobs["cpu_time"].get(name, 0)
-    return jobs.assign(
-        chain=pd.Series(chain), step=[re.sub(r"_[\d-]+$", "", n) for n in jobs.index]
-    )
-
-
-def describe(output: Path) -> None:
-    jobs = jobs_of(output)
-    steps = jobs.groupby("step").agg(CPU=("cpu_time", "sum"), MB=("max_rss", "max"))
-    print(steps.sort_values("CPU", ascending=False).round(1).to_string())
-    longest, work = jobs["chain"].max(), jobs["cpu_time"].sum()
-    print(
-        f"The critical path has {longest:.0f} of {work:.0f} CPU s: {longest / work:.0%}", flush=True
-    )
+    paths = [path for path in output.glob("benchmarks/*.tsv") if path.stat().st_mtime > since]
+    jobs = pd.concat(pd.read_csv(p, sep="\t").assign(rule=rule_of(p.stem)) for p in paths)
+    rules = jobs.groupby("rule").agg(CPU=("cpu_time", "sum"), MB=("max_rss", "max"))
+    print(rules.sort_values("CPU", ascending=False).round(1).to_string(), flush=True)
 
 
 def time_source(source: Path, desk: Path, study: Path | None) -> tuple[pd.Series, dict]:
@@ -77,19 +60,20 @@ def time_source(source: Path, desk: Path, study: Path | None) -> tuple[pd.Series
     times = python(source, desk, *run).add_prefix("whole, ")
     tables = {path.relative_to(output): pd.read_csv(path) for path in output.rglob("*.csv*")}
     if is_ours := source == ROOT / "src":
-        describe(output)
+        describe(output, 0)
     if not study:
         start = time.time()
         refresh = python(source, desk, *run, f"end={REFRESHED_END}").add_prefix("refresh, ")
         written = [path.stat().st_mtime - start for path in output.glob("windows/*/fit.json")]
         if (fitted := sum(seconds > 0 for seconds in written)) != 1:
             sys.exit(f"The refresh fitted {fitted} windows instead of one.")
-        first = output / ("recommended.png" if is_ours else "priority.png")
+        first = output / "recommended.png"
+        first = first if first.is_file() else output / "priority.png"
         times = pd.concat(
             [times, refresh, pd.Series({"refresh, to the map": first.stat().st_mtime - start})]
         )
         if is_ours:
-            describe(output)
+            describe(output, start)
     return times, tables
 
 

@@ -4,8 +4,6 @@
 # last rule only moves the set into place. That rule has the drawing's inputs too: without them, the
 # old map would count as fresh after a drawing that failed.
 
-from epiweave.steps import advice, handouts
-
 ADVISED_BY = ["budget", "forecast", "rt.generation_time", "windows", "seed"]
 HINDCASTS = earlier_windows("<results>/control/replays/{window}_forecast.csv")
 DRAFT_RECOMMENDATION = {
@@ -34,7 +32,7 @@ rule replay_forecast:
     resources:
         **needs("replay_forecast"),
     run:
-        call(advice.replay_forecast, input, output, log, window=int(wildcards.window))
+        call("advice.replay_forecast", input, output, log, window=int(wildcards.window))
 
 
 rule draft_recommendation:
@@ -55,7 +53,7 @@ rule draft_recommendation:
     resources:
         **needs("draft_recommendation"),
     run:
-        call(advice.recommend_localities, input, output, log)
+        call("advice.recommend_localities", input, output, log)
 
 
 rule stage_recommendation:
@@ -73,7 +71,7 @@ rule stage_recommendation:
     resources:
         **needs("stage_recommendation"),
     run:
-        call(handouts.draw_recommendation, input, output, log)
+        call("handouts.draw_recommendation", input, output, log)
 
 
 rule draw_recommendation:

@@ -1,7 +1,5 @@
 # The nowcast, the growth of cases and the forecast. None of this waits for a window's fit.
 
-from epiweave.steps import forecast, nowcast
-
 
 rule assess_present:
     """Nowcast the recent counts, and estimate their growth and reproduction number."""
@@ -19,7 +17,7 @@ rule assess_present:
     resources:
         **needs("assess_present"),
     run:
-        call(nowcast.assess_present, input, output, log)
+        call("nowcast.assess_present", input, output, log)
 
 
 rule forecast_cases:
@@ -41,7 +39,7 @@ rule forecast_cases:
     resources:
         **needs("forecast_cases"),
     run:
-        call(forecast.forecast_cases, input, output, log)
+        call("forecast.forecast_cases", input, output, log)
 
 
 rule fit_short_memory:
@@ -58,4 +56,4 @@ rule fit_short_memory:
     resources:
         **needs("fit_short_memory"),
     run:
-        call(forecast.fit_short_memory, input, output, log)
+        call("forecast.fit_short_memory", input, output, log)

@@ -2,8 +2,6 @@
 
 import shutil
 
-from epiweave.steps import sources as source_steps
-
 SIMULATED_INPUTS = {
     "simulated_cases": "<results>/simulation/cases.csv.gz",
     "simulated_localities": "<results>/simulation/localities.csv",
@@ -50,7 +48,7 @@ rule download:
         "<results>/logs/download.log",
     localrule: True
     run:
-        call(source_steps.download, input, output, log)
+        call("sources.download", input, output, log)
 
 
 rule simulate_epidemic:
@@ -67,7 +65,7 @@ rule simulate_epidemic:
     resources:
         **needs("simulate_epidemic"),
     run:
-        call(source_steps.simulate_epidemic, input, output, log)
+        call("sources.simulate_epidemic", input, output, log)
 
 
 rule stage_inputs:
@@ -97,7 +95,7 @@ rule stage_inputs:
     resources:
         **needs("stage_inputs"),
     run:
-        call(source_steps.read_inputs, input, output, log)
+        call("sources.read_inputs", input, output, log)
 
 
 checkpoint read_inputs:

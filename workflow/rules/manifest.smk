@@ -1,6 +1,5 @@
 # Everything that a whole run makes, and the record of it.
 
-from epiweave.steps import provenance
 from epiweave.store.layout import WindowLayout, files_of
 
 WINDOW_FILES = [
@@ -52,9 +51,11 @@ rule write_manifest:
         study="<results>/study.resolved.yaml",
     output:
         manifest="<results>/manifest.json",
+        # What the run says at its end.
+        summary="<results>/.run/summary.txt",
     log:
         "<results>/logs/write_manifest.log",
     resources:
         **needs("write_manifest"),
     run:
-        call(provenance.write_manifest, input, output, log)
+        call("provenance.write_manifest", input, output, log)

@@ -1,7 +1,5 @@
 # The negative-binomial endemic-epidemic model, window by window (Najem et al. 2022).
 
-from epiweave.steps import baseline, fits
-
 # With the panel, these restore the latest fit without a search.
 LATEST_FIT = latest_window(
     "<results>/windows/{window}/fit.json",
@@ -28,7 +26,7 @@ rule fit_window:
     resources:
         **needs("fit_window"),
     run:
-        call(fits.fit_window, input, output, log, window=int(wildcards.window))
+        call("fits.fit_window", input, output, log, window=int(wildcards.window))
 
 
 rule diagnose_fit:
@@ -49,7 +47,7 @@ rule diagnose_fit:
     resources:
         **needs("diagnose_fit"),
     run:
-        call(fits.diagnose_fit, input, output, log)
+        call("fits.diagnose_fit", input, output, log)
 
 
 rule fit_baseline:
@@ -66,4 +64,4 @@ rule fit_baseline:
     resources:
         **needs("fit_baseline"),
     run:
-        call(baseline.fit_baseline, input, output, log)
+        call("baseline.fit_baseline", input, output, log)

@@ -1,7 +1,6 @@
 # The five national models, on the sum of the localities' counts.
 
-from epiweave.national.forecasts import FORECASTING
-from epiweave.steps import national
+from epiweave.study.national import FORECASTING
 
 SERIES = {
     "national_series": "<results>/inputs/national.csv",
@@ -37,10 +36,11 @@ rule fit_steir:
         figure="<results>/national/steir.png",
     log:
         "<results>/logs/fit_steir.log",
+    priority: 4
     resources:
         **needs("fit_steir"),
     run:
-        call(national.run_model, input, output, log, model="steir")
+        call("national.run_model", input, output, log, model="steir")
 
 
 rule iterate_active_cases:
@@ -57,7 +57,7 @@ rule iterate_active_cases:
     resources:
         **needs("iterate_active_cases"),
     run:
-        call(national.run_model, input, output, log, model="iterations")
+        call("national.run_model", input, output, log, model="iterations")
 
 
 rule project_seirs:
@@ -74,7 +74,7 @@ rule project_seirs:
     resources:
         **needs("project_seirs"),
     run:
-        call(national.run_model, input, output, log, model="seirs")
+        call("national.run_model", input, output, log, model="seirs")
 
 
 rule fit_seir:
@@ -91,7 +91,7 @@ rule fit_seir:
     resources:
         **needs("fit_seir"),
     run:
-        call(national.run_model, input, output, log, model="seir")
+        call("national.run_model", input, output, log, model="seir")
 
 
 rule simulate_agents:
@@ -109,11 +109,11 @@ rule simulate_agents:
         figure="<results>/national/agents.png",
     log:
         "<results>/logs/simulate_agents.log",
-    priority: 1
+    priority: 4
     resources:
         **needs("simulate_agents"),
     run:
-        call(national.run_model, input, output, log, model="agents")
+        call("national.run_model", input, output, log, model="agents")
 
 
 rule compare_forecasts:
@@ -131,7 +131,7 @@ rule compare_forecasts:
     resources:
         **needs("compare_forecasts"),
     run:
-        call(national.compare_forecasts, input, output, log)
+        call("national.compare_forecasts", input, output, log)
 
 
 rule fit_countries:
@@ -148,7 +148,7 @@ rule fit_countries:
     resources:
         **needs("fit_countries"),
     run:
-        call(national.fit_countries, input, output, log)
+        call("national.fit_countries", input, output, log)
 
 
 # The results of the models that the study asks for.

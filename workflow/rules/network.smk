@@ -1,7 +1,5 @@
 # The transmission network A(t), its topology and its cascade (Najem et al. 2022).
 
-from epiweave.steps import networks
-
 
 rule analyse_network:
     """Build a window's A(t) and its backbone, measure it, and remove localities by betweenness."""
@@ -26,11 +24,11 @@ rule analyse_network:
         ranking="<results>/windows/{window}/ranking.csv",
     log:
         "<results>/logs/analyse_network_{window}.log",
-    priority: 2
+    priority: 4
     resources:
         **needs("analyse_network"),
     run:
-        call(networks.analyse_network, input, output, log, window=int(wildcards.window))
+        call("networks.analyse_network", input, output, log, window=int(wildcards.window))
 
 
 rule gather_topology:
@@ -44,11 +42,11 @@ rule gather_topology:
         network_summary="<results>/network/summary.json",
     log:
         "<results>/logs/gather_topology.log",
-    priority: 2
+    priority: 4
     resources:
         **needs("gather_topology"),
     run:
-        call(networks.gather_topology, input, output, log)
+        call("networks.gather_topology", input, output, log)
 
 
 rule compare_tails:
@@ -67,7 +65,7 @@ rule compare_tails:
     resources:
         **needs("compare_tails"),
     run:
-        call(networks.compare_tails, input, output, log)
+        call("networks.compare_tails", input, output, log)
 
 
 rule follow_last_fit:
@@ -82,11 +80,11 @@ rule follow_last_fit:
         topology_last_fit="<results>/topology_last_fit.csv",
     log:
         "<results>/logs/follow_last_fit.log",
-    priority: 2
+    priority: 4
     resources:
         **needs("follow_last_fit"),
     run:
-        call(networks.follow_last_fit, input, output, log)
+        call("networks.follow_last_fit", input, output, log)
 
 
 rule export_graph:
@@ -107,4 +105,4 @@ rule export_graph:
     resources:
         **needs("export_graph"),
     run:
-        call(networks.export_graph, input, output, log)
+        call("networks.export_graph", input, output, log)

@@ -1,7 +1,5 @@
 # From the latest network to the cascade's list (Najem et al. 2022), and what stands beside it.
 
-from epiweave.steps import advice, budget, comparators, handouts, priorities
-
 RANKINGS = each_window(
     "<results>/windows/{window}/fit.json",
     "<results>/windows/{window}/ranking.csv",
@@ -27,11 +25,11 @@ rule assess_doubt:
         doubt_summary="<results>/control/doubt.json",
     log:
         "<results>/logs/assess_doubt.log",
-    priority: 2
+    priority: 4
     resources:
         **needs("assess_doubt"),
     run:
-        call(comparators.assess_doubt, input, output, log)
+        call("comparators.assess_doubt", input, output, log)
 
 
 rule compare_strategies:
@@ -51,11 +49,11 @@ rule compare_strategies:
         loss_curves="<results>/control/loss_curves.csv",
     log:
         "<results>/logs/compare_strategies.log",
-    priority: 2
+    priority: 4
     resources:
         **needs("compare_strategies"),
     run:
-        call(comparators.compare_strategies, input, output, log)
+        call("comparators.compare_strategies", input, output, log)
 
 
 rule spend_budget:
@@ -79,7 +77,7 @@ rule spend_budget:
     resources:
         **needs("spend_budget"),
     run:
-        call(budget.spend_budget, input, output, log)
+        call("budget.spend_budget", input, output, log)
 
 
 rule replay_impact:
@@ -93,11 +91,11 @@ rule replay_impact:
         hindcast="<results>/control/replays/{window}_impact.csv",
     log:
         "<results>/logs/replay_impact_{window}.log",
-    priority: 1
+    priority: 3
     resources:
         **needs("replay_impact"),
     run:
-        call(advice.replay_impact, input, output, log, window=int(wildcards.window))
+        call("advice.replay_impact", input, output, log, window=int(wildcards.window))
 
 
 rule keep_track_record:
@@ -114,10 +112,11 @@ rule keep_track_record:
         track_record=shown("<results>/control/track_record.csv", "track_record", "Recommendation"),
     log:
         "<results>/logs/keep_track_record.log",
+    priority: 4
     resources:
         **needs("keep_track_record"),
     run:
-        call(advice.keep_track_record, input, output, log)
+        call("advice.keep_track_record", input, output, log)
 
 
 rule draft_priorities:
@@ -143,7 +142,7 @@ rule draft_priorities:
     resources:
         **needs("draft_priorities"),
     run:
-        call(priorities.list_priorities, input, output, log)
+        call("priorities.list_priorities", input, output, log)
 
 
 rule stage_map:
@@ -163,7 +162,7 @@ rule stage_map:
     resources:
         **needs("stage_map"),
     run:
-        call(handouts.draw_map, input, output, log)
+        call("handouts.draw_map", input, output, log)
 
 
 rule draw_map:

@@ -1,6 +1,5 @@
 # The figures and the report.
 
-from epiweave.steps import handouts, nowcast, provenance
 from epiweave.store.layout import FIGURES
 
 # What both the figures and the report show.
@@ -43,7 +42,7 @@ rule draw_growth:
     resources:
         **needs("draw_growth"),
     run:
-        call(nowcast.draw_growth, input, output, log)
+        call("nowcast.draw_growth", input, output, log)
 
 
 rule keep_priorities:
@@ -64,7 +63,7 @@ rule keep_priorities:
     resources:
         **needs("keep_priorities"),
     run:
-        call(provenance.keep_priorities, input, output, log)
+        call("provenance.keep_priorities", input, output, log)
 
 
 rule stage_figures:
@@ -81,7 +80,7 @@ rule stage_figures:
     resources:
         **needs("stage_figures"),
     run:
-        call(handouts.draw_figures, input, output, log)
+        call("handouts.draw_figures", input, output, log)
 
 
 rule draw_figures:
@@ -134,7 +133,7 @@ rule stage_report:
     resources:
         **needs("stage_report"),
     run:
-        call(handouts.write_report, input, output, log)
+        call("handouts.write_report", input, output, log)
 
 
 rule write_report:

@@ -6,7 +6,7 @@ from epiweave.cli import say, study_argument
 from epiweave.core.errors import InputError
 from epiweave.pipeline import guards
 from epiweave.pipeline.launch import run_workflow
-from epiweave.pipeline.summary import summarise_advice
+from epiweave.report.summary import summarise_advice
 from epiweave.steps.advice import keep_track_record
 from epiweave.store.files import write_bytes
 from epiweave.store.layout import Layout

@@ -9,7 +9,6 @@ import pandas as pd
 from epiweave.national.result import HELD_OUT_COLUMNS, NEW_CASES, Result, errors, held_out
 from epiweave.national.series import Series, Unsuited
 
-FORECASTING = ("steir", "iterations", "agents")
 BASELINE = "last week's mean"
 UNRELAXED = "agents, no relaxation"
 

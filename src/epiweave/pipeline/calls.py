@@ -1,7 +1,6 @@
 """What the rules' `run:` blocks call. Each takes the rule's own `input`, `output` and `log`."""
 
 import shutil
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -11,14 +10,15 @@ from epiweave.pipeline.stamps import sign_run
 from epiweave.pipeline.workers import run_command
 from epiweave.store.jobs import Job
 from epiweave.store.layout import Layout
+from epiweave.store.panel import panel_paths
 from epiweave.store.spans import count_windows
 
 
-def call(step: Callable[..., Any], inputs: Any, outputs: Any, log: Any, **arguments: Any) -> None:
+def call(step: str, inputs: Any, outputs: Any, log: Any, **arguments: Any) -> None:
     """Have a worker do a step. It leaves a log, and a benchmark under the same name.
 
     Args:
-        step: A function of `epiweave.steps`.
+        step: A function under `epiweave.steps`, as `module.function`. Only the worker imports it.
         inputs: The step sees these files, and no other result.
         outputs: The files that it writes, or a folder named `staged`.
         log: `logs/JOB.log` in the output folder.
@@ -28,7 +28,7 @@ def call(step: Callable[..., Any], inputs: Any, outputs: Any, log: Any, **argume
     files = _by_name(inputs, layout), _by_name(outputs, layout)
     try:
         sign_run(layout)
-        Job(f"{step.__module__}:{step.__name__}", arguments, *files).save(layout, name)
+        Job(f"epiweave.steps.{step}", arguments, *files).save(layout, name)
     except InputError as error:
         _note(f"Error: {error}", log)
         raise
@@ -55,13 +55,7 @@ def publish(staged: str, outputs: Any, log: Any) -> None:
 def clear_leftovers(outputs: Any, log: Any) -> None:
     """Remove the inputs that the study no longer has, and the windows of a longer period."""
     layout, kept = _layout_of(log), set(map(Path, outputs))
-    for path in (
-        layout.links,
-        layout.covariates,
-        layout.contacts,
-        layout.census,
-        layout.group_counts,
-    ):
+    for path in panel_paths(layout):
         if path not in kept:
             path.unlink(missing_ok=True)
     windows = count_windows(layout.spans)

@@ -13,10 +13,8 @@ from snakemake_interface_logger_plugins.common import LogEvent
 from epiweave.core.terminal import plain_text
 from epiweave.pipeline.costs import EFFORTS, Effort, Stage, size_of
 from epiweave.pipeline.progress import Progress, Work
-from epiweave.pipeline.summary import summarise
 from epiweave.store.jobs import rule_of
 from epiweave.store.layout import Layout
-from epiweave.store.run import Run
 from epiweave.study import Study
 
 CAUSE_LINES = 8
@@ -139,7 +137,7 @@ class Narrator:
                 print("Nothing to be done: the results are up to date.", file=sys.stderr)
             wanted = {_name_of(job.log, job.rule.name) for job in self.workflow.dag.jobs}
             if "write_manifest" in wanted:
-                print("\n".join(["", *summarise(Run(self.study))]), flush=True)
+                print(f"\n{self.layout.summary.read_text('utf-8')}", flush=True)
 
 
 def _name_of(logs: Any, rule: str) -> str:

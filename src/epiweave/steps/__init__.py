@@ -2,5 +2,5 @@
 
 `inputs` and `outputs` are layouts that hold the files which the rule names, and no others. A step
 for one window also takes its number, from 1; where that may be left out, it is the latest. A step
-returns the lines for its log. It imports heavy libraries itself, as Snakemake imports every step.
+returns the lines for its log.
 """

@@ -12,7 +12,7 @@ import pandas as pd
 from epiweave import national
 from epiweave.core.errors import InputError
 from epiweave.core.notices import Notice
-from epiweave.national.forecasts import FORECASTING, compare
+from epiweave.national.forecasts import compare
 from epiweave.national.result import Result
 from epiweave.national.series import Series, Unsuited
 from epiweave.store import national as store
@@ -21,7 +21,7 @@ from epiweave.store.national_series import read_series
 from epiweave.store.run import Run
 from epiweave.store.sources import hash_sources, note_sources
 from epiweave.study import Study
-from epiweave.study.national import NationalSettings
+from epiweave.study.national import FORECASTING, NationalSettings
 
 USES_TRAVEL = ("steir", "agents")
 COUNTRY_RESULTS = ("seir_countries", "seir_prediction", "incidence")

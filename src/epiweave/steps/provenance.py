@@ -6,8 +6,9 @@ import pandas as pd
 
 from epiweave.control.revisions import describe_moves, describe_revision
 from epiweave.network.cascade.connectivity import in_priority_set
+from epiweave.report.summary import summarise
 from epiweave.store import manifest
-from epiweave.store.files import read_table, require
+from epiweave.store.files import read_table, require, write_bytes
 from epiweave.store.history import keep, last_link, list_before, read_kept
 from epiweave.store.jobs import note_origins
 from epiweave.store.layout import Layout
@@ -67,3 +68,4 @@ def write_manifest(study: Study, inputs: Layout, outputs: Layout) -> None:
     if inputs.named:
         note_origins([*inputs.named["results"], *inputs.named["results_by_window"]], inputs)
     manifest.write_manifest(study)
+    write_bytes("\n".join(summarise(Run(study, inputs))).encode(), outputs.summary)

@@ -23,7 +23,7 @@ class Job:
     """
 
     step: str
-    """As `module:function`."""
+    """The function's whole name."""
     arguments: dict[str, Any]
     inputs: dict[str, list[str]]
     outputs: dict[str, list[str]]

@@ -119,6 +119,7 @@ class Layout:
     study = ResultFile("study.resolved.yaml")
     manifest = ResultFile("manifest.json")
     fingerprint = ResultFile("fingerprint.json")
+    summary = ResultFile(".run/summary.txt")
     changes = ResultFile("history/changes.json")
 
     simulated_cases = ResultFile("simulation/cases.csv.gz")

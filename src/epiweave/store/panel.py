@@ -12,6 +12,18 @@ from epiweave.store.grids import read_grid, write_grid
 from epiweave.store.layout import Layout
 
 
+def panel_paths(layout: Layout) -> list[Path]:
+    """The files that hold a panel. Only the first two are in every study."""
+    optional = [
+        layout.links,
+        layout.covariates,
+        layout.contacts,
+        layout.census,
+        layout.group_counts,
+    ]
+    return [layout.counts, layout.localities, *optional]
+
+
 def write_panel(panel: Panel, layout: Layout, *, simulated: bool) -> None:
     write_grid(pd.DataFrame({"date": panel.dates}), panel.ids, panel.counts, layout.counts)
     write_table(panel.localities, layout.localities, simulated=simulated)

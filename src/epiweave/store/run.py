@@ -17,7 +17,7 @@ from epiweave.store.files import SIMULATED, read_json, read_table, require, writ
 from epiweave.store.fingerprint import Fingerprint, fingerprint_of
 from epiweave.store.geojson import read_geometries
 from epiweave.store.layout import Layout
-from epiweave.store.panel import read_panel
+from epiweave.store.panel import panel_paths, read_panel
 from epiweave.store.priority import Advice, Listing, read_listing
 from epiweave.store.window import Window
 from epiweave.study import Study
@@ -31,7 +31,8 @@ if TYPE_CHECKING:
     from epiweave.forecast.nowcast import Nowcaster
     from epiweave.model.fit import Fit
 
-# The last forecaster, by all that it has seen. One worker's jobs share its training.
+# One worker's jobs share the last panel that was read, and the last forecaster that was trained.
+_PANEL: dict[str, Panel] = {}
 _TRAINED: dict[str, "Ensemble"] = {}
 
 
@@ -111,7 +112,14 @@ class Run:
     @cached_property
     def panel(self) -> Panel:
         """The counts as the model saw them."""
-        return read_panel(self.layout)
+        if self.layout.named is None:
+            return read_panel(self.layout)
+        paths = [path for path in panel_paths(self.layout) if path.is_file()]
+        key = digest([(path, path.stat().st_ino, path.stat().st_mtime_ns) for path in paths])
+        if key not in _PANEL:
+            _PANEL.clear()
+            _PANEL[key] = read_panel(self.layout)
+        return _PANEL[key]
 
     @cached_property
     def forecaster(self) -> "Ensemble":

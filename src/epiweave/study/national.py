@@ -9,6 +9,7 @@ from epiweave.study.national_agents import AgentsSettings
 from epiweave.study.section import Day, Section
 
 Model = Literal["steir", "iterations", "seirs", "seir", "agents"]
+FORECASTING = ("steir", "iterations", "agents")
 
 
 def _in_order(days: tuple[Any, ...]) -> tuple[Any, ...]:

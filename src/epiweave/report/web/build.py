@@ -12,7 +12,6 @@ from markupsafe import Markup, escape
 
 from epiweave.core.words import counted
 from epiweave.evaluate.track_record import at_a_tenth
-from epiweave.national.forecasts import FORECASTING
 from epiweave.report import advice_text, groups, vocabulary
 from epiweave.report import priority_text as words
 from epiweave.report.answers import BOTH, advice_of, answers_of, on_both_lists, rank_range
@@ -25,6 +24,7 @@ from epiweave.report.web.blocks import blocks_of
 from epiweave.report.web.packing import encode, pack, screened
 from epiweave.store.files import require
 from epiweave.store.run import Run
+from epiweave.study.national import FORECASTING
 
 HERE = Path(__file__).parent
 STYLES = ("base", "first_screen", "map", "controls", "sections", "print")
