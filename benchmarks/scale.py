@@ -17,7 +17,7 @@ import pandas as pd
 import yaml
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
-from study import ROOT, describe, jobs_of, python
+from study import ROOT, describe, python
 
 from epiweave.core.panel import Panel
 from epiweave.model import warm_up
@@ -69,10 +69,10 @@ def run_country(size: int, desk: Path) -> dict[str, float]:
     (desk / "study.yaml").write_text(yaml.safe_dump(study | files))
     python(ROOT / "src", desk, "epiweave", "compile")
     times = python(ROOT / "src", desk, "epiweave", "run", "study.yaml", "--cores", "1")
-    describe(desk / "out")
+    rules = describe(desk / "out", 0)
     return {
         "CPU minutes": times["CPU"] / 60,
-        "largest job, GB": jobs_of(desk / "out")["max_rss"].max() / 1024,
+        "largest job, GB": rules["MB"].max() / 1024,
         "page, MB": (desk / "out" / "report.html").stat().st_size / 1e6,
     }
 

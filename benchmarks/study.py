@@ -42,12 +42,13 @@ def python(source: Path, desk: Path, *words: str) -> pd.Series:
     return clocks() - before
 
 
-def describe(output: Path, since: float) -> None:
+def describe(output: Path, since: float) -> pd.DataFrame:
     """From the benchmark file that each job of the last run left."""
     paths = [path for path in output.glob("benchmarks/*.tsv") if path.stat().st_mtime > since]
     jobs = pd.concat(pd.read_csv(p, sep="\t").assign(rule=rule_of(p.stem)) for p in paths)
     rules = jobs.groupby("rule").agg(CPU=("cpu_time", "sum"), MB=("max_rss", "max"))
     print(rules.sort_values("CPU", ascending=False).round(1).to_string(), flush=True)
+    return rules
 
 
 def time_source(source: Path, desk: Path, study: Path | None) -> tuple[pd.Series, dict]:

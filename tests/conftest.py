@@ -42,8 +42,8 @@ NEEDS = {
 }
 
 
-# These start the real workflow: all tests of the one folder, and the audit's finished study.
-SLOW_FOLDER, SLOW_FIXTURE = "workflow", ("audit", "finished")
+# The audit's finished study takes a whole run.
+SLOW_FIXTURE = ("audit", "finished")
 # These share their studies, which each of xdist's workers would otherwise make for itself.
 SHARING_FOLDERS = ("audit", "report", "control")
 
@@ -57,7 +57,7 @@ def pytest_collection_modifyitems(items):
         folder = item.path.parent.name
         groups[item] = folder if folder in SHARING_FOLDERS else f"{folder}.{item.path.stem}"
         item.add_marker(pytest.mark.xdist_group(groups[item]))
-        if folder == SLOW_FOLDER or SLOW_FIXTURE in product([folder], item.fixturenames):
+        if SLOW_FIXTURE in product([folder], item.fixturenames):
             item.add_marker(pytest.mark.slow)
         if any(map(item.get_closest_marker, ("slow", *NEEDS))):
             long.add(groups[item])

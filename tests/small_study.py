@@ -1,5 +1,6 @@
 """A small study on disk, and the real workflow run on it."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -10,6 +11,16 @@ import yaml
 
 ROOT = Path(__file__).parents[1]
 FIRST_DAY = "2021-03-01"
+HOOK = """
+import os, sys, time
+
+def listen(event, arguments):
+    if event == "open" and str(arguments[0]).endswith({ending!r}):
+        {code}
+
+if "worker" in sys.orig_argv:
+    sys.addaudithook(listen)
+"""
 
 
 def make_places(size, rng):
@@ -102,6 +113,17 @@ class SmallStudy:
 
     def rewritten_since(self, before):
         return {name for name, time in self.written_at().items() if before.get(name) != time}
+
+    def windows_rewritten_since(self, before):
+        names = self.rewritten_since(before)
+        return {name.split("/")[1] for name in names if name.startswith("windows/")}
+
+    def on_opening(self, ending, code):
+        """An environment in which a job runs this code as it opens a file that ends so."""
+        (self.folder / "hook").mkdir(exist_ok=True)
+        hook = HOOK.format(ending=ending, code=code)
+        (self.folder / "hook" / "sitecustomize.py").write_text(hook)
+        return os.environ | {"PYTHONPATH": str(self.folder / "hook")}
 
     def tables(self):
         """Every result that must depend on the study alone."""

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from epiweave.core.errors import InputError
     from epiweave.network import to_networkx
     from epiweave.network.cascade.ranking import cascade
-    from epiweave.pipeline.launch import run
+    from epiweave.pipeline.launch import run, workflow_file
     from epiweave.store.run import Run
 
     open = Run.open
@@ -32,6 +32,7 @@ __all__ = [
     "reproduction_number",
     "run",
     "to_networkx",
+    "workflow_file",
 ]
 
 # Imported on first use: every job of the pipeline would otherwise pay for all of them.
@@ -47,6 +48,7 @@ _HOMES = {
     "reproduction_number": "api.nowcast:reproduction_number",
     "recommend": "api.advice:recommend",
     "run": "pipeline.launch:run",
+    "workflow_file": "pipeline.launch:workflow_file",
     "to_networkx": "network:to_networkx",
 }
 

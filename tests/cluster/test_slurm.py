@@ -1,19 +1,17 @@
 import re
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
-from epiweave.pipeline.plan import Plan
-from epiweave.pipeline.survey import Survey, survey
 from small_study import ROOT, SmallStudy
 
-from epiweave.steps.fits import fit_window
-from epiweave.steps.sources import read_inputs
-from epiweave.store.run import Run
+from epiweave.pipeline.costs import megabytes_for, minutes_for
+from epiweave.store.files import write_json
+from epiweave.store.layout import Layout
 from epiweave.study import load_study
 
 START_SLURM = ROOT / "scripts" / "start_slurm.sh"
-PROFILE = ["--profile", ROOT / "workflow" / "profiles" / "slurm"]
 NO_WAITING = ["--slurm-init-seconds-before-status-checks=1", "--seconds-between-status-checks=1"]
 
 
@@ -23,13 +21,25 @@ def on_slurm(*command, **options):
     )
 
 
+def manuals_command(study, *words):
+    """As written there: without --cores."""
+    manual = (ROOT / "docs" / "how-to" / "cluster.md").read_text()
+    command = re.search(r"^(snakemake .*?) *#", manual, re.MULTILINE)[1].split()
+    if not (study.folder / "Snakefile").exists():  # The manual's command is for a checkout.
+        for part in ("Snakefile", "workflow", "profiles"):
+            (study.folder / part).symlink_to(ROOT / part)
+    return [sys.executable, "-m", *command, *NO_WAITING, "--retries=0", *words]
+
+
 def submit(study, result):
     """Make a result on Slurm. Returns the rule, state, memory and time of each job."""
-    snakemake = study.command(*PROFILE, *NO_WAITING, "--retries=0", "--", study.output / result)
+    snakemake = manuals_command(study, "--", study.output / result)
     then_list = '"$@" && squeue --noheader --states all --format "JOB %k %T %m %l"'
     done = on_slurm("bash", "-c", then_list, "-", *snakemake, cwd=study.folder)
     logs = (log.read_text() for log in study.folder.glob(".snakemake/slurm_logs/**/*.log"))
     assert done.returncode == 0, "\n".join([done.stderr, *logs])
+    assert "Fitting the windows: done in" in done.stderr
+    assert "Traceback" not in done.stderr
     return sorted(re.findall(r"^JOB rule_(\S+) (\w+) (\w+) (\S+)$", done.stdout, re.MULTILINE))
 
 
@@ -49,7 +59,7 @@ def test_a_run_and_its_refresh_give_the_tables_of_a_local_run(tmp_path):
         "analyse_network_wildcards_02",
         "fit_window_wildcards_02",
         "gather_topology",
-        "read_inputs",
+        "stage_inputs",
     ]
     assert not [name for name in study.rewritten_since(before) if name.startswith("windows/01")]
 
@@ -72,26 +82,23 @@ def test_slurm_listens_on_loopback_alone_and_stops_with_its_command():
     assert not any(Path("/proc", pid).exists() for pid in pids)
 
 
-def test_a_job_follows_the_runs_plan_though_the_case_file_has_changed(tmp_path):
+@pytest.mark.needs_slurm
+def test_a_job_that_slurm_refuses_fails_the_run_in_slurms_words(tmp_path):
     study = SmallStudy(tmp_path, days=20)
-    study.run_to("inputs/counts.csv")
-    study.write_cases(40)
-    settings = load_study(study.path)
-    assert [name for name in Plan(settings, None).jobs if "fit_window" in name] == ["fit_window_01"]
-    assert len(survey(Run(settings)).windows) == 2
+    command = manuals_command(study, "--default-resources", "slurm_partition=nowhere")
+    done = on_slurm(*command, cwd=study.folder)
+    assert done.returncode == 1
+    assert "nvalid partition" in done.stderr
+    for untrue in "up to date", "memory", "Traceback":
+        assert untrue not in done.stderr
 
 
-def test_large_windows_are_spread_over_jobs_and_small_ones_share(tmp_path):
-    def jobs(localities):
-        windows = [slice(0, 20 * number) for number in range(1, 36)]
-        study = load_study(SmallStudy(tmp_path).path)
-        plan = Plan(study, Survey(localities, windows, str))
-        plan.add(read_inputs)
-        plan.add(fit_window)
-        fits = [job for job in plan.jobs.values() if job.name != "read_inputs"]
-        assert [task.window for job in fits for task in job.tasks] == list(range(1, 36))
-        return len(fits)
-
-    assert jobs(20) == 1
-    assert 8 <= jobs(1544) < 20
-    assert jobs(5000) == 35
+def test_a_job_asks_for_memory_and_time_by_the_size_of_its_window(tmp_path):
+    study = load_study(SmallStudy(tmp_path).path)
+    spans = Layout(study.folder).spans
+    for number, steps in (1, 20), (2, 700):
+        span = {"localities": 5000, "steps": steps}
+        write_json(span, spans / f"0{number}_history.json", simulated=False)
+    for ask in megabytes_for, minutes_for:
+        assert ask("fit_window", study, "01") < ask("fit_window", study, "02")
+        assert ask("diagnose_fit", study) == ask("diagnose_fit", study, "02")

@@ -53,7 +53,7 @@ def total_under(dynamics, intervention, treated):
     return before.sum() + acted_on(rest, intervention, treated).mean().sum()
 
 
-@pytest.mark.parametrize("measure", MEASURES)
+@pytest.mark.parametrize("intervention", MEASURES)
 @pytest.mark.parametrize(("seed", "memory"), [(0, 1), (1, 7), (2, 3)])
 def test_sensitivities_are_the_finite_differences(intervention, seed, memory):
     dynamics, step = random_dynamics(seed, memory), 1e-5

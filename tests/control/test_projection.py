@@ -95,7 +95,7 @@ def total_under(projected, intervention, treated):
     return np.sum(path[20:])
 
 
-@pytest.mark.parametrize("measure", MEASURES)
+@pytest.mark.parametrize("intervention", MEASURES)
 @pytest.mark.parametrize("seed", range(3))
 def test_cases_averted_are_those_of_a_dense_simulation(intervention, seed):
     projected, treated = model(seed), np.random.default_rng(seed).random((4, 12)).round(1)

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 import yaml
 from delayed_reports import all_reports, counts_on, known, places
-from epiweave.steps.present import assess_present, draw_growth
 
 from epiweave.report.growth import CurrentGrowth
+from epiweave.steps.nowcast import assess_present, draw_growth
 from epiweave.steps.sources import read_inputs
 from epiweave.store.run import Run
 from epiweave.study.loading import load_study
@@ -32,13 +32,13 @@ def read(folder, table, **settings):
     }
     (folder / "study.yaml").write_text(yaml.safe_dump(study | settings))
     run = Run(load_study(folder / "study.yaml"))
-    read_inputs.run(run, 1)
+    read_inputs(run.study, run.layout, run.layout)
     return run
 
 
 def results(run):
-    assess_present.run(run, 1)
-    files = [*run.layout.root.glob("inputs/*"), *run.layout.root.glob("forecast/*")]
+    assess_present(run.study, run.layout, run.layout)
+    files = [*run.layout.root.glob("inputs/*.*"), *run.layout.root.glob("forecast/*")]
     return {path.name: path.read_bytes() for path in files}
 
 
@@ -76,7 +76,7 @@ def test_growth_is_told_and_mapped_in_any_calendar(tmp_path, freq, steps, words)
     reports = all_reports(np.random.default_rng(1), [100] * 3, steps, [1.0], freq, growth=0.1)
     run = read(tmp_path, counts_on(reports, None), rt={"generation_time": "dengue"})
     for step in assess_present, draw_growth:
-        step.run(run, 1)
+        step(run.study, run.layout, run.layout)
     assert words in CurrentGrowth(run).finding
     assert run.layout.growth_map.stat().st_size > 10_000
 

@@ -48,10 +48,10 @@ def test_without_flock_a_rival_is_refused_and_a_dead_run_is_no_rival(tmp_path, m
 
 @pytest.mark.slow
 def test_a_run_with_a_read_only_installation_and_home_and_no_flock(tmp_path):
-    """It starts with a download, after which it must hand the folder over to itself."""
+    """It starts with a download."""
     fixed = tmp_path / "fixed"
     for part in ("src", "workflow", "profiles", "config"):
-        shutil.copytree(ROOT / part, fixed / part, ignore=shutil.ignore_patterns("*.compiled"))
+        shutil.copytree(ROOT / part, fixed / part)
     shutil.copy(ROOT / "Snakefile", fixed)
     (fixed / "src" / "sitecustomize.py").write_text(NO_LOCKS.format(errno.ENOSYS))
     for path in [fixed, *fixed.rglob("*")]:

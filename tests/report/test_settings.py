@@ -76,7 +76,7 @@ def test_new_colours_only_redraw(tmp_path):
     before = study.written_at()
     study.configure(report={"colours": "green"})
     study.run_to("recommended.png")
-    results = {name for name in study.rewritten_since(before) if "/" not in name}
+    results = study.rewritten_since(before)
     assert "recommended.png" in results
-    assert "recommended.csv" not in results
+    assert not [name for name in results if name.startswith(("control", ".run/drafts"))]
     assert len(list(study.output.glob("history/2*"))) == 1

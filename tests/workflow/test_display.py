@@ -13,6 +13,7 @@ from small_study import SmallStudy
 import epiweave
 
 pty = pytest.importorskip("pty")
+pytestmark = pytest.mark.slow
 
 ESCAPE = "\x1b]0;title\x07 \x9b2J"
 
@@ -52,6 +53,7 @@ def test_a_terminal_shows_bars_with_the_time_left_and_then_a_summary(study):
     assert "small, 2021-03-01 to 2021-04-09" in study.shown
     assert "Warning on the cascade: There is no steady state yet" in study.shown
     assert "jobid" not in study.shown
+    assert "your own rules" not in study.shown
 
 
 def test_names_stay_text(study):
@@ -69,15 +71,11 @@ def test_verbose_brings_back_snakemakes_text_and_quiet_says_nothing(study):
 
 
 def test_a_failure_shows_the_step_its_cause_and_its_log(study):
-    (blocked := study.output / "diagnostics" / "pit.csv").unlink()
-    blocked.mkdir()
-    try:
-        failed = study.attempt()
-    finally:
-        blocked.rmdir()
+    (study.output / "diagnostics" / "pit.csv").unlink()
+    failed = study.attempt(env=study.on_opening("pit.csv", "raise OSError('The drive is gone')"))
     assert failed.returncode == 1
     assert "The step diagnose_fit failed" in failed.stderr
-    assert "Is a directory" in failed.stderr
+    assert "The drive is gone" in failed.stderr
     assert f"Its log is {study.output}/logs/diagnose_fit.log" in failed.stderr
     assert "Traceback" not in failed.stderr
     assert len(failed.stderr.splitlines()) < 10

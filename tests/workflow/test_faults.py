@@ -5,8 +5,10 @@ import resource
 import signal
 import subprocess
 import time
+from contextlib import suppress
 
 import pandas as pd
+import psutil
 import pytest
 from PIL import Image
 from small_study import SmallStudy
@@ -20,10 +22,12 @@ def own_group():
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Tests run in the background would ignore it.
 
 
-def start(study, cwd=None, targets=RESULTS):
+def start(study, cwd=None, targets=RESULTS, env=None):
     command = study.command("--", *(study.output / name for name in targets))
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    return subprocess.Popen(command, cwd=cwd or study.folder, preexec_fn=own_group, **quiet)
+    return subprocess.Popen(
+        command, cwd=cwd or study.folder, env=env, preexec_fn=own_group, **quiet
+    )
 
 
 def wait_for_job(process, study, job):
@@ -63,15 +67,12 @@ def test_killed_runs_keep_the_list_and_end_with_the_same_tables(study, expected)
     first_window = study.written_at("windows/01/*")
     old_map = (study.output / "priority.png").read_bytes()
     for job, how in [
-        ("read_inputs", signal.SIGKILL),
-        ("recommend_localities", signal.SIGKILL),
-        ("fit_window_02", signal.SIGKILL),
-        ("list_priorities", signal.SIGKILL),
-        ("list_priorities", signal.SIGINT),
+        ("stage_inputs", signal.SIGKILL),
+        ("stage_recommendation", signal.SIGKILL),
+        ("stage_map", signal.SIGKILL),
+        ("stage_map", signal.SIGINT),
     ]:
         (study.output / "logs" / f"{job}.log").unlink(missing_ok=True)
-        # The other core may have done it before the last kill.
-        (study.output / ".run" / "receipts" / f"{job}.json").unlink(missing_ok=True)
         process = start(study)
         wait_for_job(process, study, job)
         os.killpg(process.pid, how)
@@ -100,10 +101,51 @@ def test_a_full_disk_keeps_the_map_and_a_rerun_mends_it(study, expected):
     assert (study.output / "priority.png").read_bytes() != old_map
 
 
+def test_a_worker_ends_when_snakemake_alone_is_killed(study):
+    waiting = study.folder / "waiting"
+    pause = f"os.makedirs({str(waiting)!r}, exist_ok=True); time.sleep(600)"
+    process = start(study, env=study.on_opening("recommended.png", pause))
+    try:
+        while not waiting.exists():
+            assert process.poll() is None
+            time.sleep(0.02)
+        workers = psutil.Process(process.pid).children()
+        process.kill()
+        assert workers
+        _, left = psutil.wait_procs(workers, timeout=10)
+        assert [worker for worker in left if worker.status() != psutil.STATUS_ZOMBIE] == []
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+    assert [path.name for path in study.output.glob("history/2*")] == ["2021-03-20"]
+
+
+def test_a_case_file_that_is_replaced_after_the_start_is_read_once(study):
+    cases, longer = study.folder / "cases.csv", study.folder / "longer.csv"
+    study.write_cases(60)
+    cases.rename(longer)
+    study.write_cases(40)
+    # A job opens the recorded study before any of the study's own files.
+    replace = f"os.path.exists({str(longer)!r}) and os.replace({str(longer)!r}, {str(cases)!r})"
+    study.run_to(*RESULTS, env=study.on_opening("study.resolved.yaml", replace))
+    assert not longer.exists()
+    for name in "recommended", "priority":
+        assert pd.read_csv(study.output / f"{name}.csv")["date"][0] == "2021-04-29"
+        assert (study.output / "history" / "2021-04-29" / f"{name}.csv").is_file()
+
+
+def test_a_case_file_that_changes_while_it_is_read_is_refused(study):
+    append = f"print(file=open({str(study.folder / 'cases.csv')!r}, 'a'), flush=True)"
+    failed = study.attempt(env=study.on_opening("places.csv", append))
+    assert failed.returncode == 1
+    assert "cases.csv changed while it was being read" in failed.stderr
+    assert_list_and_map_are_whole(study)
+
+
 def test_two_studies_run_side_by_side_but_not_two_runs_of_one(tmp_path):
     first, second = (SmallStudy(tmp_path / name, days=20) for name in "ab")
     running = start(first, tmp_path, ["topology.csv"])
-    wait_for_job(running, first, "read_inputs")
+    wait_for_job(running, first, "stage_inputs")
     os.killpg(running.pid, signal.SIGSTOP)
     try:
         rival = first.attempt()

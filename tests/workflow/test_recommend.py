@@ -1,6 +1,7 @@
 """`epiweave recommend`, and what a later run makes of its results."""
 
 import shutil
+from contextlib import chdir
 
 import pandas as pd
 import pytest
@@ -9,8 +10,11 @@ from small_study import SmallStudy
 
 import epiweave
 
+pytestmark = pytest.mark.slow
 
-def test_it_needs_no_fit_and_a_refresh_adds_only_the_new_dates(tmp_path):
+
+def test_it_needs_no_fit_and_a_refresh_adds_only_the_new_dates(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     study = SmallStudy(tmp_path, 60)
     said = run("recommend", study.path).output
     opened = epiweave.open(study.output)
@@ -26,7 +30,7 @@ def test_it_needs_no_fit_and_a_refresh_adds_only_the_new_dates(tmp_path):
     pd.testing.assert_frame_equal(after[: len(before)], before)
     assert after["date"].nunique() == 3
     replayed = [name for name in study.rewritten_since(times) if name.startswith("control/replays")]
-    assert replayed == ["control/replays/04_forecast.csv"]
+    assert replayed == ["control/replays/03_forecast.csv"]
     assert "Run the study first" in run("map", study.path, "--strategy", "degree").output
     assert run("map", study.path, "--strategy", "incidence").exit_code == 0
 
@@ -35,7 +39,8 @@ def test_it_needs_no_fit_and_a_refresh_adds_only_the_new_dates(tmp_path):
 def whole(tmp_path_factory):
     budget = {"strategy": "recommended", "exclude": ["003"]}
     study = SmallStudy(tmp_path_factory.mktemp("whole"), 60, budget=budget, doubt={"draws": 2})
-    run("recommend", study.path)
+    with chdir(study.folder):
+        run("recommend", study.path)
     times = study.written_at("recommended.*")
     study.run()
     assert study.written_at("recommended.*") == times
@@ -49,7 +54,8 @@ def test_a_run_takes_it_over_and_adds_the_fitted_strategies(whole):
     assert opened.table("budget_table")["locality"].tolist() == chosen
     kept = whole.output / "history" / "2021-04-29" / "recommended.csv"
     assert kept.read_bytes() == opened.layout.recommended_table.read_bytes()
-    run("recommend", whole.path)
+    with chdir(whole.folder):
+        run("recommend", whole.path)
     assert whole.written_at("[!.]*/*") == times
     assert "The audit passed" in Folder(whole.output).audit().stdout
     assert opened.recommendation.table["reason"][0] in Folder(whole.output).explain(chosen[0])

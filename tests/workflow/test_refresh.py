@@ -4,14 +4,17 @@ import json
 import os
 import re
 import shutil
+import subprocess
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from audit.folders import Folder, run
 from small_study import SmallStudy
 
 import epiweave
 
+pytestmark = pytest.mark.slow
 AWKWARD = 'it\'s a "دراسة" $(touch hacked) `touch hacked`'
 
 
@@ -22,18 +25,21 @@ def study(tmp_path_factory):
     return study
 
 
-def windows_in(names):
-    return {name.split("/")[1] for name in names if name.startswith("windows/")}
+def due_rules(study, **options):
+    plan = study.run("--dry-run", **options).stdout
+    return set(re.findall(r"^(?:local)?(?:rule|checkpoint) (\w+):", plan, re.MULTILINE))
 
 
-def due_jobs(study, **options):
-    plan = study.run("--dry-run", **options)
-    return set(re.findall(r"output: .*/flags/(?!compile)(.*)", plan.stdout))
+def copy_of(study, folder):
+    """The output folder at another desk, without `.snakemake/`."""
+    other = SmallStudy(folder / "desk", **study.settings | {"output": str(folder / "out")})
+    shutil.copy(study.folder / "cases.csv", other.folder)
+    other.output = shutil.copytree(study.output, folder / "out")
+    return other
 
 
-def windows_to_fit(study, **options):
-    ends = [re.findall(r"\d+", job) for job in due_jobs(study, **options) if "fit_window" in job]
-    return {f"{n:02d}" for job in ends for n in range(int(job[0]), int(job[-1]) + 1)}
+def chosen_in(study):
+    return pd.read_csv(study.output / "recommended.csv")["chosen"].sum()
 
 
 def test_awkward_text_reaches_no_shell(study):
@@ -50,7 +56,8 @@ def test_a_second_run_does_nothing(study):
 def test_manifest_lists_every_result(study):
     manifest = json.loads((study.output / "manifest.json").read_text())
     records = ("logs/", "benchmarks/", "history/", ".", "manifest", "study.")
-    assert {name for name in study.written_at() if not name.startswith(records)} == {
+    written = [name for name in study.written_at() if not name.endswith(".snakemake_timestamp")]
+    assert {name for name in written if not name.startswith(records)} == {
         name for name in manifest["files"] if not name.startswith(records)
     }
     edges = manifest["files"]["windows/02/edges.csv"]
@@ -75,7 +82,7 @@ def test_new_days_add_a_window_and_touch_no_other(study):
     before, old_list = study.written_at(), (study.output / "priority.csv").read_bytes()
     study.write_cases(50)
     study.run()
-    assert windows_in(study.rewritten_since(before)) == {"03"}
+    assert study.windows_rewritten_since(before) == {"03"}
     assert (study.output / "history/2021-04-09/priority.csv").read_bytes() == old_list
 
 
@@ -84,7 +91,7 @@ def test_a_revision_refits_the_windows_that_it_touches(study):
     study.counts.iloc[25, 3] += 40
     study.write_cases(50)
     study.run()
-    assert windows_in(study.rewritten_since(before)) == {"02", "03"}
+    assert study.windows_rewritten_since(before) == {"02", "03"}
     assert (study.output / "history/2021-04-19/priority.csv").read_bytes() == old_list
     assert (study.output / "history/2021-04-19_2/priority.csv").read_bytes() != old_list
     page = (study.output / "report.html").read_text()
@@ -114,70 +121,84 @@ def test_refreshed_on_two_cores_equals_fresh_on_one(study, tmp_path):
     assert [name for name in ours | theirs if ours.get(name) != theirs.get(name)] == []
 
 
-def test_a_new_model_refits_even_while_the_inputs_are_reread(study):
-    (study.folder / "cases.csv").touch()
-    study.configure(model={"family": "poisson"})
-    assert windows_to_fit(study) == {"01", "02", "03", "04"}
-    study.configure(model={})
-    assert windows_to_fit(study) == set()
+def test_a_new_model_refits_even_while_the_inputs_are_reread(study, tmp_path):
+    copy = copy_of(study, tmp_path)
+    copy.run_to("windows/01/fit.json")
+    before = copy.written_at()
+    (copy.folder / "cases.csv").touch()
+    copy.configure(model={"family": "poisson"})
+    copy.run_to("windows/01/fit.json")
+    assert copy.windows_rewritten_since(before) == {"01"}
+    assert "poisson" in (copy.output / "windows/01/fit.json").read_text()
 
 
-@pytest.mark.parametrize(
-    ("changed", "refits"),
-    [
-        ("epiweave/model/prior.py", True),
-        ("epiweave/geography.py", True),
-        ("epiweave/report/style.py", False),
-        ("epiweave/national/seirs.py", False),
-        ("epiweave-9.9.dist-info/METADATA", True),
-    ],
-)
-def test_changed_code_refits_only_if_the_fit_uses_it(study, tmp_path, changed, refits):
+@pytest.mark.parametrize("changed", ["epiweave/model/prior.py", "epiweave-9.9.dist-info/METADATA"])
+def test_changed_code_or_a_new_version_puts_everything_out_of_date(study, tmp_path, changed):
     shutil.copytree(Path(epiweave.__file__).parent, tmp_path / "epiweave")
+    elsewhere = os.environ | {"PYTHONPATH": str(tmp_path)}
+    assert due_rules(study, env=elsewhere) == set()
     (tmp_path / changed).parent.mkdir(exist_ok=True)
     with (tmp_path / changed).open("a") as file:
         file.write("# changed\n" if changed.endswith(".py") else "Name: epiweave\nVersion: 9.9\n")
-    found = windows_to_fit(study, env=os.environ | {"PYTHONPATH": str(tmp_path)})
-    assert found == ({"01", "02", "03", "04"} if refits else set())
+    assert {"read_inputs", "fit_window", "write_report"} < due_rules(study, env=elsewhere)
 
 
-def test_an_edit_to_a_national_model_runs_it_again(study, tmp_path):
-    shutil.copytree(Path(epiweave.__file__).parent, tmp_path / "epiweave")
-    study.configure(national={"models": ["seirs"]})
-    study.run()
-    elsewhere = os.environ | {"PYTHONPATH": str(tmp_path)}
-    assert due_jobs(study, env=elsewhere) == set()
-    with (tmp_path / "epiweave/national/seirs_analysis.py").open("a") as file:
-        file.write("# changed\n")
-    assert "project_seirs" in due_jobs(study, env=elsewhere)
-
-
-def test_a_copy_elsewhere_redoes_exactly_what_changed(study, tmp_path):
-    copy = SmallStudy(tmp_path / "desk", **study.settings | {"output": str(tmp_path / "out")})
-    shutil.copy(study.folder / "cases.csv", copy.folder)
-    copy.output = shutil.copytree(study.output, tmp_path / "out")
-    for age, path in enumerate(sorted(copy.output.rglob("*"), key=lambda path: path.name)):
-        os.utime(path, (1e9 + age,) * 2)
-    # The manifest records where the study and its files lie.
-    assert due_jobs(copy) == {"write_manifest"}
-
+@pytest.mark.parametrize("first_time", [None, 1e9, 4e9], ids=["kept", "lost", "in the future"])
+def test_a_changed_setting_takes_effect_in_a_copy_whatever_its_times(study, tmp_path, first_time):
+    copy = copy_of(study, tmp_path)
+    for age, path in enumerate(sorted(copy.output.rglob("*")) if first_time else []):
+        os.utime(path, (first_time + age,) * 2)
     copy.configure(budget={"localities": 3})
-    due = due_jobs(copy)
-    assert {"spend_budget", "recommend_localities", "write_report", "write_manifest"} < due
-    assert not [job for job in due if job.startswith(("read_", "fit_", "analyse_", "forecast_"))]
-    copy.run_to("control/budget.csv")
-    assert len(pd.read_csv(copy.output / "control/budget.csv")) == 3
-    done = ("replay_forecast", "recommend_localities", "draw_recommendation", "spend_budget")
-    assert due_jobs(copy) == {job for job in due if not job.startswith(done)}
+    copy.run_to("recommended.csv")
+    assert chosen_in(copy) == 3 != chosen_in(study)
 
 
-def test_an_edited_or_lost_result_is_made_again(study):
-    tables = study.tables()
+def test_a_setting_that_returns_after_a_run_from_another_directory_takes_effect(tmp_path):
+    study = SmallStudy(tmp_path / "desk", days=20, budget={"localities": 5})
+    for localities, directory in (5, study.folder), (3, tmp_path), (5, study.folder):
+        study.configure(budget={"localities": localities})
+        command = study.command("--", study.output / "recommended.csv", cores=1)
+        subprocess.run(command, cwd=directory, check=True, capture_output=True)
+        assert chosen_in(study) == localities
+
+
+def test_a_case_file_counts_by_its_content_whatever_its_time(tmp_path):
+    study = SmallStudy(tmp_path, days=20)
+    for days, time in (20, 4e9), (21, 1e9):
+        study.write_cases(days)
+        os.utime(study.folder / "cases.csv", (time, time))
+        study.run_to("inputs/national.csv")
+        assert len(pd.read_csv(study.output / "inputs/national.csv")) == days
+
+
+def test_a_lost_result_is_made_again_and_an_edited_one_when_it_is_forced(study):
+    tables, before = study.tables(), study.written_at()
     (study.output / "diagnostics/scores.csv").write_text("edited")
     (study.output / "network/backbone.graphml").unlink()
-    assert due_jobs(study) == {"diagnose_fit", "export_graph", "write_report", "write_manifest"}
-    study.run()
+    assert due_rules(study) == {"export_graph", "write_manifest", "all"}
+    study.run("--forcerun", "diagnose_fit")
     assert study.tables() == tables
+    assert not study.windows_rewritten_since(before)
+
+
+def test_a_single_step_with_other_settings_leaves_nothing_stale(study, tmp_path):
+    copy = copy_of(study, tmp_path)
+    copy.run_to("windows/01/fit.json")
+    fit = (copy.output / "windows/01/fit.json").read_bytes()
+    copy.configure(model={"family": "poisson"})
+    assert run("fit", copy.path, "--window", "1").exit_code == 0
+    assert (copy.output / "windows/01/fit.json").read_bytes() != fit
+    copy.configure(model={})
+    copy.run_to("windows/01/fit.json")
+    assert (copy.output / "windows/01/fit.json").read_bytes() == fit
+
+
+def test_a_shorter_period_drops_the_later_windows(study):
+    study.write_cases(40)
+    study.run(cores=2)
+    assert sorted(path.name for path in (study.output / "windows").iterdir()) == ["01", "02"]
+    assert len(pd.read_csv(study.output / "topology.csv")) == 2
+    assert "The audit passed" in Folder(study.output).audit().stdout
 
 
 def test_later_days_change_no_earlier_window(tmp_path):

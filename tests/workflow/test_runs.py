@@ -15,6 +15,9 @@ from epiweave.store.layout import Layout
 from epiweave.store.windows import read_fit
 from epiweave.study import load_study
 
+pytestmark = pytest.mark.slow
+PUBLISHERS = {"read_inputs", "draw_recommendation", "draw_map", "draw_figures", "write_report"}
+
 
 def add_row(row, name="cases.csv"):
     def spoil(study):
@@ -39,14 +42,23 @@ def add_row(row, name="cases.csv"):
         (add_row("2021-04-10,003,many"), ["cases.csv", "802", "many"]),
     ],
 )
-def test_bad_input_stops_the_run_before_any_job(tmp_path, spoil, words):
+def test_bad_input_stops_the_run_before_any_result(tmp_path, spoil, words):
     study = SmallStudy(tmp_path)
     spoil(study)
     result = study.attempt()
     assert result.returncode == 1
     assert all(word in result.stderr for word in words), result.stderr
     assert "Traceback" not in result.stderr
-    assert not study.output.exists()
+    assert not [name for name in study.written_at() if name.endswith(".csv")]
+
+
+def test_a_refused_case_file_leaves_the_last_inputs(tmp_path):
+    study = SmallStudy(tmp_path)
+    study.run_to("inputs/counts.csv")
+    before = study.written_at("inputs/**/*")
+    add_row("2021-04-10,Atlantis,3")(study)
+    assert study.attempt().returncode == 1
+    assert study.written_at("inputs/**/*") == before != {}
 
 
 def epiweave_run(folder, *words):
@@ -62,7 +74,7 @@ def test_run_names_a_missing_study(tmp_path):
 
 def test_run_without_a_study_plans_the_default_one(tmp_path):
     result = epiweave_run(tmp_path, "--cores", "2", "--dry-run")
-    assert re.search(r"flags/fit_window_(\d\d-)?35\n", result.stdout)
+    assert "results/lebanon-simulated/windows/01/fit.json" in result.stdout
 
 
 def test_too_large_a_study_is_refused_at_once(tmp_path):
@@ -83,15 +95,19 @@ def test_a_small_default_study_is_labelled_everywhere_and_refreshes(tmp_path):
     assert result.stderr.count("Fitting the windows: done in") == 1
     assert "Finished jobid" in (output / "logs" / "snakemake.log").read_text()
     jobs = {log.stem for log in (output / "logs").iterdir()} - {"snakemake"}
-    assert {path.stem for path in (output / "benchmarks").iterdir()} == jobs
+    assert {path.stem for path in (output / "benchmarks").iterdir()} == jobs - PUBLISHERS
     for name in json.loads((output / "manifest.json").read_text())["files"]:
         if name.endswith((".csv", ".csv.gz")) and name != "inputs/counts.csv":
             assert (read_table(output / name)["data"] == "SIMULATED").all(), name
         elif name.endswith((".json", ".geojson", ".html", ".graphml")):
             assert "SIMULATED" in (output / name).read_text(), name
 
-    longer = epiweave_run(tmp_path, "--dry-run", *small, "end=2020-07-29")
-    assert re.search(r"fit_window +1\n", longer.stdout + longer.stderr)
+    first, third = (output / "windows" / number / "fit.json" for number in ("01", "03"))
+    before = first.stat().st_mtime_ns
+    targets = [path.relative_to(tmp_path) for path in (first, third)]
+    assert epiweave_run(tmp_path, *small, "end=2020-07-29", "--", *targets).returncode == 0
+    assert first.stat().st_mtime_ns == before
+    assert "2020-07-29" in third.read_text()
 
 
 def test_a_quiet_window_stops_nothing_and_no_default_setting_leaks(tmp_path):
@@ -117,10 +133,14 @@ def test_a_quiet_window_stops_nothing_and_no_default_setting_leaks(tmp_path):
 
 
 def test_every_job_has_a_log_and_resources(tmp_path):
-    jobs = re.split(r"^(?:local)?rule (?!all)", epiweave_run(tmp_path, "-n").stdout, flags=re.M)[1:]
+    jobs = re.split(
+        r"^(?=(?:local)?(?:rule|checkpoint) )", epiweave_run(tmp_path, "-n").stdout, flags=re.M
+    )
+    jobs = [job for job in jobs if "    output: " in job]
     assert len(jobs) > 20
     for job in jobs:
-        for need in ("log: ", "mem_mb=", "runtime="):
+        is_local = job.split()[1].rstrip(":") in PUBLISHERS
+        for need in ["log: "] if is_local else ["log: ", "mem_mb=", "runtime="]:
             assert need in job, f"{job} lacks {need}"
 
 
@@ -134,7 +154,7 @@ def test_run_finds_the_study_after_other_options_and_beside_a_folder_named_defau
     study = SmallStudy(tmp_path)
     (tmp_path / "default").mkdir()
     result = epiweave_run(tmp_path, "--dry-run", "--cores", "1", study.path.name)
-    assert "flags/fit_window_01-02" in result.stdout
+    assert f"{study.output}/windows/01/fit.json" in result.stdout
 
 
 def test_run_takes_targets_after_settings(tmp_path):

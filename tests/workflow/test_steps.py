@@ -1,4 +1,4 @@
-"""Each step declares all that it reads, and a new step or strategy needs one place."""
+"""Each rule declares all that its step reads, and a new step or strategy needs one place."""
 
 import os
 import re
@@ -10,18 +10,17 @@ from pkgutil import resolve_name
 
 import pandas as pd
 import pytest
-from epiweave.pipeline.jobs import read_jobs
 from pydantic import BaseModel
 from small_study import ROOT, SmallStudy
 
 import epiweave
+from epiweave.store.jobs import Job
 from epiweave.store.layout import Layout
 from epiweave.study import Study
 
-# A step's key holds these in another way: by the label, or by which files it needs.
+pytestmark = pytest.mark.slow
+# These count in another way: by the label in the code's stamp, or by which files a rule names.
 ALWAYS_COUNTED = {"output", "simulated", "simulation", "downloads", "countries"}
-OPENED = []
-sys.addaudithook(lambda event, args: event == "open" and OPENED and OPENED.append(args[:2]))
 
 
 @pytest.fixture(scope="module")
@@ -48,31 +47,54 @@ def keys_read(monkeypatch, study):
     return read
 
 
-def test_no_step_reads_what_it_has_not_declared(study, monkeypatch):
-    faults, checked = {}, 0
-    for job in read_jobs(Layout(study.output)).values():
-        if not job.is_wanted:
-            continue
-        run, step, task = epiweave.open(study.output), resolve_name(job.step), job.tasks[-1]
+def jobs_of(study):
+    layout = Layout(study.output)
+    return {p.stem: Job.read(layout, p.stem) for p in layout.bookkeeping.glob("jobs/*.json")}
+
+
+def folder_of_inputs(job, output, folder):
+    names = [Layout.study.path, *(name for names in job.inputs.values() for name in names)]
+    for name in (name for name in names if not Path(name).is_absolute()):
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        copy = shutil.copytree if (output / name).is_dir() else shutil.copy
+        if not (folder / name).exists():
+            copy(output / name, folder / name)
+    return folder
+
+
+def test_each_step_makes_its_results_from_its_declared_inputs_and_settings(
+    study, tmp_path, monkeypatch
+):
+    """It runs in a folder that holds nothing else, and looks for no other result that exists."""
+    faults, jobs, at = {}, jobs_of(study), Layout.at
+    del jobs["write_manifest"]  # It reads the records of all jobs.
+    for name, job in jobs.items():
+        run = epiweave.open(folder_of_inputs(job, study.output, tmp_path / name))
+        inputs, outputs = job.layouts(run.layout.root)
+        sought = set()
+
+        def spy(layout, path, inputs=inputs, sought=sought):
+            if layout is inputs and not at(layout, path).exists():
+                sought.add(path)
+            return at(layout, path)
+
         with monkeypatch.context() as patch:
+            patch.setattr(Layout, "at", spy)
             read = keys_read(patch, run.study)
-            OPENED.append((0, "w"))
-            step.run(run, task.window)
-            opened = [Path(p) for p, mode in OPENED if "r" in str(mode) and not isinstance(p, int)]
-            OPENED.clear()
-        files = {str(p.relative_to(study.output)) for p in opened if p.is_relative_to(study.output)}
-        files = {
-            name
-            for name in files
-            if not name.startswith((".run", "history")) and ".partial" not in name
-        }
-        # A window's key holds its own counts, in the place of the whole table and of `windows`.
-        own = {"inputs/counts.csv", "inputs/localities.csv", "windows"} if step.each_window else ()
-        declared = {*step.settings, *task.needs, *task.makes, *own, *ALWAYS_COUNTED}
-        checked += len(read) + len(files)
-        if extra := [n for n in read | files if not declared & {n, n.split(".")[0]}]:
-            faults[step.name] = sorted(extra)
-    assert checked > 300
+            resolve_name(job.step)(run.study, inputs, outputs, **job.arguments)
+        declared = {Path(path).stem for path in job.inputs["settings"]} | ALWAYS_COUNTED
+        if "span" in job.inputs:
+            declared.add("windows")
+        found = [key for key in read if not declared & {key, key.split(".")[0]}]
+        found += [path for path in sought if (study.output / path).exists()]
+        for made in job.made:
+            draft, ours = outputs.root / ".run" / "drafts" / made, outputs.root / made
+            ours = ours if ours.exists() else draft
+            if ours.is_file() and ours.read_bytes() != (study.output / made).read_bytes():
+                found.append(f"{made} differs")
+        if found:
+            faults[name] = sorted(found)
+    assert len(jobs) > 35
     assert not faults, str(faults)
 
 
@@ -96,10 +118,13 @@ def test_a_new_strategy_and_the_documented_step_need_one_place_each(study, tmp_p
 
     docs = (ROOT / "docs" / "reference" / "architecture.md").read_text()
     step, rule = re.findall(r"```\w*\n(.*?)```", docs.split("## Adding a step")[1], re.DOTALL)[:2]
-    imports = "from epiweave.steps.step import Run, Stage, step\n"
+    imports = "from epiweave.steps.fits import Layout, Run, Study\n"
     (package / "steps" / "totals.py").write_text(imports + step)
     with (tmp_path / "workflow" / "rules" / "inputs.smk").open("a") as file:
-        file.write(f"\nfrom epiweave.steps import totals\n{rule}")
+        file.write(f"\n{rule}")
+    manifest = tmp_path / "workflow" / "rules" / "manifest.smk"
+    last = "*rules.write_report.output,"
+    manifest.write_text(manifest.read_text().replace(last, f"{last} *rules.sum_cases.output,"))
 
     toy = SmallStudy(tmp_path / "toy", 20, budget={"strategy": "northmost", "localities": 2})
     command = [sys.executable, "-m", "epiweave", "run", toy.path, "--cores", "2"]

@@ -25,6 +25,7 @@ if study.has_groups:
     PANEL["group_counts"] = "<results>/inputs/group_counts.csv"
 
 # These change at every refresh. A rule for one window reads them, but goes by its span file.
+# Only a checkpoint's output may be ancient: while its job is due, Snakemake judges none that follow.
 ANCIENT_PANEL = {name: ancient(path) for name, path in PANEL.items()}
 
 # What the fingerprint on every hand-out is a hash of, besides the settings in FINGERPRINTED.
@@ -46,12 +47,12 @@ def settings(*keys):
     """The files that change with these keys of the study, or with epiweave's code."""
     with guards.plain_errors():
         files = [stamps.code, *map(stamps.setting, keys)]
-    return [ancient("<results>/study.resolved.yaml"), *(path.as_posix() for path in files)]
+    return [path.as_posix() for path in files]
 
 
 def kernels(*packages):
-    """Compiled code. A job waits for it, and is not put out of date by it."""
-    return [ancient(f"<results>/.run/kernels/{package}") for package in packages]
+    """Compiled code, which a job waits for."""
+    return [f"<results>/.run/kernels/{package}" for package in packages]
 
 
 def sources(wildcards):

@@ -1,26 +1,9 @@
 # From the study's files to exactly what the models see.
 
-import shutil
-
 SIMULATED_INPUTS = {
     "simulated_cases": "<results>/simulation/cases.csv.gz",
     "simulated_localities": "<results>/simulation/localities.csv",
 }
-
-
-rule record_study:
-    """The study with every default filled in. All jobs read their settings from it."""
-    input:
-        study=stamps.study.as_posix(),
-        code=stamps.code.as_posix(),
-    output:
-        study="<results>/study.resolved.yaml",
-    log:
-        "<results>/logs/record_study.log",
-    priority: 9
-    localrule: True
-    run:
-        shutil.copyfile(input.study, output.study)
 
 
 rule compile_kernels:

@@ -48,7 +48,7 @@ rule write_manifest:
     input:
         results=RESULTS,
         results_by_window=RESULTS_BY_WINDOW,
-        study="<results>/study.resolved.yaml",
+        study=stamps.study.as_posix(),
     output:
         manifest="<results>/manifest.json",
         # What the run says at its end.

@@ -52,7 +52,6 @@ class Effort:
 _DRAWING = Cost(1.2, 6e-7), Cost(4e8, 20)
 EFFORTS = {
     "compile_kernels": Effort(Stage.KERNELS, Cost(2)),
-    "record_study": Effort(Stage.INPUTS),
     "download": Effort(Stage.INPUTS, Cost(60)),
     "simulate_epidemic": Effort(Stage.INPUTS, Cost(0.3, 2.5e-6), Cost(0, 200, 8)),
     "stage_inputs": Effort(Stage.INPUTS, Cost(0.4, 1e-6), Cost(0, 200)),

@@ -24,6 +24,11 @@ def workflow_folder() -> Path:
     return PACKAGE / "bundle" if (PACKAGE / "bundle").is_dir() else PACKAGE.parents[1]
 
 
+def workflow_file() -> str:
+    """The path of the Snakefile, for `module` or `include` in a workflow of your own."""
+    return str(workflow_folder() / "Snakefile")
+
+
 def run(
     study: "str | PathLike[str] | Mapping[str, Any] | Study | None" = None,
     cores: int | str = "all",

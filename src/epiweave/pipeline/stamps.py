@@ -9,12 +9,13 @@ from importlib.metadata import version
 from operator import attrgetter
 from pathlib import Path
 from tempfile import TemporaryFile
+from threading import Lock
 from uuid import uuid4
 
-from pydantic_core import to_json
+from pydantic_core import to_jsonable_python
 
 from epiweave.core.digests import digest
-from epiweave.store.files import write_bytes, write_if_changed
+from epiweave.store.files import to_json, write_bytes, write_if_changed
 from epiweave.store.layout import Layout
 from epiweave.store.sources import hash_sources, note_sources, sources_file
 from epiweave.study import Study
@@ -23,6 +24,7 @@ from epiweave.study.loading import dump_study
 PACKAGE = Path(__file__).parents[1]
 # It names the run for its jobs, which may be other processes.
 RUN_VARIABLE = "EPIWEAVE_RUN"
+_SIGNING = Lock()
 
 
 class Stamps:
@@ -36,7 +38,7 @@ class Stamps:
     def __init__(self, study: Study, *, writes: bool) -> None:
         self._study, self._layout, self._writes = study, Layout(study.folder), writes
         self.code = self._layout.bookkeeping / "code.txt"
-        self.study = self._layout.bookkeeping / "study.yaml"
+        self.study = _study_file(self._layout)
         self.sources = sources_file(self._layout)
         self.now = file_system_time(self._layout)
         if writes:
@@ -45,13 +47,15 @@ class Stamps:
                 distrust_results(self._layout)
             write_if_changed(self._about_code(), self.code)
             write_if_changed(dump_study(study), self.study)
+            if not self._layout.study.exists():
+                write_bytes(self.study.read_bytes(), self._layout.study)
             note_sources(hash_sources(study), self._layout)
 
     def setting(self, key: str) -> Path:
         """The file of a section or a key of the study, such as `model` or `doubt.draws`."""
         path = self._layout.bookkeeping / "settings" / f"{key}.json"
         if self._writes:
-            write_if_changed(to_json(attrgetter(key)(self._study)).decode(), path)
+            write_if_changed(to_json(to_jsonable_python(attrgetter(key)(self._study))), path)
         return path
 
     def _about_code(self) -> str:
@@ -73,12 +77,15 @@ class Stamps:
         return bool(ahead)
 
     def _was_touched(self) -> bool:
-        """Whether `--touch` has passed results off as those of other settings."""
+        """Whether results have new times, as from `--touch`, though no job ran with the new study."""
         recorded, asked = self._layout.study, self.study
-        if not (recorded.is_file() and asked.is_file()):
+        if (
+            not (recorded.is_file() and asked.is_file())
+            or recorded.read_bytes() == asked.read_bytes()
+        ):
             return False
-        is_newer = recorded.stat().st_mtime >= asked.stat().st_mtime
-        return is_newer and recorded.read_bytes() != asked.read_bytes()
+        paths = (path for path in self._layout.root.rglob("*") if ".run" not in path.parts)
+        return any(path.lstat().st_mtime > asked.stat().st_mtime for path in paths)
 
 
 def file_system_time(layout: Layout) -> float:
@@ -93,9 +100,11 @@ def distrust_results(layout: Layout) -> None:
 
 
 def sign_run(layout: Layout) -> None:
-    """Note that this run has changed the folder: there, and beside Snakemake's record of it."""
-    for path in _signatures(layout):
-        write_if_changed(os.environ.get(RUN_VARIABLE, ""), path)
+    """Before each job: record the study that it reads, and that this run changes the folder."""
+    with _SIGNING:
+        write_if_changed(_study_file(layout).read_bytes().decode(), layout.study)
+        for path in _signatures(layout):
+            write_if_changed(os.environ.get(RUN_VARIABLE, ""), path)
 
 
 def _ran_elsewhere(layout: Layout) -> bool:
@@ -110,7 +119,12 @@ def _ran_elsewhere(layout: Layout) -> bool:
 
 
 def _signatures(layout: Layout) -> tuple[Path, Path]:
+    """The name of the last run: in the folder, and beside Snakemake's record of the folder."""
     return layout.bookkeeping / "last_run", Path(".snakemake", "epiweave", digest(layout.root))
+
+
+def _study_file(layout: Layout) -> Path:
+    return layout.bookkeeping / "study.yaml"
 
 
 def _token_file(layout: Layout) -> Path:

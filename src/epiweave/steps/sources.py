@@ -6,7 +6,7 @@ from epiweave.store.geojson import write_shapes
 from epiweave.store.layout import Layout
 from epiweave.store.panel import write_panel
 from epiweave.store.run import Run
-from epiweave.store.sources import hash_sources, inputs_of, note_sources
+from epiweave.store.sources import hash_sources, note_sources
 from epiweave.store.spans import write_spans
 from epiweave.study import Study
 
@@ -48,7 +48,7 @@ def read_inputs(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
 
     run, simulated = Run(study, inputs), study.is_simulated
     hashes = hash_sources(study)
-    read = inputs_of(study, layout=inputs)
+    read = run.sources
     for path, after in hash_sources(study).items():
         if after != hashes.get(path):
             raise InputError(f"{path} changed while it was being read. Run again.")

@@ -51,8 +51,7 @@ class Job:
     def results_read(self) -> list[str]:
         """The source files and results among its inputs."""
         names = {name.removeprefix(DRAFTS) for names in self.inputs.values() for name in names}
-        others = (".run/", Layout.study.path)
-        return sorted(name for name in names if not name.startswith(others) and name != "history")
+        return sorted(name for name in names if not name.startswith(".run/") and name != "history")
 
     def find_made(self, root: Path) -> list[str]:
         """The value for `made`. A list that was only copied beside its map is not among them."""

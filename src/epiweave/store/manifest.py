@@ -2,8 +2,10 @@
 
 import platform
 import re
+from collections.abc import Mapping
 from importlib.metadata import requires, version
 from pathlib import Path
+from typing import Any
 
 from epiweave.store.files import file_hash, read_json, write_json
 from epiweave.store.jobs import origins_file
@@ -14,10 +16,10 @@ from epiweave.study import Study
 FORMAT_VERSION = 1
 
 
-def write_manifest(study: Study) -> None:
-    """Write it for the results of the last whole run, as they are now."""
+def write_manifest(study: Study, made: Mapping[str, Mapping[str, Any]] | None = None) -> None:
+    """`made` gives each result's `rule` and `inputs`; by default, those of the last whole run."""
     layout, files = Layout(study.folder), {}
-    made = read_json(origins_file(layout))
+    made = read_json(origins_file(layout)) if made is None else made
     for name, job in sorted(made.items()):
         output = layout.root / name
         for path in sorted(output.rglob("[!.]*")) if output.is_dir() else [output]:

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
     from epiweave.forecast import Ensemble
     from epiweave.forecast.nowcast import Nowcaster
+    from epiweave.inputs.reading import Inputs
     from epiweave.model.fit import Fit
 
 # One worker's jobs share the last panel that was read, and the last forecaster that was trained.
@@ -108,6 +109,13 @@ class Run:
     def fingerprint(self) -> Fingerprint:
         """As text, what every hand-out of this run carries."""
         return fingerprint_of(self.study, self.layout)
+
+    @cached_property
+    def sources(self) -> "Inputs":
+        """What the study's source files hold now."""
+        from epiweave.store.sources import inputs_of
+
+        return inputs_of(self.study, layout=self.layout)
 
     @cached_property
     def panel(self) -> Panel:

@@ -127,7 +127,7 @@ def _play(
         )
         averted, projected = usual - np.array(left), projection.outcomes(treated)
         table = table.assign(
-            intervention=name,
+            measure=name,
             share_of_localities=treated.mean(axis=1),
             share_of_people=treated @ population / population.sum(),
             projected_truth=averted[:, projection.steps - 1],
