@@ -67,7 +67,7 @@ def table(path: str, *dates: str) -> pd.DataFrame:
 
 
 def marked(name: str) -> str:
-    return name + "*" * (name in CHOSEN_ON)
+    return f"{name}*" if name in CHOSEN_ON else name
 
 
 def ratio(ours: pd.Series, baseline: pd.Series) -> str:

@@ -21,8 +21,14 @@ TARGET = ["forecast_date", "target_end_date", "locality"]
 LAST_CHOSEN_ON = "2021-12-31"
 COMPARATORS = {"KIT-simple_nowcast": "KIT", "NowcastHub-MeanEnsemble": "Hub ensemble"}
 FINAL_PANELS = (
-    *("italy_provinces", "slovenia_municipalities", "mexico_municipalities", "us_counties"),
-    *("west_africa_ebola", "south_germany_influenza", "colombia_dengue", "us_states_flusight"),
+    "italy_provinces",
+    "slovenia_municipalities",
+    "mexico_municipalities",
+    "us_counties",
+    "west_africa_ebola",
+    "south_germany_influenza",
+    "colombia_dengue",
+    "us_states_flusight",
 )
 
 

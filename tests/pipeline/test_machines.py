@@ -57,7 +57,7 @@ def test_a_run_with_a_read_only_installation_and_home_and_no_flock(tmp_path):
     for path in [fixed, *fixed.rglob("*")]:
         path.chmod(path.stat().st_mode & ~0o222)
     # Permissions bind root only once it gives up the right to ignore them.
-    as_user = ["setpriv", "--bounding-set=-dac_override"] * (os.geteuid() == 0)
+    as_user = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
     assert subprocess.run([*as_user, "touch", fixed / "proof"], capture_output=True).returncode
 
     study = SmallStudy(tmp_path / "desk", days=20, doubt={"draws": 0})

@@ -20,7 +20,7 @@ from epiweave.study import Study
 
 pytestmark = pytest.mark.slow
 # These count in another way: by the label in the code's stamp, or by which files a rule names.
-ALWAYS_COUNTED = {"output", "simulated", "simulation", "downloads", "countries"}
+ALWAYS_COUNTED = {"output", "simulated", "simulation", "downloads", "countries", "cases.group"}
 
 
 @pytest.fixture(scope="module")

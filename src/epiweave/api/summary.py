@@ -14,7 +14,7 @@ class Summary(str):
 def summarise(fit: Fit) -> Summary:
     design, inference = fit.design, fit.inference
     settings, dates = design.settings, design.panel.dates
-    by_age = f" in {design.group_count} age groups" * (design.group_count > 1)
+    by_age = f" in {design.group_count} age groups" if design.group_count > 1 else ""
     facts = {
         "Family": settings.family,
         "Terms": f"{settings.slopes} slopes, {settings.intercepts} intercepts, "

@@ -29,8 +29,9 @@ from epiweave.audit.removals import RemovalSample, check_ranking
 from epiweave.audit.sources import check_sources
 from epiweave.audit.summaries import check_priorities, check_topology_table, check_trends
 from epiweave.store.files import SIMULATED
+from epiweave.store.layout import WindowLayout, files_of
 
-TABLES = ("rates", "components", "coefficients", "edges", "ranking", "communities")
+TABLES = [file for file in files_of(WindowLayout).values() if file.columns]
 NOT_RECOMPUTED = (
     "whether a fit's maximum is the highest, and the curvature of a fit that did not converge",
     "the curvature and the eigenvalue of a fit that took far pairs in aggregate",
@@ -105,8 +106,12 @@ def _check_handouts(output: Output, findings: Findings) -> list[str]:
     check_fingerprints_settings(output, findings)
     if links := check_history(output, findings):
         check_latest_kept(output, links, findings)
-    unlike = "Another version of matplotlib drew the maps, so their pixels were not compared."
-    return [*describe_history(links), *[unlike] * (not can_compare_pixels(output))]
+    remarks = describe_history(links)
+    if not can_compare_pixels(output):
+        remarks += [
+            "Another version of matplotlib drew the maps, so their pixels were not compared."
+        ]
+    return remarks
 
 
 def _check_window(
@@ -128,9 +133,9 @@ def _check_window(
 def _check_notices(window: OutputWindow, findings: Findings) -> None:
     """Every file says whether its fit converged, and whether it is simulated."""
     files, output = window.files, window.output
-    for name in TABLES:
-        with findings.about(getattr(files, name), files.fit, output.files.manifest) as check:
-            table = getattr(window, name)
+    for file in TABLES:
+        with findings.about(files.locate(file), files.fit, output.files.manifest) as check:
+            table = window.table(file)
             check.close("converged", table["converged"], [window.fit.converged] * len(table))
             check_label(check, table, output)
     label = SIMULATED if output.study.is_simulated else None
@@ -146,9 +151,9 @@ def _check_notices(window: OutputWindow, findings: Findings) -> None:
 def _check_empty(window: OutputWindow, findings: Findings) -> None:
     files, counts = window.files, window.output.files.counts
     fault = "should be empty, as the window has too few cases to be fitted"
-    for name in TABLES:
-        with findings.about(getattr(files, name), counts) as check:
-            check.holds(getattr(window, name).empty, fault)
+    for file in TABLES:
+        with findings.about(files.locate(file), counts) as check:
+            check.holds(window.table(file).empty, fault)
     with findings.about(files.state, counts) as check:
         check.holds(read_json(files.state).keys() <= {"data"}, fault)
     with findings.about(files.topology, counts) as check:

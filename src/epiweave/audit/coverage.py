@@ -10,12 +10,22 @@ from epiweave.audit.findings import Findings
 from epiweave.audit.output import Output
 
 # In these every value is recomputed, or compared with another file.
-WHOLE = (
-    *("inputs/counts.csv", "inputs/national.csv", "inputs/localities.*", "fingerprint.json"),
-    *(f"windows/*/{name}.csv" for name in ("rates", "components", "coefficients", "edges")),
-    *("windows/*/communities.csv", "topology.csv"),
-    *(f"{name}.{ending}" for name in ("priority", "recommended") for ending in ("csv", "geojson")),
-)
+WHOLE = [
+    "inputs/counts.csv",
+    "inputs/national.csv",
+    "inputs/localities.*",
+    "fingerprint.json",
+    "windows/*/rates.csv",
+    "windows/*/components.csv",
+    "windows/*/coefficients.csv",
+    "windows/*/edges.csv",
+    "windows/*/communities.csv",
+    "topology.csv",
+    "priority.csv",
+    "priority.geojson",
+    "recommended.csv",
+    "recommended.geojson",
+]
 
 
 @dataclass(frozen=True)
@@ -27,7 +37,7 @@ class Coverage:
 
 
 def coverage_of(output: Output, findings: Findings, *, all_removals: bool) -> Coverage:
-    whole = (*WHOLE, *["windows/*/ranking.csv"] * all_removals)
+    whole = [*WHOLE, "windows/*/ranking.csv"] if all_removals else WHOLE
     names = sorted(output.manifest.files)
     checked = {name for name in names if name in findings.checked}
     in_part = {name for name in checked if not any(fnmatchcase(name, kind) for kind in whole)}
@@ -38,9 +48,8 @@ def _patterns(chosen: set[str], names: list[str]) -> list[str]:
     """A star stands for a whole folder, or for a window's number, where it covers no other."""
 
     def forms(name: str) -> list[str]:
-        folder = [f"{PurePosixPath(name).parent}/*"] * (
-            "/" in name and not name.startswith(("windows", "history"))
-        )
+        is_in_folder = "/" in name and not name.startswith(("windows", "history"))
+        folder = [f"{PurePosixPath(name).parent}/*"] if is_in_folder else []
         return [*folder, re.sub(r"(?<=/)\d+(?=[/_])", "*", name), name]
 
     is_free: dict[str, bool] = defaultdict(lambda: True)

@@ -87,10 +87,11 @@ def check_latest_kept(output: Output, links: list[dict[str, Any]], findings: Fin
 def describe_history(links: list[dict[str, Any]]) -> list[str]:
     if not links:
         return []
-    folders, late = ({link["folder"] for link in links if link["late"] >= only} for only in (0, 1))
+    folders = {link["folder"] for link in links}
+    late = {link["folder"] for link in links if link["late"]}
     sentences = [f"Runs in history/: {len(folders):,}. Its chain ends in {links[-1]['hash'][:16]}."]
     since = f"Chained after they were kept, and vouched for only since: {', '.join(sorted(late))}."
-    return sentences + [since] * bool(late)
+    return [*sentences, since] if late else sentences
 
 
 def kept_under(output: Output, links: list[dict[str, Any]], fingerprint: str) -> list[str]:

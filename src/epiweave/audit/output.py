@@ -197,19 +197,19 @@ class OutputWindow:
 
     @cached_property
     def coefficients(self) -> pd.DataFrame:
-        return self._table(WindowLayout.coefficients)
+        return self.table(WindowLayout.coefficients)
 
     @cached_property
     def rates(self) -> pd.DataFrame:
-        return self._table(WindowLayout.rates)
+        return self.table(WindowLayout.rates)
 
     @cached_property
     def components(self) -> pd.DataFrame:
-        return self._table(WindowLayout.components)
+        return self.table(WindowLayout.components)
 
     @cached_property
     def edges(self) -> pd.DataFrame:
-        table = self._table(WindowLayout.edges)
+        table = self.table(WindowLayout.edges)
         ends = table[["source", "target"]]
         faulty = ~ends.isin(set(self.output.ids)).all(axis=1) | ends.duplicated()
         faulty |= (table["source"] == table["target"]) | ~table["weight"].between(
@@ -225,18 +225,18 @@ class OutputWindow:
 
     @cached_property
     def ranking(self) -> pd.DataFrame:
-        table = self._table(WindowLayout.ranking)
+        table = self.table(WindowLayout.ranking)
         if len(table) and sorted(table["locality"]) != sorted(self.output.ids):
             raise Unusable(self.files.ranking, "does not hold each locality once")
         return table
 
     @cached_property
     def communities(self) -> pd.DataFrame:
-        return self._table(WindowLayout.communities)
+        return self.table(WindowLayout.communities)
 
     @cached_property
     def topology(self) -> dict[str, Any]:
         return read_json(self.files.topology)
 
-    def _table(self, file: ResultFile) -> pd.DataFrame:
+    def table(self, file: ResultFile) -> pd.DataFrame:
         return read_result(self.files.locate(file), file)

@@ -137,7 +137,8 @@ class Cells:
         settings = self.settings
         own = {"intercept": settings.intercepts != "common", "trend": settings.slopes == "locality"}
         has_psi = settings.overdispersion == "locality" and settings.family == "negbin"
-        return [term for term in self.terms if own.get(name_of(term))] + [PSI] * has_psi
+        terms = [term for term in self.terms if own.get(name_of(term))]
+        return [*terms, PSI] if has_psi else terms
 
     @property
     def parameters(self) -> dict[str, bool]:
@@ -160,7 +161,7 @@ class PlainFit:
         self.cells, self.geography, units = cells, geography, cells.units
         self.estimates = _estimates(cells)
         self.decay, self.power = self.estimates["decay"].iloc[0], power or _power(cells)
-        self.psi = np.exp(self._by_unit(PSI)) * (cells.settings.family == "negbin")
+        self.psi = np.where(cells.settings.family == "negbin", np.exp(self._by_unit(PSI)), 0.0)
         """For each unit."""
         self.rates = [self._rate(component) for component in COMPONENTS]
         self.mixing = units.mixing(self.power)
@@ -230,7 +231,7 @@ def _estimates(cells: Cells) -> pd.DataFrame:
     window, local = cells.window, cells.local_terms
     table, ids = window.coefficients, window.output.ids
     common = [term for term, estimated in cells.parameters.items() if estimated]
-    common += [POWER] * cells.estimates_power
+    common += [POWER] if cells.estimates_power else []
     rows = [("", term) for term in common] + [(place, term) for place in ids for term in local]
     if list(zip(table["locality"], table["term"], strict=True)) != rows:
         raise Unusable(window.files.coefficients, "its rows are not the terms of the study's model")

@@ -35,7 +35,9 @@ def check_listing(output: Output, findings: Findings) -> None:
     needed = [path for window in windows for path in window.paths]
     needed += [*output.model_inputs, files.quality, files.national_series]
     needed += [files.topology, files.priority_table, files.priority_layer, files.priority_summary]
-    needed += [files.shapes, *[files.fingerprint, files.changes] * output.has_advice]
+    needed += (
+        [files.shapes, files.fingerprint, files.changes] if output.has_advice else [files.shapes]
+    )
     maps = files.recommended_map, files.priority_map
     needed += filter(
         Path.exists, (*maps, files.report, files.brief, files.workbook, files.geopackage)

@@ -53,7 +53,7 @@ def _reconcile(output: Output, inputs: "Inputs", findings: Findings) -> None:
     from epiweave.store.panel import write_panel
 
     files, simulated = output.files, output.study.is_simulated
-    origin = [files.simulated_cases, files.simulated_localities] * bool(output.study.simulation)
+    origin = [files.simulated_cases, files.simulated_localities] if output.study.simulation else []
     with TemporaryDirectory() as scratch:
         write_panel(inputs.panel, again := Layout(Path(scratch)), simulated=simulated)
         for path in sorted(again.counts.parent.iterdir()):

@@ -59,13 +59,14 @@ def _scope(output: Output, result: Audit, sample: RemovalSample) -> list[str]:
     if sample.redone < sample.total:
         removals += f" The sample's seed is {sample.seed}; --all-removals redoes all."
     coverage = coverage_of(output, result.findings, all_removals=sample.redone == sample.total)
+    advice = "Also the recommendation's order and list, and the track record."
     return [
         f"{label}{output.study.name}, {len(output.ids):,} localities, {output.window_count} "
         f"windows, {len(output.manifest.files):,} files hashed.",
         "Recomputed for each window: the likelihood and its maximum, standard errors, AIC, shares, "
         "rates, components, edges, strengths, measures, the power law and every loss of "
         "connectivity. From these, topology.csv and the priority list.",
-        *["Also the recommendation's order and list, and the track record."] * output.has_advice,
+        *([advice] if output.has_advice else []),
         removals,
         *result.remarks,
         "Not recomputed:",

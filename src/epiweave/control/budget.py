@@ -37,7 +37,7 @@ def with_default_amount(settings: BudgetSettings, localities: pd.DataFrame) -> B
     That is counted in doses, so that a large locality is covered in part and not passed over. It
     grows if those forced in take more.
     """
-    if getattr(settings, settings.unit):
+    if settings.amount:
         return settings
     unit = "people" if settings.measure == "restriction" else "doses"
     counted, people = (
@@ -84,7 +84,7 @@ def allocate(
     A locality with more people than are left is passed over; the last doses go to part of one.
     """
     forced, barred = forced_and_barred(localities, settings)
-    amount = getattr(settings, settings.unit) or max(default_size, len(forced))
+    amount = settings.amount or max(default_size, len(forced))
     costs = costs_of(localities["population"].to_numpy(float), settings)
     queue = np.array([*forced, *order[~np.isin(order, forced + barred)]], dtype=np.int64)
 
@@ -111,11 +111,9 @@ def forced_and_barred(
 ) -> tuple[list[int], list[int]]:
     forced = find_localities(settings.include, localities, "include")
     barred = find_localities(settings.exclude, localities, "exclude")
-    for row in set(forced) & set(barred):
-        raise InputError(
-            f"'{localities['locality'].iloc[row]}' is in both budget.include and budget.exclude. "
-            "Keep it in one."
-        )
+    if both := set(forced) & set(barred):
+        first = localities["locality"].iloc[min(both)]
+        raise InputError(f"'{first}' is in both budget.include and budget.exclude. Keep it in one.")
     return forced, barred
 
 

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from epiweave.core.arrays import Ints
+from epiweave.core.words import counted
 
 DAYS_IN_WEEK = 7
 DAYS_IN_YEAR = 365.25
@@ -182,7 +183,7 @@ class Calendar:
     def span(self, days: float) -> str:
         """The steps that cover so many days, as "20 days", "3 weeks" or "1 month"."""
         steps = self.steps_covering(days)
-        return f"{steps:,} {self.unit}{'s' * (steps != 1)}"
+        return counted(steps, self.unit)
 
     def labels(self, dates: pd.DatetimeIndex) -> list[str]:
         """As 2024-03-04, 2024-W10 or 2024-03."""

@@ -27,7 +27,7 @@ def weekdays_of(counts: Floats, period: int) -> Weekdays:
     """From the last weeks of `counts`, which are by step and locality."""
     weeks, size = min(WEEKS, len(counts) // period - 1), counts.shape[1]
     if period == 1 or weeks < 1:
-        return Weekdays(np.ones((period, size)), np.full(size, 0.3 * (period > 1)), 0.0)
+        return Weekdays(np.ones((period, size)), np.full(size, 0.3 if period > 1 else 0.0), 0.0)
     national = counts[-(weeks + 1) * period :].sum(axis=1).reshape(-1, period)
     seen = counts[-weeks * period :].reshape(weeks, period, size)
     # Growth within a week is not a habit.

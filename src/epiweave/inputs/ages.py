@@ -119,8 +119,8 @@ def contact_matrix(table: TextTable, labels: Sequence[str], source: str) -> Floa
             message = f"it has {_listed(texts)}, but {source} has other age groups"
             raise InputError(f"{table.source}, {where}: {_mismatch(message, labels)}")
     contacts = read_numbers(table, columns, "number of contacts", low=0)
-    for row in np.flatnonzero(~contacts.any(axis=1)):
-        raise table.fault(row, "this group has no contacts at all. Give it some.")
+    if (is_empty := ~contacts.any(axis=1)).any():
+        raise table.fault(is_empty.argmax(), "this group has no contacts at all. Give it some.")
     order = ([[*map(group_key, texts)].index(key) for key in keys] for texts in (rows, heads))
     return contacts[np.ix_(*order)]
 

@@ -236,7 +236,7 @@ def _climb(sample: CountSample, components: tuple[int, ...], smaller: Estimate) 
         return -_loglik(sample, mean, psi) / sample.weight.sum(), -gradient, information
 
     # The search runs in units of the information at the start, where BFGS is nearly Newton.
-    start = np.r_[coefficients[free], np.log([max(smaller.psi, 0.01)] * (smaller.psi > 0))]
+    start = np.r_[coefficients[free], np.log([max(smaller.psi, 0.01)] if smaller.psi > 0 else [])]
     levels, axes = np.linalg.eigh(scored(start)[2])
     units = axes / np.sqrt(np.maximum(levels, 1e-9 * levels.max()))
 

@@ -61,8 +61,11 @@ def zeros_of(fit: Fit) -> pd.DataFrame:
     reach = 1.96 * np.sqrt(variance)
     columns = [
         ["all", *bands, f"{MEAN_BANDS[-1]:g} or more"],
-        *(cells.astype(int), observed.astype(int), expected),
-        *(np.maximum(expected - reach, 0), np.minimum(expected + reach, cells)),
+        cells.astype(int),
+        observed.astype(int),
+        expected,
+        np.maximum(expected - reach, 0),
+        np.minimum(expected + reach, cells),
     ]
     return pd.DataFrame(dict(zip(ZERO_COLUMNS, columns, strict=True)))
 

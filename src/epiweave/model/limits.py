@@ -22,7 +22,7 @@ def refuse_too_large(
             "Merge them into larger units, or study one region at a time."
         )
     if localities * steps * groups > MAX_COUNTS:
-        by_age = f" in {groups} age groups" * (groups > 1)
+        by_age = f" in {groups} age groups" if groups > 1 else ""
         raise InputError(
             f"The study has {localities:,} localities{by_age} and {steps:,} dates; the limit is "
             f"{MAX_COUNTS:,} counts. Shorten it with `start` and `end`, or merge localities."

@@ -179,7 +179,11 @@ def _describe(
         f"All else is assumed. Strict measures multiply contacts by {own.strict_contacts:g} from "
         f"{experiment.measures_from}; borders close on {experiment.borders_close}.",
         f"Mean and SD of {own.runs} runs. The SD shows chance alone, not doubt about the values."
-        + (heaviest > 1) * f" An agent stands for up to {heaviest:,.0f} people, which widens it.",
+        + (
+            f" An agent stands for up to {heaviest:,.0f} people, which widens it."
+            if heaviest > 1
+            else ""
+        ),
     ]
     if not experiment.infected_arrivals[-1]:
         notes.append("Without infected arrivals, closing the borders changes nothing.")

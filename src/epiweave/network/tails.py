@@ -72,8 +72,8 @@ def _verdict(ratio: float, p: float) -> str:
 def _sentence(alternatives: list[dict[str, Any]], size: int) -> str:
     words = {"better": "better", "worse": "worse", "alike": "about as well"}
     *others, last = (
-        f"the {LAWS[law['law']]} {'fits ' * (law is alternatives[0])}{words[law['verdict']]}"
-        + " (that fit did not settle inside its range)" * (not law["settled"])
+        f"the {LAWS[law['law']]} {'fits ' if law is alternatives[0] else ''}{words[law['verdict']]}"
+        + ("" if law["settled"] else " (that fit did not settle inside its range)")
         for law in alternatives
     )
     return (

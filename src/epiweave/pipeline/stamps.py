@@ -77,7 +77,7 @@ class Stamps:
         return bool(ahead)
 
     def _was_touched(self) -> bool:
-        """Whether results have new times, as from `--touch`, though no job ran with the new study."""
+        """Whether results have new times, as from `--touch`, though no job read the new study."""
         recorded, asked = self._layout.study, self.study
         if (
             not (recorded.is_file() and asked.is_file())

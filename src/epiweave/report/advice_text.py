@@ -22,7 +22,7 @@ def headline(advice: Recommendation) -> str:
     if advice.chosen.empty:
         return "No locality is recommended"
     verb = "Vaccinate" if advice.summary["measure"] == "vaccination" else "Restrict"
-    where = "in " * (verb == "Vaccinate")
+    where = "in " if verb == "Vaccinate" else ""
     return f"{verb} first {where}{len(advice.chosen):,} of {len(advice.table):,} localities"
 
 

@@ -142,7 +142,7 @@ def _draw_reach(page: Page, run: Run, left: float, width: float, top: float) -> 
         keys = [key for name, key in RECORD_KEYS.items() if name in set(means["strategy"])]
         y = page.legend(keys, left, y - CHART_HEIGHT - 34, left + width) - 6
     y = page.paragraph(left, y, advice_text.track_record(record, run.recommendation), width, 7)
-    page.paragraph(left, y - 3, READINGS["reach"] * bool(len(means)), width, 7, color=MUTED)
+    page.paragraph(left, y - 3, READINGS["reach"] if len(means) else "", width, 7, color=MUTED)
 
 
 def _draw_forecast(page: Page, run: Run, left: float, width: float, top: float) -> None:
@@ -158,7 +158,7 @@ def _draw_forecast(page: Page, run: Run, left: float, width: float, top: float) 
     axes = page.plot(left + 36, y - CHART_HEIGHT, left + width - 4, y - 4)
     charts.plot_forecast(axes, past, ahead)
     charts.time_axis(axes, dates, events, most_ticks=5)
-    keys = charts.FORECAST_KEYS + [charts.COMPLETED] * bool(past["completed"].notna().any())
+    keys = charts.FORECAST_KEYS + ([charts.COMPLETED] if past["completed"].notna().any() else [])
     y = page.legend(keys, left, y - CHART_HEIGHT - 34, left + width) - 6
     y = page.paragraph(left, y, words.outlook(ahead, run.panel.calendar), width, 7)
     y = page.paragraph(left, y, " ".join(forecast["warnings"]), width, 7, color=ALERT)

@@ -23,7 +23,7 @@ def for_readers(run: Run) -> Run:
 def about_hiding(run: Run) -> str:
     least = run.study.report.hide_counts_below
     sentence = f"Counts under {least:,} are hidden, but for zeros. No rank is changed by that."
-    return sentence * (least > 1)
+    return sentence if least > 1 else ""
 
 
 def spell_cases(table: pd.DataFrame, run: Run, unknown: str = "") -> pd.Series:

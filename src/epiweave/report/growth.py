@@ -134,7 +134,7 @@ def draw_growth_map(run: Run) -> Figure:
     places = MapPlaces(
         run.shapes[table["locality"]].tolist(),
         table["trend"].map(COLOURS).to_numpy(str),
-        np.where(table["trend"] == "no estimate", 0, 0.3 + 0.3 * (table["trend"] == "growing")),
+        np.select([table["trend"] == "no estimate", table["trend"] == "growing"], [0, 0.6], 0.3),
         labels,
         run.outline,
     )

@@ -20,8 +20,19 @@ from epiweave.store.handouts import Worksheet
 from epiweave.store.run import Run
 
 LEADING_COLUMNS = [
-    *("rank", "name", "locality", "priority", "status", "previous_rank", "certainty"),
-    *("rank_low", "rank_high", "draws_share", "backbones_share", "population", "recent_cases"),
+    "rank",
+    "name",
+    "locality",
+    "priority",
+    "status",
+    "previous_rank",
+    "certainty",
+    "rank_low",
+    "rank_high",
+    "draws_share",
+    "backbones_share",
+    "population",
+    "recent_cases",
 ]
 BY_AGE = "Each locality's age groups, in the order in which to reach them."
 WHOLE_COLUMNS = r"^(rank_.*|previous_rank|community)$"

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from epiweave.core.errors import InputError
-from epiweave.store.files import SIMULATED, replacing, write_bytes
+from epiweave.store.files import SIMULATED, labelled, replacing, write_bytes
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -19,8 +19,15 @@ if TYPE_CHECKING:
 FRAME_MS, FIRST_MS, LAST_MS = 260, 1500, 3500
 DATE_COLUMNS = ("date", "last_day", "recent_since")
 PERCENT_COLUMNS = (
-    *("connectivity_loss", "draws_share", "backbones_share", "share_averted"),
-    *("chance", "share_covered", "probability", "reach", "budget"),
+    "connectivity_loss",
+    "draws_share",
+    "backbones_share",
+    "share_averted",
+    "chance",
+    "share_covered",
+    "probability",
+    "reach",
+    "budget",
 )
 WIDEST_COLUMN = 48
 TEXT_SIDE = {"align": "left", "indent": 1}
@@ -58,7 +65,7 @@ def _write_sheet(book: Any, sheet: Worksheet, *, simulated: bool) -> None:
     title = {"bold": True, "font_size": 14} | ({"font_color": "#A3281A"} if simulated else {})
     heading = {"bold": True, "font_color": "white", "bg_color": "#1F2429"}
     cut = f" Only the first {MOST_ROWS:,} rows fit." if len(table) < len(sheet.table) else ""
-    page.write_string(0, 0, f"{SIMULATED}: " * simulated + sheet.name, book.add_format(title))
+    page.write_string(0, 0, labelled(sheet.name, simulated=simulated), book.add_format(title))
     page.write_string(1, 0, sheet.note + cut, book.add_format({"font_color": "#59626B"}))
 
     for place, (name, column) in enumerate(table.items()):

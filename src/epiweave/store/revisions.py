@@ -89,7 +89,7 @@ def _write_reported(counts: pd.DataFrame, path: Path, *, simulated: bool) -> Non
             counts=counts.to_numpy(),
             dates=counts.index.to_numpy("datetime64[D]"),
             localities=counts.columns.to_numpy(str),
-            data=SIMULATED * simulated,
+            data=SIMULATED if simulated else "",
         )
 
 

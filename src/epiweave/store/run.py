@@ -61,7 +61,7 @@ class Run:
         return cls(study.model_copy(update={"output": layout.root}))
 
     def __repr__(self) -> str:
-        label = f"{SIMULATED} " * self.study.is_simulated
+        label = f"{SIMULATED} " if self.study.is_simulated else ""
         return f"<Run of the {label}study {self.study.name!r} in {self.layout.root}>"
 
     def table(self, name: str) -> pd.DataFrame:

@@ -70,7 +70,11 @@ class BudgetSettings(Section):
 
     @property
     def unit(self) -> Unit:
-        return next((unit for unit in UNITS if getattr(self, unit)), "localities")
+        return "doses" if self.doses else "people" if self.people else "localities"
+
+    @property
+    def amount(self) -> int | None:
+        return self.localities or self.people or self.doses
 
     @property
     def action(self) -> RestrictionSettings | VaccinationSettings:

@@ -113,7 +113,7 @@ class ModelSettings(Section):
     @field_validator("covariates", "offsets")
     @classmethod
     def _names_are_free(cls, covariates: dict[str, Components]) -> dict[str, Components]:
-        for name in filter(_TAKEN_NAMES.fullmatch, covariates):
+        if name := next(filter(_TAKEN_NAMES.fullmatch, covariates), None):
             raise ValueError(f"the model has its own use for the name '{name}'. Rename the column")
         return covariates
 

@@ -71,7 +71,7 @@ def compare_shapes(check: Check, what: str, layer: pd.DataFrame, shapes: pd.Seri
     agree = shapely.equals_exact(found, own)
     agree[~agree] = shapely.equals(*(shapely.make_valid(each[~agree]) for each in (found, own)))
     for locality in layer["locality"][~agree][:1]:
-        more = f" ({(~agree).sum() - 1:,} more differ)" * bool((~agree).sum() > 1)
+        more = f" ({(~agree).sum() - 1:,} more differ)" if (~agree).sum() > 1 else ""
         check.holds(False, f"the shape of {locality} in {what} is not that locality's{more}")
 
 

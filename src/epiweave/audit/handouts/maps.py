@@ -103,7 +103,8 @@ def _check_pixels(check: Check, pixels: np.ndarray, texts: list[dict[str, Any]])
         return
     for artist in filter(lambda artist: artist.get_text(), artists):
         left, bottom, right, top = np.rint(artist.get_window_extent().extents).astype(int)
-        side = SIDE_PIXELS * (artist.get_horizontalalignment() == "right")  # Room for a new digit.
+        # Room for a new digit.
+        side = SIDE_PIXELS if artist.get_horizontalalignment() == "right" else 0
         box = np.s_[len(drawn) - top : len(drawn) - bottom, left - side : right]
         apart = np.abs(pixels[box] - drawn[box])
         fault = f"its pixels do not show '{artist.get_text()}' where they should"

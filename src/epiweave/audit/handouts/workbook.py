@@ -11,15 +11,16 @@ from epiweave.audit.findings import Check, Findings, Unusable
 from epiweave.audit.handouts.tables import cascade_rows, compare_rows, recommended_rows
 from epiweave.audit.output import Output, OutputWindow
 from epiweave.audit.reading import read_json, read_table
+from epiweave.store.layout import Layout
 
 COPIED = {
-    "Where next": "arrivals",
-    "Track record": "track_record",
-    "Budget": "budget_table",
-    "Cases averted": "averted",
-    "Forecast": "national_forecast",
-    "Network": "topology",
-    "Data quality": "quality",
+    "Where next": Layout.arrivals,
+    "Track record": Layout.track_record,
+    "Budget": Layout.budget_table,
+    "Cases averted": Layout.averted,
+    "Forecast": Layout.national_forecast,
+    "Network": Layout.topology,
+    "Data quality": Layout.quality,
 }
 HEADING_ROW = 2
 
@@ -35,7 +36,12 @@ def check_workbook(output: Output, findings: Findings) -> None:
     if not sheets:
         return
 
-    lists = [files.priority_table, *[files.recommended_table] * output.has_advice]
+    lists, summaries = [files.priority_table], [files.priority_summary]
+    if output.has_advice:
+        lists, summaries = (
+            [*lists, files.recommended_table],
+            [files.recommended_summary, *summaries],
+        )
     with findings.about(
         path, *lists, OutputWindow(output, output.window_count).files.communities
     ) as check:
@@ -46,7 +52,6 @@ def check_workbook(output: Output, findings: Findings) -> None:
         if output.has_advice:
             advice = recommended_rows(output).drop(columns=["warnings", "data"], errors="ignore")
             compare_rows(check, "Recommended", sheets["Recommended"], advice)
-    summaries = [*[files.recommended_summary] * output.has_advice, files.priority_summary]
     with findings.about(path, *summaries) as check:
         due = [warning for each in summaries for warning in read_json(each)["warnings"]]
         stated = sheets["Summary"].query("Topic == 'Warning'")["In short"]
@@ -57,7 +62,7 @@ def check_workbook(output: Output, findings: Findings) -> None:
             groups = listed.merge(_as_shown(output, files.recommended_groups), on="locality")
             compare_rows(check, "Age groups", sheets["Age groups"], groups)
     for name, source in COPIED.items():
-        if output.lists(table := getattr(files, source)):
+        if output.lists(table := files.locate(source)):
             with findings.about(path, table) as check:
                 compare_rows(check, name, sheets[name], _as_shown(output, table))
 

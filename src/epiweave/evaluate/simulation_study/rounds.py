@@ -52,7 +52,8 @@ def play_rounds(
     """`country` adds real localities with their commuters, as the coupling "commuting"."""
     study, start = settings.study, settings.study.start
     assert study.simulation and start, "TrialSettings refuses a study without them"
-    for name, seed in product([*settings.couplings, *[COMMUTING] * bool(country)], settings.seeds):
+    couplings = [*settings.couplings, COMMUTING] if country else list(settings.couplings)
+    for name, seed in product(couplings, settings.seeds):
         generator = study.simulation.model_copy(update={"coupling": settings.couplings.get(name)})
         if country and name == COMMUTING:
             world = commuting_world(country, generator, schedule, start, seed)

@@ -15,7 +15,7 @@ def national_curve(panel: Panel) -> Iterator[str]:
     unknown = np.isnan(panel.counts).all(axis=1)
     steps = ceil(len(totals) / _WIDTH)
     # Whole weeks, so that the days of the week leave no pattern.
-    steps += -steps % panel.calendar.steps_in_week * (steps > 3)
+    steps += -steps % panel.calendar.steps_in_week if steps > 3 else 0
     starts = np.arange(0, len(totals), steps)
     known = np.add.reduceat(~unknown, starts, dtype=int)
     means = np.add.reduceat(totals, starts) / known.clip(1)
@@ -26,7 +26,9 @@ def national_curve(panel: Panel) -> Iterator[str]:
     yield f"Cases a {unit}, in all localities{bars}"
     for level in range(_HEIGHT, 0, -1):
         filled = means / top * _HEIGHT - level + 1
-        marks = np.select([known == 0, filled >= 0.75, filled > 0.25 * (level > 1)], [*"?#."], " ")
+        marks = np.select(
+            [known == 0, filled >= 0.75, filled > (0.25 if level > 1 else 0)], [*"?#."], " "
+        )
         scale = f"{top * level / _HEIGHT:,.{int(top < 10)}f}" if level % 4 == 0 else ""
         yield f"  {scale:>10} |{''.join(marks.repeat(repeat))}".rstrip()
     width = repeat * len(means)

@@ -14,10 +14,25 @@ from epiweave.study.schema import WindowsSettings
 _EXAMPLES = 3
 _ALIKE = ("matched", "mapped", "parts_joined", "row_skipped", "before_start", "after_end")
 _ROUTINE = {
-    *("matched", "mapped", "parts_joined", "sheet", "thousands", "serial_dates", "running_totals"),
-    *("row_skipped", "column_skipped", "rows_not_selected", "total_skipped"),
-    *("reporting_delay", "set_aside"),
-    *("before_start", "after_end", "calendar", "line_list", "parts_added", "totals_restart"),
+    "matched",
+    "mapped",
+    "parts_joined",
+    "sheet",
+    "thousands",
+    "serial_dates",
+    "running_totals",
+    "row_skipped",
+    "column_skipped",
+    "rows_not_selected",
+    "total_skipped",
+    "reporting_delay",
+    "set_aside",
+    "before_start",
+    "after_end",
+    "calendar",
+    "line_list",
+    "parts_added",
+    "totals_restart",
 }
 
 

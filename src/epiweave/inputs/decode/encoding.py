@@ -19,8 +19,23 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 CODE_PAGES = (
-    *("cp1252", "cp1250", "cp1256", "cp1251", "cp1253", "cp1254", "cp1255", "cp1257", "cp874"),
-    *("gbk", "cp932", "cp949", "big5", "mac_roman", "cp850", "iso8859_2", "koi8_r"),
+    "cp1252",
+    "cp1250",
+    "cp1256",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp1255",
+    "cp1257",
+    "cp874",
+    "gbk",
+    "cp932",
+    "cp949",
+    "big5",
+    "mac_roman",
+    "cp850",
+    "iso8859_2",
+    "koi8_r",
 )
 _SHOWN_TO_USERS = ("localities", "mapping")
 _FOREIGN_CELL = re.compile(rb'(?<![^,;\t"\r\n])[^,;\t"\r\n\x80-\xff]*+[\x80-\xff][^,;\t"\r\n]*')

@@ -25,7 +25,9 @@ def chunks_of(path: Path) -> Iterator[bytes]:
         while chunk := stream.read(CHUNK_BYTES) + stream.readline(CHUNK_BYTES):
             size += len(chunk)
             # A cut-off gzip states a size that is noise, so only large ones are held to it.
-            _check_unpacked(max(size, stated * (size > limits.MAX_UNPACKED_BYTES // 20)), path)
+            _check_unpacked(
+                max(size, stated) if size > limits.MAX_UNPACKED_BYTES // 20 else size, path
+            )
             yield chunk
 
 

@@ -46,12 +46,13 @@ def read_counts(reports: Reports, options: CasesOptions) -> Reports:
             )
         if bounds := suppressed_range(text):
             return _impute(text, *bounds, options, origin)
+        choices = [
+            origin.choice("unknown", missing=[*options.missing, text]),
+            origin.choice("no case", zero=[*options.zero, text]),
+        ]
         raise Question(
             f"the count '{shorten(text)}' is not a whole number. Correct it, or say what it means.",
-            [
-                origin.choice("unknown", missing=[*options.missing, text]),
-                origin.choice("no case", zero=[*options.zero, text]),
-            ][: 2 * (len(text) < 60)],
+            choices if len(text) < 60 else [],
         )
 
     values = np.zeros(len(texts))

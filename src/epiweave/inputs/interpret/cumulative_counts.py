@@ -74,7 +74,7 @@ def restarts_in(totals: Floats, days: Ints, *, yearly: bool) -> list[int]:
     new_years = [step for step in range(1, len(days)) if at_new_year(days, step)]
     if yearly or set(new_years) & set(restarts):
         # A week belongs to the year that has its middle.
-        to_middle = 3 * (np.diff(days).min(initial=DAYS_IN_WEEK) > 1)
+        to_middle = 3 if np.diff(days).min(initial=DAYS_IN_WEEK) > 1 else 0
         middles = [date_of(day + to_middle).year for day in days]
         for step in sorted(new_years, key=lambda n: (-fallen[n], middles[n] == middles[n - 1])):
             if is_alone(step) and (fallen[step] or (yearly and middles[step] > middles[step - 1])):

@@ -186,11 +186,11 @@ def _parts(split: Split) -> Role:
     elif split.options.repeated:
         return Role("rows_not_selected", "it is not heeded", np.ones(len(split.reports), bool))
     else:
+        replacing = split.origin.choice("a later row replaces the earlier", repeated="last")
         raise split.question(
             "They may be parts of a whole; or they may overlap, or be other measures or other "
             "diseases, and must then not be added up.",
-            *[split.origin.choice("a later row replaces the earlier", repeated="last")]
-            * _are_few(split),
+            *([replacing] if _are_few(split) else []),
         )
     totals = listing({split.facet.values[value]: cases for value, cases in split.totals.items()})
     kept = np.ones(len(split.reports), bool)
@@ -225,7 +225,8 @@ def _refuse_included(split: Split) -> None:
     values = split.facet.values
     if are_ages(values[:200]) or are_sexes(values[:200]):
         return
-    for wider, narrower in split.including():
+    if pair := next(iter(split.including()), None):
+        wider, narrower = pair
         raise split.question(
             f"'{values[wider]}' is never less than '{values[narrower]}', and seems to include it. "
             "The rows may overlap, and cases would count twice.",

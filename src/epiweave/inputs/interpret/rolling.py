@@ -60,7 +60,7 @@ def window_shown(sums: Floats, calendar: Calendar) -> int | None:
 
 def _is_rolling(sums: Floats, jolts: Floats, window: int) -> bool:
     echo, z = _echo(jolts, window)
-    evidence = -z - 1.5 * (window not in _USUAL)
+    evidence = -z if window in _USUAL else -z - 1.5
     if _lacking(sums, window).any():
         # Revisions can do that to rolling sums. A wave has an echo too, but not at one lag only.
         return echo < -0.25 and evidence > 6 and _echo(jolts, window + 1)[0] > 0

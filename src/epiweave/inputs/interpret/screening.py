@@ -71,7 +71,8 @@ class Screen:
                 self._refuse_unknown_classes(column)
             if len(totals) == 1 and (disease := words.disease_in(next(iter(totals)))):
                 self.origin.ledger.disease = disease
-        for column, place in self._negative.items():
+        if self._negative:
+            column, place = next(iter(self._negative.items()))
             name, totals = self.header[column], self.totals.get(column, Counter())
             negative = selecting(self.origin, name, list(filter(_doubts, totals)), "where_not")
             raise Question(

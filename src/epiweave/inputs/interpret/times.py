@@ -119,7 +119,7 @@ def _of_days(periods: list[Period], parse_day: Callable[[str], int]) -> Times:
 
     def on_grid(period: Period) -> int:
         day = first_day(period)
-        return day - (day - like) % length * (day in short)
+        return day - (day - like) % length if day in short else day
 
     return Times(on_grid, Calendar.every(length))
 

@@ -150,7 +150,9 @@ def localities_across(
 
 
 def _kind(period: Period) -> str:
-    return "dated" if period.day else period.kind + " with year" * bool(period.year)
+    if period.day:
+        return "dated"
+    return f"{period.kind} with year" if period.year else period.kind
 
 
 def _with_caption(table: TextTable, headed: Dated | Named, options: CasesOptions) -> list[int]:

@@ -63,7 +63,8 @@ def _whole(rows: pd.DataFrame, source: str) -> pd.DataFrame:
         [rows[key].sort_values().unique() for key in keys], names=keys
     )
     rows = rows.set_index(keys).reindex(cells).reset_index()
-    for row in rows[rows["population"].isna()][keys].astype(str).head(1).to_dict("records"):
+    if len(lacking := rows[rows["population"].isna()]):
+        row = lacking[keys].astype(str).iloc[0]
         where = ", ".join(f"the {key} '{shorten(value)}'" for key, value in row.items())
         raise InputError(f"{source} has no population for {where}. Add it, or 0 if there is none.")
     return rows

@@ -85,7 +85,8 @@ def refuse_impossible_offsets(panel: Panel, model: ModelSettings, source: str) -
     for name, components in model.offsets.items():
         values = np.broadcast_to(panel.covariates[name], panel.counts.shape)
         forbids = (values == 0) & (panel.counts > 0) & ("travel" in components)
-        for step, place in np.argwhere((values < 0) | forbids)[:1]:
+        if len(faults := np.argwhere((values < 0) | forbids)):
+            step, place = faults[0]
             raise InputError(
                 f"{source}: the offset '{name}' is {values[step, place]:g} for "
                 f"'{panel.ids[place]}' on {panel.dates[step]:%Y-%m-%d}. It multiplies a rate: give "

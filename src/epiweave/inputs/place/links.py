@@ -95,7 +95,8 @@ def _square(table: TextTable, gazetteer: Gazetteer) -> pd.DataFrame:
         raise table.fault(repeated.argmax(), "this source is listed twice. Keep one.")
     weights = read_numbers(table, columns, "weight", low=0, blank=np.nan)
     unknown = np.isnan(weights) & ~table.parse(columns, lambda text: text in ("", "-"))
-    for row, cell in np.argwhere(unknown & (sources[:, None] != targets)):
+    if len(faults := np.argwhere(unknown & (sources[:, None] != targets))):
+        row, cell = faults[0]
         raise table.fault(row, "the weight is unknown. Give one, or 0 for none.", columns[cell])
     for entry in np.setxor1d(sources, targets):
         detail = "the matrix has a row or a column for it, but not both"

@@ -60,7 +60,7 @@ def date_of(day: float) -> date:
 
 def full_year(year: str) -> int:
     century = 2000 if int(year) <= _LAST_SHORT_YEAR else 1900
-    return int(year) + century * (len(year) == 2)
+    return int(year) + century if len(year) == 2 else int(year)
 
 
 def is_date(text: str) -> bool:

@@ -58,7 +58,9 @@ def draw(result: Result, series: Series) -> Figure:
         # One runaway scenario would flatten the others.
         if wide := bool(means.max() > 30 * means.min()):
             use_log_scale(axes, means.min() / 2)
-        finish(axes, title + " (log scale)" * wide, from_zero=key == "cases" and not wide)
+        finish(
+            axes, f"{title} (log scale)" if wide else title, from_zero=key == "cases" and not wide
+        )
         add_legend(axes)
     periods = [period for period in summary["offspring"] if period["scenario"] == "I"]
     panels["after"].sharey(panels["before"])

@@ -117,6 +117,6 @@ class _DateLabels(ticker.Formatter):
         days = [mdates.num2date(value) for value in values]
         pattern = "%b" if all(day.day == 1 for day in days) else "%d %b"
         return [
-            day.strftime(pattern + "\n%Y" * (not row or day.year != days[row - 1].year))
+            day.strftime(pattern if row and day.year == days[row - 1].year else pattern + "\n%Y")
             for row, day in enumerate(days)
         ]

@@ -34,10 +34,11 @@ def draw(result: Result, series: Series) -> Figure:
     lowest, highest = weeks["observed"].min(), weeks["observed"].max()
     if wide := bool(highest > 30 * lowest > 0):
         use_log_scale(cases, lowest / 2)
-    finish(cases, "New cases a week" + " (log scale)" * wide, from_zero=not wide)
+    finish(cases, "New cases a week" + (" (log scale)" if wide else ""), from_zero=not wide)
     add_legend(cases, 3)
     labels = [
-        f"{row.incubation_days:g} / {row.infectious_days:g}" + "\n(adopted)" * row.adopted
+        f"{row.incubation_days:g} / {row.infectious_days:g}"
+        + ("\n(adopted)" if row.adopted else "")
         for row in rows.itertuples()
     ]
     _finish_intervals(periods, labels, "R0 by assumed periods")

@@ -28,7 +28,7 @@ def draw(result: Result, series: Series) -> Figure:
         gone = (population * infectious < 0.5) & (rows.index > infectious[:YEAR].idxmax())
         real = trough["second_epidemic"] | ~gone.cummax()
         verdict = "returns" if trough["second_epidemic"] else "dies out"
-        label = f"immunity of {years:g} year{'s' * (years != 1)}: {verdict}"
+        label = f"immunity of {years:g} year{'' if years == 1 else 's'}: {verdict}"
         for axes, values in (shares, 100 * infectious), (people, population * infectious):
             axes.plot(time, values.where(real), color=colour, lw=1.5, label=label)
             axes.plot(time, values.where(~real), ":", color=colour, lw=1)

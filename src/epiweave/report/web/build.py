@@ -30,8 +30,22 @@ HERE = Path(__file__).parent
 STYLES = ("base", "first_screen", "map", "controls", "sections", "print")
 # They run as one module, in this order.
 SCRIPTS = (
-    *("basics", "budget", "state", "colouring", "map_labels", "map", "controls", "search"),
-    *("table", "charts", "locality", "record", "forecast_record", "present", "chapters", "main"),
+    "basics",
+    "budget",
+    "state",
+    "colouring",
+    "map_labels",
+    "map",
+    "controls",
+    "search",
+    "table",
+    "charts",
+    "locality",
+    "record",
+    "forecast_record",
+    "present",
+    "chapters",
+    "main",
 )
 MOST_QUALITY_ROWS = 30
 
