@@ -22,10 +22,9 @@ from epiweave.core.revisions import Revisions
 from epiweave.evaluate.backtest import backtest, summarise
 from epiweave.evaluate.scores import inside_90, weighted_interval_score
 from epiweave.forecast import fit_ensemble
-from epiweave.forecast.hubverse import HUB_LEVELS
 from epiweave.forecast.nowcast import fit_nowcaster
 from epiweave.forecast.nowcast.forecasting import fit_on_nowcast
-from epiweave.forecast.quantiles import quantiles_of, with_nation
+from epiweave.forecast.quantiles import HUB_LEVELS, quantiles_of, with_nation
 from epiweave.inputs.reading import Inputs
 from epiweave.store.sources import inputs_of
 from epiweave.study import Study

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import epiweave
-from epiweave.forecast.nowcast.incomplete import incomplete_end
+from epiweave.forecast.nowcast.nowcaster import incomplete_end
 from epiweave.inputs.frames import panel_from_frames
 
 DATA = Path(os.environ["EPIWEAVE_DATA"], "data")

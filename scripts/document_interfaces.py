@@ -57,16 +57,35 @@ def python() -> Iterator[str]:
     things = {name: getattr(epiweave, name) for name in sorted(names, key=str.lower)}
     for name, thing in (things | {"national.run": national.run}).items():
         yield f"## {name}\n"
-        is_result = thing in (epiweave.Run, epiweave.Results)
-        call = "" if is_result else f"`epiweave.{name}{signature(thing)}`: "
-        yield call + prose(thing.__doc__) + "\n"
+        if thing not in (epiweave.Run, epiweave.Results):
+            yield f"```python\nepiweave.{name}{signature(thing)}\n```\n"
+        yield from described(thing)
         if inspect.isclass(thing):
             public = [member for member in vars(thing) if not member.startswith("_")]
             for member in RUN_MEMBERS if thing is epiweave.Run else public:
                 value = getattr(thing, member)
-                call = signature(value) if inspect.isfunction(value) else ""
-                yield f"- `{member}{call}`: {one_line(value.__doc__)}".removesuffix(": ")
-            yield ""
+                yield f"### `{member}{signature(value) if inspect.isfunction(value) else ''}`\n"
+                yield from described(value)
+
+
+def described(thing: Any) -> Iterator[str]:
+    """Its docstring, with a row for each parameter. It is an error if one has none."""
+    text = inspect.cleandoc(thing.__doc__)
+    about, *rest = re.split(r"\n\n(Args|Returns|Raises):\n", text)
+    sections = dict(zip(rest[::2], rest[1::2], strict=True))
+    yield prose(about) + "\n"
+    entries = re.findall(r"^ {4}(\S.*?): (.*(?:\n {8}.*)*)", sections.pop("Args", ""), re.MULTILINE)
+    if entries:
+        yield "| Parameter | Meaning |\n|---|---|"
+        for names, meaning in entries:
+            yield f"| `{names.replace(', ', '`, `')}` | {one_line(meaning)} |"
+        yield ""
+    for heading, body in sections.items():
+        yield f"**{heading}** {one_line(body)}\n"
+    if callable(thing) and thing not in (epiweave.Run, epiweave.Results):
+        told = {name.lstrip("*") for names, _ in entries for name in names.split(", ")}
+        if wrong := told ^ (inspect.signature(thing).parameters.keys() - {"self"}):
+            raise ValueError(f"The docstring of {thing.__name__} is wrong about {sorted(wrong)}.")
 
 
 def signature(thing: Any) -> str:
@@ -79,9 +98,9 @@ def signature(thing: Any) -> str:
     return str(inspect.Signature(bare))
 
 
-def prose(docstring: str | None) -> str:
-    """One paragraph, but for an indented formula, which keeps its lines."""
-    parts = re.split(r"\n\n((?: {4}.*\n)+)\n", inspect.cleandoc(docstring or ""))
+def prose(text: str) -> str:
+    """Each paragraph on one line, but for an indented formula, which keeps its lines."""
+    parts = re.split(r"\n\n", text)
     return "\n\n".join(part.rstrip() if part.startswith(" ") else one_line(part) for part in parts)
 
 

@@ -11,7 +11,7 @@ import shapely
 
 from epiweave.core.arrays import Floats, Ints
 from epiweave.simulation.chance import Chance
-from epiweave.simulation.names import invent_names
+from epiweave.simulation.country import invent_names
 
 FOLDER = Path(__file__).parents[1] / "data" / "tutorial"
 SEED, DISTRICTS, WEEKS = 1, 30, 18

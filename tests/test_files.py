@@ -2,9 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from epiweave.store.csv_text import csv_text
-from epiweave.store.files import read_table, replacing, write_long_table, write_table
-from epiweave.store.grids import read_grid, write_grid
+from epiweave.store.files import csv_text, read_table, replacing, write_long_table, write_table
+from epiweave.store.panel import read_grid, write_grid
 
 
 @pytest.mark.parametrize("write", [write_table, write_long_table])

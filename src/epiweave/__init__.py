@@ -9,8 +9,7 @@ from epiweave.core.caches import ensure_cache_folder
 if TYPE_CHECKING:
     from epiweave.api import EndemicEpidemic, Results
     from epiweave.api.advice import recommend
-    from epiweave.api.forecasting import forecast_cases
-    from epiweave.api.nowcast import nowcast_cases, reproduction_number
+    from epiweave.api.forecasting import forecast_cases, nowcast_cases, reproduction_number
     from epiweave.core.errors import InputError
     from epiweave.network import to_networkx
     from epiweave.network.cascade.ranking import cascade
@@ -43,9 +42,9 @@ _HOMES = {
     "Run": "store.run:Run",
     "cascade": "network.cascade.ranking:cascade",
     "forecast_cases": "api.forecasting:forecast_cases",
-    "nowcast_cases": "api.nowcast:nowcast_cases",
+    "nowcast_cases": "api.forecasting:nowcast_cases",
     "open": "store.run:Run.open",
-    "reproduction_number": "api.nowcast:reproduction_number",
+    "reproduction_number": "api.forecasting:reproduction_number",
     "recommend": "api.advice:recommend",
     "run": "pipeline.launch:run",
     "workflow_file": "pipeline.launch:workflow_file",

@@ -13,8 +13,7 @@ from epiweave.cli import main
 from epiweave.control.impact import Intervention
 from epiweave.core.panel import Panel
 from epiweave.evaluate.simulation_study import score_strategies
-from epiweave.evaluate.simulation_study.recovery import compare_with_truth
-from epiweave.evaluate.simulation_study.rounds import cases_under
+from epiweave.evaluate.simulation_study.rounds import cases_by_day, compare_with_truth
 from epiweave.simulation import invent_world
 from epiweave.simulation.interventions import restrict
 from epiweave.simulation.world import commuting_world
@@ -79,8 +78,8 @@ def test_a_country_of_commuters_meets_as_they_travel():
 def test_doing_nothing_averts_exactly_nothing(epidemic):
     _, state = epidemic.run(200)
     usual = epidemic.run(20, state)[0].sum()
-    assert cases_under(epidemic, state, Intervention(1, 1, 1), np.zeros(30), 20) == usual
-    assert cases_under(epidemic, state, Intervention(links_cut=1), np.ones(30), 20) < usual
+    assert cases_by_day(epidemic, state, Intervention(1, 1, 1), np.zeros(30), 20)[-1] == usual
+    assert cases_by_day(epidemic, state, Intervention(links_cut=1), np.ones(30), 20)[-1] < usual
 
 
 def test_a_restriction_cuts_both_directions_and_spares_the_rest(epidemic):

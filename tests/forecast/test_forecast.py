@@ -9,8 +9,7 @@ from small_study import make_places
 from epiweave import InputError
 from epiweave.core.panel import Panel
 from epiweave.evaluate.backtest import backtest, summarise
-from epiweave.evaluate.baseline import baseline_quantiles
-from epiweave.evaluate.scores import weighted_interval_score
+from epiweave.evaluate.scores import baseline_quantiles, weighted_interval_score
 from epiweave.forecast import fit_forecaster
 from epiweave.forecast.quantiles import LEVELS, QUANTILES, forecast_from
 from epiweave.store.sources import inputs_of

@@ -9,7 +9,7 @@ from small_study import make_places
 
 import epiweave
 from epiweave.cli import main
-from epiweave.evaluate.forecast_record import Record
+from epiweave.evaluate.backtest import Record
 from epiweave.store.run import Run
 from epiweave.store.sources import inputs_of
 from epiweave.study import load_study

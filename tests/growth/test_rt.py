@@ -11,8 +11,8 @@ from small_study import ROOT
 import epiweave
 from epiweave.core.calendars import DAILY
 from epiweave.core.errors import InputError
-from epiweave.forecast.growth.generation import lag_weights
 from epiweave.forecast.growth.ratios import causes_of, ratio_of
+from epiweave.forecast.growth.tables import lag_weights
 from epiweave.study.growth import PRESETS, GenerationTime
 
 GENERATION = {"mean": 5, "sd": 2}

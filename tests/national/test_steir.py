@@ -10,8 +10,8 @@ from epiweave import national
 from epiweave.national import steir_fit
 from epiweave.national.arrivals import find_arrivals
 from epiweave.national.series import Series
-from epiweave.national.settings import check_settings
 from epiweave.national.steir import AS_DESCRIBED, PUBLISHED, case_curves
+from epiweave.study.loading import check_settings
 
 
 def reading(solver, travel_from, t2=95):

@@ -8,8 +8,8 @@ import pytest
 from click.testing import CliRunner
 
 from epiweave.cli import main
-from epiweave.network.null_model import NullModel
 from epiweave.network.scale_free import TailTests
+from epiweave.network.topology import NullModel
 from epiweave.store.files import read_json, read_table, write_json, write_table
 from epiweave.store.layout import Layout
 

@@ -3,7 +3,7 @@ import networkx as nx
 import pandas as pd
 
 import epiweave
-from epiweave.store.graph import write_graphml
+from epiweave.store.windows import write_graphml
 
 EDGES = pd.DataFrame({"source": list("sasbt"), "target": list("atbts"), "weight": [1, 1, 8, 8, 0]})
 

@@ -5,7 +5,7 @@ from scipy.stats import theilslopes, ttest_1samp
 
 from epiweave.network.steady_state import steady_since, theil_sen_slope, trends
 from epiweave.network.verdicts import summarise
-from epiweave.store.topology import tabulate_topology
+from epiweave.store.windows import tabulate_topology
 from epiweave.study.network import NetworkSettings
 
 SETTINGS = NetworkSettings()

@@ -6,8 +6,7 @@ import pandas as pd
 import pytest
 
 from epiweave.network import find_communities, measure_topology
-from epiweave.network.null_model import NullModel, compare_with_rewirings
-from epiweave.network.topology import affordable_method
+from epiweave.network.topology import NullModel, affordable_method, compare_with_rewirings
 
 
 def edges_of(graph, seed=0):

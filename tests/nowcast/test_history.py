@@ -9,7 +9,7 @@ import yaml
 from delayed_reports import all_reports, counts_on, known, places
 
 from epiweave.report.growth import CurrentGrowth
-from epiweave.steps.nowcast import assess_present, draw_growth
+from epiweave.steps.forecast import assess_present, draw_growth
 from epiweave.steps.sources import read_inputs
 from epiweave.store.run import Run
 from epiweave.study.loading import load_study

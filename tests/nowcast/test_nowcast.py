@@ -5,7 +5,7 @@ from delayed_reports import DELAYS, all_reports, counts_on, known, places, versi
 
 import epiweave
 from epiweave.forecast.nowcast import fit_nowcaster
-from epiweave.forecast.nowcast.incomplete import incomplete_end
+from epiweave.forecast.nowcast.nowcaster import incomplete_end
 from epiweave.inputs.frames import panel_from_frames
 
 SIZES = [2000, 1000, 500, 200]

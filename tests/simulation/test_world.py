@@ -5,7 +5,7 @@ from scipy.spatial import KDTree
 
 from epiweave.core.geography import distances_km, unit_vectors
 from epiweave.simulation.chance import Chance
-from epiweave.simulation.names import invent_names
+from epiweave.simulation.country import invent_names
 from epiweave.store.simulation import read_outline
 
 

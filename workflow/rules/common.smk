@@ -5,7 +5,7 @@ from epiweave.pipeline.calls import call, clear_leftovers, publish, run_epiweave
 from epiweave.store.files import labelled
 from epiweave.store.fingerprint import FINGERPRINTED
 from epiweave.store.sources import source_files
-from epiweave.store.spans import count_windows
+from epiweave.store.panel import count_windows
 
 # The counts as the models see them, with the tables that only some studies have.
 PANEL = {

@@ -17,7 +17,7 @@ rule assess_present:
     resources:
         **needs("assess_present"),
     run:
-        call("nowcast.assess_present", input, output, log)
+        call("forecast.assess_present", input, output, log)
 
 
 rule forecast_cases:

@@ -64,4 +64,4 @@ rule fit_baseline:
     resources:
         **needs("fit_baseline"),
     run:
-        call("baseline.fit_baseline", input, output, log)
+        call("fits.fit_baseline", input, output, log)

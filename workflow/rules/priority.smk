@@ -29,7 +29,7 @@ rule assess_doubt:
     resources:
         **needs("assess_doubt"),
     run:
-        call("comparators.assess_doubt", input, output, log)
+        call("priorities.assess_doubt", input, output, log)
 
 
 rule compare_strategies:
@@ -53,7 +53,7 @@ rule compare_strategies:
     resources:
         **needs("compare_strategies"),
     run:
-        call("comparators.compare_strategies", input, output, log)
+        call("priorities.compare_strategies", input, output, log)
 
 
 rule spend_budget:

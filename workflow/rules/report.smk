@@ -42,7 +42,7 @@ rule draw_growth:
     resources:
         **needs("draw_growth"),
     run:
-        call("nowcast.draw_growth", input, output, log)
+        call("forecast.draw_growth", input, output, log)
 
 
 rule keep_priorities:

@@ -4,7 +4,6 @@ from datetime import date
 from typing import Any
 
 import pandas as pd
-from pydantic import ValidationError
 
 from epiweave.api.model import as_day
 from epiweave.control import recommendation
@@ -18,7 +17,7 @@ from epiweave.inputs.frames import panel_from_frames
 from epiweave.study import Study
 from epiweave.study.control import BudgetSettings
 from epiweave.study.forecast import ForecastSettings
-from epiweave.study.loading import describe_faults
+from epiweave.study.loading import validated
 
 
 def recommend(
@@ -37,20 +36,22 @@ def recommend(
 ) -> pd.DataFrame:
     """Every locality, by the cases expected to be averted for each unit of the budget.
 
-    The frames are those of `EndemicEpidemic`. `options` are the keys of a study's `cases` section.
-    `days` is the forecast's horizon. The keys of a study's `budget` section go in `budget`, or
-    stand alone, as in `doses=50_000`; with no amount, a tenth of the people are vaccinated.
-    The result has the columns of recommended.csv. Its
-    `attrs["summary"]` is recommended.json, and `attrs["quality"]` lists every repair to the counts.
-    With age groups, `attrs["groups"]` has the rows of recommended_groups.csv.
+    Args:
+        cases, localities, links, population, contacts, start, end, options: As for
+        `EndemicEpidemic`.
+        days: The forecast's horizon.
+        budget: The keys of a study's `budget` section. With no amount, a tenth of the people are
+            vaccinated.
+        **keys: The same keys on their own, as in `doses=50_000`.
+
+    Returns:
+        The columns of recommended.csv. `attrs["summary"]` is recommended.json, `attrs["quality"]`
+        lists every repair to the counts, and `attrs["groups"]` has the rows of
+        recommended_groups.csv.
     """
-    try:
-        spending = BudgetSettings.model_validate((budget or {}) | keys)
-        study = Study.model_construct(
-            name="", budget=spending, forecast=ForecastSettings(days=days)
-        )
-    except ValidationError as error:
-        raise InputError("\n".join(describe_faults(error, "recommend"))) from None
+    spending = validated(BudgetSettings, (budget or {}) | keys, "recommend")
+    horizon = validated(ForecastSettings, {"days": days}, "recommend")
+    study = Study.model_construct(name="", budget=spending, forecast=horizon)
     period: dict[str, Any] = {"start": as_day(start, "start"), "end": as_day(end, "end")}
     inputs = panel_from_frames(
         cases,

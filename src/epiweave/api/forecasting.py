@@ -1,22 +1,27 @@
-"""The run's forecast, from data frames."""
+"""Forecasts, nowcasts and reproduction numbers, from data frames."""
 
 import warnings
+from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
 import pandas as pd
-from pydantic import ValidationError
 
 from epiweave.api.model import as_day
 from epiweave.core.errors import InputError
 from epiweave.core.notices import Notice
 from epiweave.forecast.groups import forecast_with_groups
+from epiweave.forecast.growth import Growth, growth_of
 from epiweave.forecast.nowcast import fit_nowcaster
 from epiweave.forecast.nowcast.forecasting import fit_on_nowcast
+from epiweave.forecast.nowcast.tables import Nowcast, nowcast_from
 from epiweave.forecast.quantiles import Forecast
 from epiweave.inputs.frames import panel_from_frames
 from epiweave.study.forecast import ForecastSettings
-from epiweave.study.loading import describe_faults
+from epiweave.study.growth import RtSettings
+from epiweave.study.loading import validated
+
+_INCREMENTS = {"report_date": "report_date", "repeated": "sum", "cumulative": False, "rolling": 1}
 
 
 def forecast_cases(
@@ -35,14 +40,15 @@ def forecast_cases(
 ) -> Forecast:
     """The ensemble's forecast: `.localities`, `.national`, `.groups` and `.to_hubverse()`.
 
-    The frames are those of `EndemicEpidemic`. Every column of `covariate_values` but `date` and
-    `locality` is a covariate. Gives a `RuntimeWarning` if the past is too short to learn from.
-    `options` are the keys of a study's `cases` section.
+    Gives a `RuntimeWarning` if the past is too short to learn from.
+
+    Args:
+        cases, localities, links, population, start, end, options: As for `EndemicEpidemic`.
+        days: How far ahead to forecast.
+        covariate_values: Every column but `date` and `locality` is a covariate.
+        draws, seed: The number of predictive samples, and what drives them.
     """
-    try:
-        settings = ForecastSettings(days=days, draws=draws)
-    except ValidationError as error:
-        raise InputError("\n".join(describe_faults(error, "forecast_cases"))) from None
+    settings = validated(ForecastSettings, {"days": days, "draws": draws}, "forecast_cases")
     columns = getattr(covariate_values, "columns", ())
     inputs = panel_from_frames(
         cases,
@@ -59,3 +65,62 @@ def forecast_cases(
     if forecaster.fell_back:
         warnings.warn(str(Notice("forecast_fell_back")), RuntimeWarning, stacklevel=2)
     return forecast_with_groups(forecaster, settings.days, settings.draws, seed)
+
+
+def nowcast_cases(
+    reports: pd.DataFrame,
+    localities: pd.DataFrame,
+    sum_days: int = 7,
+    *,
+    days: int = 28,
+    draws: int = 1000,
+    seed: int = 2020,
+    options: Mapping[str, Any] | None = None,
+) -> Nowcast:
+    """What the recent counts will come to: `.localities`, `.national` and `.to_hubverse()`.
+
+    Args:
+        reports: `date`, `report_date`, `locality` and `cases`: the change that was published on
+            that day, which may be negative. Without `cases` each row is a case; with `as_of` in the
+            place of `report_date`, the rows are versions of whole counts.
+        localities, options: As for `EndemicEpidemic`.
+        sum_days: Each row of the result is the sum of so many days, up to its date.
+        days: The result starts so many days before the last.
+        draws, seed: The number of predictive samples, and what drives them.
+    """
+    for name, value, least in ("sum_days", sum_days, 1), ("days", days, 0), ("draws", draws, 20):
+        if not pd.api.types.is_integer(value) or value < least:
+            raise InputError(f"`{name}` is {value!r}. Give a whole number from {least} up.")
+    has_versions = "as_of" in getattr(reports, "columns", ()) and "report_date" not in reports
+    options = ({"repeated": "last"} if has_versions else _INCREMENTS) | dict(options or {})
+    inputs = panel_from_frames(reports, localities, options=options)
+    nowcaster = fit_nowcaster(inputs.panel, inputs.reporting.revisions)
+    if not nowcaster.has_learnt:
+        warnings.warn(str(Notice("no_delay")), RuntimeWarning, stacklevel=2)
+    summed = inputs.panel.calendar.steps_covering(sum_days)
+    return nowcast_from(nowcaster, days, summed, draws, seed)
+
+
+def reproduction_number(
+    cases: pd.DataFrame,
+    localities: pd.DataFrame,
+    generation_time: str | Mapping[str, float] | None = None,
+    *,
+    seed: int = 2020,
+    options: Mapping[str, Any] | None = None,
+    **settings: Any,
+) -> Growth:
+    """Rt, the growth rate and the doubling time by date: `.localities` and `.national`.
+
+    Rt is a window's cases over earlier cases weighted by the generation time (Cori et al., 2013).
+
+    Args:
+        cases, localities, options: As for `EndemicEpidemic`. `options` may name a `report_date`.
+        generation_time: A preset's name, or `{"mean": 5, "sd": 2}`. Without it there is no Rt.
+        seed: Drives the nowcast's samples.
+        **settings: The other keys of a study's `rt` section.
+    """
+    settings["generation_time"] = generation_time
+    chosen = validated(RtSettings, settings, "reproduction_number")
+    inputs = panel_from_frames(cases, localities, options=options)
+    return growth_of(fit_nowcaster(inputs.panel, inputs.reporting.revisions), chosen, seed)

@@ -4,30 +4,32 @@ from datetime import date
 from typing import Any
 
 import pandas as pd
-from pydantic import ValidationError
 
 from epiweave.api.results import Results
 from epiweave.core.errors import InputError
 from epiweave.inputs.frames import panel_from_frames
 from epiweave.model.fit import fit_panel
-from epiweave.study.loading import describe_faults
+from epiweave.study.loading import validated
 from epiweave.study.model import ModelSettings
 
 
 class EndemicEpidemic:
-    """The locality model of Najem et al. (2022).
+    """The locality model of Najem et al. (2022). Every repair to the counts is in `quality`.
 
         Y[i,t] ~ NegBin(mu, variance mu (1 + psi mu))
         mu = lambda[i,t] Y[i,t-1] + phi[i,t] sum_j w[i,j] Y[j,t-1] + nu[i,t] e[i]
 
-    `cases` has the columns `date`, `locality` and `cases`, or a date index and a column for each
-    locality; NaN is a missing count. `localities` has `locality`, `population`, `lon` and `lat`.
-    `links` and `covariate_values` are frames like the study's `links` and `covariates` files.
-    For age groups, `cases` and `population` have a column `group`, and `contacts` is a square
-    frame. A column `date` in `population` or `links` makes them change.
-    `settings` are the keys of a study's `model` section, such as `slopes="common"`, and
-    `options` those of its `cases` section, such as `cumulative`.
-    Every repair to the counts is listed in `quality`.
+    Args:
+        cases: The columns `date`, `locality` and `cases`, with `group` for age groups; or a date
+            index and a column for each locality. NaN is a missing count.
+        localities: The columns `locality`, `population`, `lon` and `lat`.
+        links, covariate_values: Like a study's `links` and `covariates` files.
+        start, end: The first and last dates to use.
+        population: By `group`, for age groups. A column `date`, here or in `links`, makes it
+            change.
+        contacts: A square frame of the contacts between age groups.
+        options: The keys of a study's `cases` section, such as `cumulative`.
+        **settings: The keys of a study's `model` section, such as `slopes="common"`.
     """
 
     def __init__(
@@ -44,10 +46,7 @@ class EndemicEpidemic:
         options: dict[str, Any] | None = None,
         **settings: Any,
     ) -> None:
-        try:
-            self.settings = ModelSettings(**settings)
-        except ValidationError as error:
-            raise InputError("\n".join(describe_faults(error, "EndemicEpidemic"))) from None
+        self.settings = validated(ModelSettings, settings, "EndemicEpidemic")
         if (links is None) != (self.settings.coupling == "distance"):
             raise InputError("Give `links` together with `coupling='links'` or `coupling='hops'`.")
         if (covariate_values is None) == bool(self.settings.columns):

@@ -5,7 +5,6 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from epiweave.api.summary import Summary, summarise
 from epiweave.core.arrays import Floats
 from epiweave.core.errors import InputError
 from epiweave.forecast import fit_forecaster
@@ -13,9 +12,16 @@ from epiweave.forecast.quantiles import Forecast, forecast_from
 from epiweave.model import diagnostics
 from epiweave.model.dynamics import Dynamics, dynamics_after, dynamics_within
 from epiweave.model.fit import Fit
-from epiweave.model.remarks import warnings_of
+from epiweave.model.remarks import notes_on, warnings_of
 from epiweave.network.transmission import transmission_of
 from epiweave.study.forecast import ForecastSettings
+
+
+class Summary(str):
+    """Text that a prompt or a notebook shows without quotes."""
+
+    def __repr__(self) -> str:
+        return str(self)
 
 
 class Results:
@@ -40,14 +46,23 @@ class Results:
             warnings.warn(self.warnings[0], RuntimeWarning, stacklevel=3)
 
     def summary(self) -> Summary:
+        """The fit on one screen, to print."""
         return summarise(self._fit)
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Wald intervals for `params`."""
+        """Wald intervals for `params`.
+
+        Args:
+            alpha: The chance that an interval misses.
+        """
         return self._fit.inference.common_table(1 - alpha).set_index("term")[["lower", "upper"]]
 
     def locality_params(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Each locality's own coefficients, with errors, intervals and whether they ran off."""
+        """Each locality's own coefficients, with errors, intervals and whether they diverged.
+
+        Args:
+            alpha: The chance that an interval misses.
+        """
         return self._fit.inference.locality_table(1 - alpha)
 
     @property
@@ -57,13 +72,15 @@ class Results:
 
     @property
     def resid(self) -> pd.DataFrame:
+        """The counts less `fittedvalues`."""
         design = self._fit.design
         return design.reported[design.settings.memory :] - self.fittedvalues
 
     def predict(self, steps: int | None = None) -> pd.DataFrame:
-        """`fittedvalues`; or, given `steps`, this model's mean for so many steps past the data.
+        """The model's mean. Time trends run on, which soon goes wrong: to project, use `forecast`.
 
-        Time trends run on, which soon goes wrong. To project, use `forecast`.
+        Args:
+            steps: So many past the data. Without them, this is `fittedvalues`.
         """
         if steps is None:
             return self.fittedvalues
@@ -73,9 +90,11 @@ class Results:
     def simulate(
         self, steps: int | None = None, repetitions: int = 1, seed: int | None = None
     ) -> pd.DataFrame:
-        """Random counts: over the fitted dates from their first counts, or `steps` past the data.
+        """Random counts, indexed by `simulation` and `date`.
 
-        The rows are indexed by `simulation` and `date`.
+        Args:
+            steps: So many past the data. Without them, the fitted dates from their first counts.
+            repetitions, seed: How many simulations, and what drives them.
         """
         _require_positive(repetitions, "repetitions")
         dynamics = self._dynamics(steps)
@@ -89,6 +108,9 @@ class Results:
         """`.localities` and `.national` quantiles, from the short-memory model on the same data.
 
         That is neither the fitted model nor a run's ensemble, which `forecast_cases` gives.
+
+        Args:
+            days, seed: How far ahead, and what drives the predictive samples.
         """
         _require_positive(days, "days")
         settings = ForecastSettings()
@@ -98,7 +120,7 @@ class Results:
         return forecast_from(forecaster, days, settings.draws, seed, whole_weeks=False)
 
     def components(self) -> pd.DataFrame:
-        """The within, between and travel parts of each fitted value."""
+        """The within, between and endemic (`travel`) components of each fitted value."""
         return diagnostics.components_of(self._fit)
 
     def scores(self) -> pd.Series:
@@ -106,6 +128,7 @@ class Results:
         return pd.Series(diagnostics.scores_of(self._fit))
 
     def pit(self) -> pd.DataFrame:
+        """The histogram of the probability integral transform, which is flat if calibrated."""
         return diagnostics.pit_of(self._fit)
 
     def zeros(self) -> pd.DataFrame:
@@ -113,6 +136,7 @@ class Results:
         return diagnostics.zeros_of(self._fit)
 
     def compare_families(self) -> pd.DataFrame:
+        """The negative binomial beside the Poisson, by likelihood and AIC."""
         return diagnostics.compare_families(self._fit)
 
     def rates(self) -> pd.DataFrame:
@@ -124,6 +148,7 @@ class Results:
         return transmission_of(self._fit).rename_axis(index="target", columns="source")
 
     def dominant_eigenvalue(self) -> float:
+        """Of the epidemic components on the last date. Above 1, cases grow by themselves."""
         return self._fit.dominant_eigenvalue()
 
     @property
@@ -149,3 +174,35 @@ class Results:
 def _require_positive(value: int, name: str) -> None:
     if not isinstance(value, int | np.integer) or value < 1:
         raise InputError(f"`{name}` is {value!r}. Give a whole number, 1 or more.")
+
+
+def summarise(fit: Fit) -> Summary:
+    design, inference = fit.design, fit.inference
+    settings, dates = design.settings, design.panel.dates
+    by_age = f" in {design.group_count} age groups" if design.group_count > 1 else ""
+    facts = {
+        "Family": settings.family,
+        "Terms": f"{settings.slopes} slopes, {settings.intercepts} intercepts, "
+        f"shrinkage {settings.shrinkage}",
+        "Data": f"{design.locality_count:,} localities{by_age}, "
+        f"{dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}",
+        "Converged": "yes" if fit.converged else "NO",
+        "Log-likelihood": f"{fit.loglik:,.2f}",
+        "AIC": f"{fit.aic:,.2f}, with {inference.effective_parameters:,.1f} effective parameters",
+        "Shares": ", ".join(f"{name} {share:.1%}" for name, share in fit.shares.items()),
+    }
+    if spreads := inference.departure_sds():
+        facts["SD by locality"] = ", ".join(f"{term} {sd:.3g}" for term, sd in spreads.items())
+    table = inference.common_table().set_index("term").rename_axis(None).drop(columns="ran_off")
+    table = table.rename(columns={"lower": "[0.025", "upper": "0.975]"})
+    lines = [
+        "Endemic-epidemic model",
+        *(f"{name + ':':16}{fact}" for name, fact in facts.items()),
+        "",
+        table.to_string(float_format="{:.4f}".format),
+        "",
+        *([] if settings.slopes == "none" else ["Trends are per 100 days."]),
+        *(f"Warning: {warning}" for warning in warnings_of(fit)),
+        *notes_on(fit),
+    ]
+    return Summary("\n".join(lines))

@@ -1,11 +1,13 @@
 """A locality's rank, traced back to the counts in plain sentences."""
 
+import unicodedata
 from collections.abc import Iterable
 from itertools import groupby
 from pathlib import Path
 from textwrap import TextWrapper
 
-from epiweave.audit.explain_advice import advice_paragraph
+import pandas as pd
+
 from epiweave.audit.explain_fit import coefficients_paragraph, counts_paragraph, quality_paragraph
 from epiweave.audit.explain_rank import (
     edges_paragraph,
@@ -15,15 +17,19 @@ from epiweave.audit.explain_rank import (
     warnings_paragraph,
 )
 from epiweave.audit.findings import Findings
-from epiweave.audit.naming import find_locality
 from epiweave.audit.output import Output
 from epiweave.audit.provenance import check_hashes
-from epiweave.audit.trace import Paragraph, Trace
-from epiweave.core.errors import InputError, printable
+from epiweave.audit.reading import read_json
+from epiweave.audit.trace import Paragraph, Trace, figure
+from epiweave.core.errors import InputError, did_you_mean, printable
+from epiweave.core.words import counted
 from epiweave.store.files import SIMULATED
+from epiweave.store.layout import Layout
 
 WIDTH = 100
 OF_A_FIT = (uncertainty_paragraph, removal_paragraph, edges_paragraph, coefficients_paragraph)
+LISTED = 12
+NAMED_SOURCES = 3
 
 
 def explain(output: Output, locality: str) -> str:
@@ -80,3 +86,64 @@ def _laid_out(paragraph: Paragraph, output: Output) -> str:
 def _filled(text: str, first: str, later: str) -> str:
     wrapper = TextWrapper(WIDTH, first, later, break_long_words=False, break_on_hyphens=False)
     return wrapper.fill(printable(text))
+
+
+def find_locality(wanted: str, localities: pd.DataFrame) -> str:
+    """An id, or else a name that only one locality has. Case and accents count only if needed."""
+    if wanted in localities.index:
+        return wanted
+    names = localities["name"]
+    for fold in (str, _folded):
+        matches = names[names.map(fold) == fold(wanted)]
+        if len(matches) == 1:
+            return matches.index[0]
+        if len(matches):
+            raise InputError(
+                f"{len(matches)} localities are named '{wanted}'. "
+                f"Give one of their ids: {_choices(localities.loc[matches.index])}."
+            )
+    within = localities[[_folded(wanted) in _folded(name) for name in names]]
+    hint = did_you_mean(wanted, [*names, *localities.index])
+    if len(within):
+        hint = f" These have it in their names: {_choices(within)}."
+    raise InputError(f"inputs/localities.csv has no id or name '{wanted}'.{hint}")
+
+
+def _choices(localities: pd.DataFrame) -> str:
+    rows = localities.head(LISTED).itertuples()
+    choices = [f"{row.Index} ({row.name}; {row.population:,.0f} people)" for row in rows]
+    return ", ".join(choices) + (" and more" if len(localities) > LISTED else "")
+
+
+def _folded(name: str) -> str:
+    letters = unicodedata.normalize("NFKD", " ".join(name.casefold().split()))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def advice_paragraph(trace: Trace) -> Paragraph:
+    files, table = trace.output.files, trace.output.recommended.set_index("locality")
+    row, summary = table.loc[trace.locality], read_json(files.recommended_summary)
+    people = trace.output.localities.loc[trace.locality, "population"]
+    averted = figure(row["averted"] / max(people, 1) * 1e5)
+    sentences = [
+        f"It has rank {row['rank']:,.0f} of {len(table):,}, and is "
+        f"{'among' if row['chosen'] else 'not among'} the {table['chosen'].sum():,} that the "
+        f"budget of {summary['budget']:,} {summary['unit']} covers.",
+        row["reason"],
+        f"The 95% interval of those cases is {row['lower']:,.0f} to {row['upper']:,.0f}.",
+        f"The cases that {summary['measure']} there alone is expected to avert in "
+        f"{summary['days']} days come to {figure(row['averted'])}, or {averted} for each 100,000 "
+        f"people. It belongs on the list in {row['chance']:.0%} of "
+        f"{counted(summary['draws'], 'simulated future')}.",
+    ]
+    if pd.notna(row["previous_rank"]):
+        sentences.append(f"On {summary['previous_day']} it had rank {row['previous_rank']:,.0f}.")
+    links = trace.output.table(Layout.spread)
+    links = links[links["target"] == trace.locality]
+    sent = (
+        links.set_index("source")["weight"].mul(trace.window.recent.sum()).nlargest(NAMED_SOURCES)
+    )
+    if sources := [trace.named(source) for source in sent.index[sent > 0]]:
+        sentences.append(f"The links bring it most cases from {', '.join(sources)}.")
+    sentences += [f"{n['severity'].capitalize()}: {n['text']}" for n in summary["notices"]]
+    return Paragraph("Recommendation", [files.recommended_table, files.spread], sentences)

@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import json
+import re
 import zlib
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from epiweave.audit.findings import Check, Findings, Unusable
 from epiweave.audit.output import Output
 from epiweave.audit.provenance import hash_file
 from epiweave.audit.reading import read_json, unreadable
+from epiweave.core.errors import InputError
 from epiweave.store.files import SIMULATED
 
 # Those of the fingerprint's files that a folder of the history keeps.
@@ -144,3 +146,34 @@ def _is_part(part: Any, whole: Any) -> bool:
     if isinstance(part, dict) and isinstance(whole, dict):
         return all(key in whole and _is_part(value, whole[key]) for key, value in part.items())
     return part == whole
+
+
+def confirm(output: Output, typed: str, findings: Findings) -> list[str]:
+    """Says whose it is, unless there are findings. With nothing typed, it is the folder's own."""
+    files, digits = output.files, re.sub(r"[\s-]", "", typed.lower())
+    if typed and not re.fullmatch("[0-9a-f]{16}", digits):
+        raise InputError(
+            f"'{typed}' is no fingerprint. Give the 16 letters and digits at the foot of a "
+            "hand-out, as in 3f9a-12bc-77de-0a41."
+        )
+    if not files.fingerprint.exists() and not files.recommended_table.exists():
+        raise InputError(f"{files.root} has no fingerprint. Run the study again to give it one.")
+    check_fingerprint(output, findings)
+    links = check_history(output, findings)
+    with findings.about(files.fingerprint, files.history_index) as check:
+        asked = "-".join(re.findall("....", digits)) or output.fingerprint
+        folders = ", ".join(f"history/{name}/" for name in kept_under(output, links, asked))
+        fault = f"is {output.fingerprint}, and no earlier run here has {asked} either"
+        if check.holds(folders, fault) and not findings.found:
+            whose = "the latest run's" if asked == output.fingerprint else "an earlier run's"
+            return [f"The fingerprint {asked} is {whose}. Its lists are unchanged in {folders}."]
+    return []
+
+
+def is_finished(output: Output) -> bool:
+    """Whether a whole run has followed the latest recommendation."""
+    findings, files = Findings(output.files.root), output.files
+    with findings.about(files.manifest):
+        links = read_json(files.history_index)["chain"]
+        return output.lists(files.changes) and read_json(files.changes)["link"] == links[-1]["hash"]
+    return False

@@ -32,7 +32,7 @@ _MODULES = [module.name for module in iter_modules(__path__) if module.name != "
 STEPS = {
     "countries": ("national:fit_countries", None),
     "diagnose": ("fits:diagnose_fit", "--window"),
-    "doubt": ("comparators:assess_doubt", "--window"),
+    "doubt": ("priorities:assess_doubt", "--window"),
     "download": ("sources:download", None),
     "figures": ("handouts:draw_figures", None),
     "fit": ("fits:fit_window", "--window"),
@@ -44,7 +44,7 @@ STEPS = {
     "priority": ("priorities:list_priorities", "--window"),
     "read": ("sources:read_inputs", None),
     "simulate": ("sources:simulate_epidemic", None),
-    "strategies": ("comparators:compare_strategies", "--window"),
+    "strategies": ("priorities:compare_strategies", "--window"),
     "topology": ("networks:gather_topology", "--windows"),
 }
 # These hand the real streams on: to the progress bars, and to each job's log.

@@ -4,9 +4,9 @@ from textwrap import fill
 import click
 
 from epiweave.audit.auditing import NOT_RECOMPUTED, Audit, audit
-from epiweave.audit.confirming import confirm, is_finished
 from epiweave.audit.coverage import coverage_of
 from epiweave.audit.findings import Findings
+from epiweave.audit.history import confirm, is_finished
 from epiweave.audit.output import Output
 from epiweave.audit.removals import RemovalSample
 from epiweave.cli import say

@@ -2,16 +2,14 @@ from pathlib import Path
 from typing import Any
 
 import click
-from pydantic import ValidationError
 
 from epiweave.cli import say, study_argument
 from epiweave.cli.steps import by_hand
-from epiweave.core.errors import InputError
 from epiweave.steps.budget import spend_budget, what_if
 from epiweave.store.run import Run
 from epiweave.study import Study
 from epiweave.study.control import STRATEGIES, UNITS, BudgetSettings
-from epiweave.study.loading import describe_faults
+from epiweave.study.loading import validated
 
 
 @click.command("budget")
@@ -46,7 +44,4 @@ def command(study: Study, window: int | None, output: Path | None, **options: An
 def _changed(settings: BudgetSettings, changes: dict[str, Any]) -> BudgetSettings:
     """An amount on the command line replaces the study's, whatever the unit of each."""
     kept = settings.model_dump() | (dict.fromkeys(UNITS) if set(UNITS) & set(changes) else {})
-    try:
-        return BudgetSettings.model_validate(kept | changes)
-    except ValidationError as error:
-        raise InputError("\n".join(describe_faults(error, "The budget"))) from None
+    return validated(BudgetSettings, kept | changes, "The budget")

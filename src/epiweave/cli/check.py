@@ -1,14 +1,14 @@
 import click
 
 from epiweave.cli import study_argument
-from epiweave.forecast.nowcast.incomplete import incomplete_end
+from epiweave.forecast.nowcast.nowcaster import incomplete_end
 from epiweave.inputs.check.summary import summarise
 from epiweave.inputs.quality import Ledger
 from epiweave.store.files import SIMULATED
 from epiweave.store.layout import Layout
 from epiweave.store.sources import inputs_of, require_downloads
 from epiweave.study import Study
-from epiweave.study.sources import CountriesSettings
+from epiweave.study.inputs import CountriesSettings
 
 
 @click.command("check")

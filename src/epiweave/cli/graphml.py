@@ -4,8 +4,8 @@ import click
 
 from epiweave.cli import study_argument, window_option
 from epiweave.pipeline.stamps import distrust_results
-from epiweave.store.graph import write_graphml
 from epiweave.store.run import Run
+from epiweave.store.windows import write_graphml
 from epiweave.study import Study
 
 

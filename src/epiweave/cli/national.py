@@ -10,12 +10,12 @@ import yaml
 
 from epiweave.cli import say
 from epiweave.core.errors import InputError
-from epiweave.national.settings import check_settings
 from epiweave.pipeline.stamps import distrust_results
 from epiweave.steps.national import Country, fit_paper_countries
 from epiweave.store.national_series import is_simulated, read_series
 from epiweave.store.run import Run
 from epiweave.study import load_study
+from epiweave.study.loading import check_settings
 from epiweave.study.national import Model
 
 

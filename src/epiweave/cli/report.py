@@ -2,7 +2,7 @@ import click
 
 from epiweave.cli import say, study_argument
 from epiweave.cli.steps import by_hand
-from epiweave.steps import advice, handouts, nowcast
+from epiweave.steps import advice, forecast, handouts
 from epiweave.store.run import Run
 from epiweave.study import Study
 
@@ -17,6 +17,6 @@ def command(study: Study) -> None:
     by_hand(advice.recommend_localities, study, window=window)
     by_hand(handouts.draw_recommendation, study)
     by_hand(advice.keep_track_record, study, window=window)
-    by_hand(nowcast.assess_present, study)
-    by_hand(nowcast.draw_growth, study)
+    by_hand(forecast.assess_present, study)
+    by_hand(forecast.draw_growth, study)
     say(by_hand(handouts.write_report, study))

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from epiweave.control.budget import poor_aim
-from epiweave.core.dtypes import TEXT
+from epiweave.core.arrays import TEXT
 from epiweave.core.notices import Notice, notices_in
 from epiweave.core.panel import Panel
 from epiweave.network.cascade.connectivity import in_priority_set

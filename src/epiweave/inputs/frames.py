@@ -6,7 +6,6 @@ from typing import Any
 
 import geopandas as gpd
 import pandas as pd
-from pydantic import ValidationError
 
 from epiweave.core.errors import InputError
 from epiweave.inputs.layout.tables import Stream, open_frame
@@ -22,7 +21,7 @@ from epiweave.study.inputs import (
     LocalitiesOptions,
     TableOptions,
 )
-from epiweave.study.loading import describe_faults
+from epiweave.study.loading import validated
 from epiweave.study.model import ModelSettings
 
 _NEEDED = ("cases", "localities")
@@ -62,10 +61,7 @@ def panel_from_frames(
         return {name: name for name in columns if name in getattr(frames[section], "columns", ())}
 
     by_age = named("cases", "group") if named("population", "group") else {}
-    try:
-        reading = CasesOptions.model_validate({"missing": [""], **by_age, **(options or {})})
-    except ValidationError as error:
-        raise InputError("\n".join(describe_faults(error, "options"))) from None
+    reading = validated(CasesOptions, {"missing": [""], **by_age, **(options or {})}, "options")
     if (reading.group or contacts is not None) and not by_age:
         raise InputError("Age groups need a column `group` in both `cases` and `population`.")
     sections = {

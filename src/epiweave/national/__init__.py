@@ -21,15 +21,19 @@ def run(
     seed: int = 0,
     **settings: Any,
 ) -> "Result":
-    """Run one model on a series, with the keys of a study's `national` section as `settings`.
+    """Run one national model. Raises `Unsuited` if it does not suit the series.
 
-    `travel` holds the locality model's `components.csv`, window by window; it stands in for
-    arrivals that are not given. Raises `Unsuited` if the model does not suit the series.
+    Args:
+        model: `steir`, `iterations`, `seirs`, `seir` or `agents`.
+        series: The national counts.
+        travel: Each window's components.csv, which stands in for arrivals that are not given.
+        seed: Drives the agents.
+        **settings: The keys of a study's `national` section.
     """
     from dataclasses import replace
 
     from epiweave.core.errors import InputError, did_you_mean
-    from epiweave.national.settings import check_settings
+    from epiweave.study.loading import check_settings
     from epiweave.study.national import Model
 
     models = get_args(Model)

@@ -26,9 +26,9 @@ from epiweave.national.agents_experiment import (
     design,
 )
 from epiweave.national.arrivals import find_arrivals
-from epiweave.national.forecasts import UNRELAXED
 from epiweave.national.result import (
     NEW_CASES,
+    UNRELAXED,
     Remark,
     Result,
     check_origin,

@@ -16,7 +16,7 @@ from epiweave.national.seir import Seir
 from epiweave.national.seir_analysis import analyse_countries
 from epiweave.national.seir_prediction import QUANTITIES, predict_countries
 from epiweave.national.series import Series
-from epiweave.national.settings import check_settings
+from epiweave.study.loading import check_settings
 from epiweave.study.national import SeirSettings
 
 # The papers on Lebanon use its first 131 days, to 30 June 2020.

@@ -1,4 +1,4 @@
-"""What a model returns, and how its forecast is set against the days that it did not see."""
+"""What a national model gives, and the comparison of forecasts of days that they did not see."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -10,7 +10,7 @@ import pandas as pd
 
 from epiweave.core.arrays import Floats
 from epiweave.core.notices import Notice
-from epiweave.national.series import Series, pad
+from epiweave.national.series import Series, Unsuited, pad
 from epiweave.study.national import NationalSettings
 
 HELD_OUT_COLUMNS = ["model", "quantity", "date", "forecast", "observed"]
@@ -20,6 +20,8 @@ FAR_OFF, FEW_CASES = 1.5, 10
 
 Remark = str | Notice
 """A sentence on the method, or a notice about the result."""
+BASELINE = "last week's mean"
+UNRELAXED = "agents, no relaxation"
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,3 +104,29 @@ def warnings_in(remarks: Iterable[Remark]) -> list[str]:
 
 def iso_days(first: date, count: int) -> list[str]:
     return [(first + timedelta(day)).isoformat() for day in range(count)]
+
+
+def compare(series: Series, checks: Iterable[pd.DataFrame], warnings: Iterable[str]) -> Result:
+    """Join the models' `held_out` tables, which share their first day, and score them."""
+    tables = [check for check in checks if len(check)]
+    if not tables:
+        raise Unsuited(" ".join(["No model made a forecast that can be checked.", *warnings]))
+    table = pd.concat(tables)
+    origin = date.fromisoformat(table["date"].min()) - timedelta(1)
+    row, days = series.row_of(origin), table["date"].nunique()
+    level = np.full(days, max(series.cases[: row + 1][-7:].mean(), 0))
+    baseline = held_out(BASELINE, NEW_CASES, origin, level, series.cases[row + 1 :])
+    table = pd.concat([table, baseline], ignore_index=True)[HELD_OUT_COLUMNS]
+    scores = [
+        {"model": model, "quantity": quantity} | errors(check)
+        for (model, quantity), check in table.groupby(["model", "quantity"], sort=False)
+    ]
+    method = (
+        f"No model saw a day after {origin}. STEIR shows its last phase continued, the agents "
+        "scenario II, and the iterations the geometric rate. Percentages are errors in the sum of "
+        "new cases over a forecast's own days, or in the active cases of its last day. One date is "
+        "one trial."
+    )
+    return Result(
+        table, {"last_fitted_day": origin.isoformat(), "scores": scores}, [method, *warnings]
+    )

@@ -1,7 +1,6 @@
 """From the transmission matrix to its backbone, its topology and the law of its strengths."""
 
-from epiweave.network.backbone import backbone, reduce_network, strengths
-from epiweave.network.exchange import to_networkx
+from epiweave.network.backbone import backbone, reduce_network, strengths, to_networkx
 from epiweave.network.measures import measure_network
 from epiweave.network.power_law import PowerLaw, fit_power_law
 from epiweave.network.topology import Topology, find_communities, measure_topology

@@ -4,7 +4,7 @@ A is read a few sources at a time, so that only what is kept of it is ever held.
 """
 
 from collections.abc import Iterator, Sequence
-from typing import TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,9 @@ from numba import njit
 from epiweave.core.arrays import Floats, Ints
 from epiweave.network.transmission import Transmission
 from epiweave.study.network import NetworkSettings
+
+if TYPE_CHECKING:
+    import networkx
 
 # Edges that differ by rounding alone are kept or dropped together.
 WEIGHT_TIE = 1e-9
@@ -128,3 +131,27 @@ def _keep_best(rows: Floats, best: Floats) -> None:
                     best[place, target] = best[place - 1, target]
                     place -= 1
                 best[place, target] = weight
+
+
+def to_networkx(edges: pd.DataFrame, localities: pd.DataFrame | None = None) -> "networkx.DiGraph":
+    """A directed graph. For shortest paths pass `weight="length"`, which is 1 / `weight`.
+
+    Args:
+        edges: A frame like edges.csv.
+        localities: Its column `locality` adds nodes, and the others are their attributes. A blank
+            is left out.
+    """
+    import networkx
+
+    graph = networkx.DiGraph()
+    if localities is not None:
+        rows = localities.set_index("locality").to_dict("index")
+        graph.add_nodes_from((locality, _filled(row)) for locality, row in rows.items())
+    for source, target, weight in edges[["source", "target", "weight"]].to_numpy(object):
+        if weight > 0:
+            graph.add_edge(source, target, weight=float(weight), length=1 / float(weight))
+    return graph
+
+
+def _filled(row: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in row.items() if pd.notna(value)}

@@ -12,10 +12,9 @@ from typing import Any
 
 import pandas as pd
 
-from epiweave.network.null_model import compare_with_rewirings
 from epiweave.network.power_law import fit_power_law
 from epiweave.network.scale_free import examine_tail
-from epiweave.network.topology import affordable_method, measure_topology
+from epiweave.network.topology import affordable_method, compare_with_rewirings, measure_topology
 from epiweave.study.network import NetworkSettings
 
 

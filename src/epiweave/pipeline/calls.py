@@ -10,8 +10,7 @@ from epiweave.pipeline.stamps import sign_run
 from epiweave.pipeline.workers import run_command
 from epiweave.store.jobs import Job
 from epiweave.store.layout import Layout
-from epiweave.store.panel import panel_paths
-from epiweave.store.spans import count_windows
+from epiweave.store.panel import count_windows, panel_paths
 
 
 def call(step: str, inputs: Any, outputs: Any, log: Any, **arguments: Any) -> None:

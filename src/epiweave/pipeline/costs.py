@@ -5,7 +5,7 @@ from enum import Enum
 
 from epiweave.store.files import read_json
 from epiweave.store.layout import Layout
-from epiweave.store.spans import count_windows
+from epiweave.store.panel import count_windows
 from epiweave.study import Study
 
 # On a cluster, half of this goes to the two Snakemake processes around each job.

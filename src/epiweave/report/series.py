@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from epiweave.core.arrays import Floats
+from epiweave.forecast.quantiles import QUANTILES
 from epiweave.report.for_readers import tells_of_small
 from epiweave.store.run import Run
 from epiweave.store.small_counts import hide_in_table, is_small
@@ -12,6 +13,7 @@ from epiweave.study.model import COMPONENTS
 MOST_DAILY_POINTS = 200
 # In all localities together. A page with more is too large to send.
 MOST_POINTS, LEAST_POINTS = 900_000, 26
+LEAD_IN_PERIODS = 4
 
 
 def fitted_counts(run: Run) -> tuple[pd.DatetimeIndex, dict[str, Floats], int]:
@@ -62,3 +64,22 @@ def last_counts(run: Run) -> pd.DataFrame:
     completed = nowcast_counts(run.table("national_nowcast")).set_index("date")["completed"]
     last = national_counts(run).tail(lead_in(run))
     return last.assign(completed=completed.reindex(last["date"]).to_numpy(float))
+
+
+def past_forecast_tables(run: Run) -> dict[str, pd.DataFrame]:
+    """The nation's total in the period up to each date, and the forecasts, each from its origin."""
+    if not run.record("forecast").get("record", {}).get("origins"):
+        return {"reported": pd.DataFrame(), "pastForecasts": pd.DataFrame()}
+    period, forecasts = run.panel.calendar.steps_in_week, run.table("forecast_record")
+    totals = run.panel.national().set_index("date")["cases"].rolling(period).sum().dropna()
+    totals = totals.mask(is_small(totals, run.study.report.hide_counts_below)).rename("observed")
+    origins = forecasts["origin"].unique()
+    known = totals[pd.to_datetime(origins)].to_numpy()
+    starts = pd.DataFrame(
+        {"origin": origins, "date": origins, "horizon": 0, **dict.fromkeys(QUANTILES, known)}
+    )
+    first = max(totals.index.get_loc(origins[0]) - LEAD_IN_PERIODS * period, 0)
+    return {
+        "reported": totals.iloc[first:].reset_index(),
+        "pastForecasts": pd.concat([forecasts, starts]).sort_values(["origin", "horizon"]),
+    }

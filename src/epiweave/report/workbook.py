@@ -1,8 +1,10 @@
-"""The sheets of priority.xlsx."""
+"""The tables of priority.xlsx, and the layers of priority.gpkg."""
 
+import numpy as np
 import pandas as pd
+import shapely
 
-from epiweave.core.dtypes import TEXT
+from epiweave.core.arrays import TEXT
 from epiweave.report import advice_text
 from epiweave.report import priority_text as words
 from epiweave.report.answers import (
@@ -16,6 +18,7 @@ from epiweave.report.answers import (
 from epiweave.report.for_readers import about_hiding
 from epiweave.report.groups import groups_sheet
 from epiweave.report.vocabulary import TERMS
+from epiweave.store.geojson import within_180
 from epiweave.store.handouts import Worksheet
 from epiweave.store.run import Run
 
@@ -126,3 +129,20 @@ def _rows_of(topic: str, answers: Answers) -> list[tuple[str, str]]:
         ("How sure we are", f"{answers.certainty_tally} {answers.certainty_sentence}".strip()),
         *(("Warning", warning) for warning in answers.warnings),
     ]
+
+
+def layers_of(run: Run) -> dict[str, pd.DataFrame]:
+    """Every locality in each list, and the latest backbone as lines from source to target."""
+    table, edges = priority_table(run), run.latest.edges
+    points = run.panel.localities.set_index("locality")[["lon", "lat"]]
+    ends = np.stack([points.loc[edges[end]].to_numpy() for end in ("source", "target")], axis=1)
+    # A link takes the short way, even across the 180th meridian.
+    ends[:, 1, 0] -= 360 * np.round((ends[:, 1, 0] - ends[:, 0, 0]) / 360)
+    lines = within_180(shapely.linestrings(ends)) if len(edges) else np.empty(0, object)
+    advice, arrivals = recommended_table(run), run.table("arrivals").set_index("locality")
+    advice["arrival_probability"] = advice["locality"].map(arrivals["probability"]).astype(float)
+    return {
+        "recommended": advice.assign(geometry=run.shapes[advice["locality"]].to_numpy()),
+        "priorities": table.assign(geometry=run.shapes[table["locality"]].to_numpy()),
+        "backbone": edges.drop(columns="data", errors="ignore").assign(geometry=lines),
+    }

@@ -1,5 +1,7 @@
 """Invented localities inside a real outline: many villages, and towns that huddle together."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -8,7 +10,6 @@ from scipy.special import ndtri
 from epiweave.core.arrays import Floats, Ints
 from epiweave.core.geography import EARTH_RADIUS_KM, distances_km, unit_vectors
 from epiweave.simulation.chance import Chance
-from epiweave.simulation.names import invent_names
 
 SIZE_SPREAD = 1.5  # The standard deviation of the logarithm of population.
 SITES_PER_LOCALITY = 5
@@ -16,6 +17,16 @@ CITIES = 12
 CITY_CHOICES = 6
 CAPITAL_PULL = 40.0  # How much likelier a site is to be settled there than in open country.
 CITY_REACH = 0.06  # As a share of the side of a square with the country's area.
+COLOURS = """
+    Amber Ashen Azure Beige Black Blue Brass Bronze Brown Cherry Cobalt Copper Coral Cream Cyan
+    Dusky Ebony Ginger Golden Green Grey Hazel Indigo Ivory Jade Khaki Lemon Lilac Lime Maroon
+    Mauve Mint Ochre Olive Pearl Pink Plum Purple Red Ruby Russet Sepia Silver Teal Violet
+"""
+ANIMALS = """
+    Badger Beaver Bison Crane Dingo Egret Elk Falcon Ferret Finch Fox Gecko Hare Heron Ibis Koala
+    Lark Lemur Llama Lynx Marten Mole Moose Moth Newt Otter Owl Panda Puffin Quail Raven Robin
+    Seal Stoat Stork Swan Tapir Walrus Wombat Wren Yak Zebra
+"""
 
 
 def invent_localities(
@@ -81,3 +92,14 @@ def _populations(count: int, total: int) -> Ints:
     people = 1 + np.floor((total - count) * sizes / sizes.sum()).astype(np.int64)
     people[: total - people.sum()] += 1
     return people
+
+
+def invent_names(count: int, chance: Chance) -> list[str]:
+    """Distinct names such as `Amber Heron`, numbered once all pairs of words are taken."""
+    pairs = [" ".join(words) for words in product(COLOURS.split(), ANIMALS.split())]
+    order = np.argsort(chance.uniform("names", len(pairs)))
+    names = []
+    for index in range(count):
+        lap, place = divmod(index, len(pairs))
+        names.append(pairs[order[place]] + (f" {lap + 1}" if lap else ""))
+    return names

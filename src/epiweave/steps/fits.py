@@ -1,4 +1,4 @@
-"""The locality model: each window's fit, and the latest one's diagnostics."""
+"""The locality model: each window's fit, and the latest one's diagnostics and baselines."""
 
 import numpy as np
 import pandas as pd
@@ -59,3 +59,19 @@ def diagnose_fit(
         write = write_long_table if file is Layout.components else write_table
         write(table, outputs.locate(file), simulated=study.is_simulated)
     return [f"Wrote {outputs.scores.parent}" if fit else "The window was not fitted."]
+
+
+def fit_baseline(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
+    """Fit the endemic-only baseline to the latest window, and add each kind of spread to it."""
+    from epiweave.model.baseline import COLUMNS, beside_own, compare_components
+
+    run = Run(study, inputs)
+    latest, table = run.window(), pd.DataFrame(columns=COLUMNS)
+    if fit := latest.restore():
+        own = [latest.fit[key] for key in ("loglik", "aic", "converged")]
+        table = beside_own(compare_components(fit, study.seed), *own)
+    run.write(outputs.baseline, table)
+    return [
+        f"{row.model}: AIC {row.aic:,.1f}" + ("" if row.converged else ", did NOT converge")
+        for row in table.itertuples()
+    ]

@@ -69,10 +69,9 @@ def draw_figures(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
 def write_report(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
     """Write report.html, and the brief, the workbook and the GeoPackage to hand on."""
     from epiweave.report.brief import draw_brief
-    from epiweave.report.layers import layers_of
     from epiweave.report.style import save_pages
     from epiweave.report.web.build import build_page
-    from epiweave.report.workbook import sheets_of
+    from epiweave.report.workbook import layers_of, sheets_of
 
     run = for_readers(Run(study, inputs))
     day, mark, simulated = run.listing.last_day, str(run.fingerprint), study.is_simulated

@@ -12,8 +12,7 @@ import pandas as pd
 from epiweave import national
 from epiweave.core.errors import InputError
 from epiweave.core.notices import Notice
-from epiweave.national.forecasts import compare
-from epiweave.national.result import Result
+from epiweave.national.result import Result, compare
 from epiweave.national.series import Series, Unsuited
 from epiweave.store import national as store
 from epiweave.store.layout import Layout
@@ -89,8 +88,7 @@ def fit_paper_countries(source: Path, settings: NationalSettings, folder: Path) 
     from epiweave.national.printed import SEIR_R0
     from epiweave.national.seir_analysis import analyse_countries
     from epiweave.national.seir_prediction import predict_countries
-    from epiweave.report.national.incidence import draw_incidence
-    from epiweave.report.national.seir import draw_countries, draw_prediction
+    from epiweave.report.national.seir import draw_countries, draw_incidence, draw_prediction
     from epiweave.report.style import save_figure
 
     countries = {name: read_series(source, name) for name in SEIR_R0}

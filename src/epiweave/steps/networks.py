@@ -11,10 +11,9 @@ from epiweave.network.undirected import import_igraph_without_plots
 from epiweave.network.verdicts import summarise
 from epiweave.store.files import read_json, read_table, write_json
 from epiweave.store.layout import Layout
+from epiweave.store.panel import count_windows
 from epiweave.store.run import Run
-from epiweave.store.spans import count_windows
-from epiweave.store.topology import read_measures, tabulate_topology
-from epiweave.store.windows import open_transmission
+from epiweave.store.windows import open_transmission, read_measures, tabulate_topology
 from epiweave.study import Study
 
 
@@ -86,7 +85,7 @@ def _measure_earlier(run: Run, window: int) -> Iterator[dict[str, Any]]:
 
 def export_graph(study: Study, inputs: Layout, outputs: Layout) -> None:
     """Write the latest window's backbone as GraphML."""
-    from epiweave.store.graph import write_graphml
+    from epiweave.store.windows import write_graphml
 
     graph = Run(study, inputs).window().graph()
     write_graphml(graph, outputs.graphml, simulated=study.is_simulated)

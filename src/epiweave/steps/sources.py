@@ -4,10 +4,9 @@ from epiweave.core.errors import InputError
 from epiweave.model.limits import refuse_too_large
 from epiweave.store.geojson import write_shapes
 from epiweave.store.layout import Layout
-from epiweave.store.panel import write_panel
+from epiweave.store.panel import write_panel, write_spans
 from epiweave.store.run import Run
 from epiweave.store.sources import hash_sources, note_sources
-from epiweave.store.spans import write_spans
 from epiweave.study import Study
 
 

@@ -18,7 +18,7 @@ from epiweave.core.errors import InputError
 from epiweave.inputs import limits
 from epiweave.inputs.decode.unpacking import DAMAGE
 from epiweave.store.files import replacing
-from epiweave.study.sources import Download
+from epiweave.study.inputs import Download
 
 RETRIES = 3
 """pooch waits a second before the first, and a second longer before each further one."""

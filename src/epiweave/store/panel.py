@@ -1,15 +1,19 @@
 """The panel under `inputs/`."""
 
+import csv
+import shutil
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from epiweave.core.arrays import Floats
+from epiweave.core.digests import panel_digest
 from epiweave.core.panel import Groups, Panel
-from epiweave.store.files import read_table, write_table
-from epiweave.store.grids import read_grid, write_grid
+from epiweave.store.files import as_text, read_table, replacing, require, write_json, write_table
 from epiweave.store.layout import Layout
+from epiweave.study import Study
 
 
 def panel_paths(layout: Layout) -> list[Path]:
@@ -96,3 +100,53 @@ def _covariate_grids(table: pd.DataFrame) -> dict[str, Floats]:
     steps = table["date"].nunique() if "date" in table else 1
     values = table.drop(columns=["date", "locality", "data"], errors="ignore")
     return {name: column.to_numpy(float).reshape(steps, -1) for name, column in values.items()}
+
+
+def write_grid(keys: pd.DataFrame, ids: pd.Index, counts: Floats, path: Path) -> None:
+    """Each row's keys, and then its counts; nothing for one that is missing.
+
+    Every further column is a locality, so a simulation's label is in its ids.
+    """
+    with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerow(map(as_text, [*keys, *ids]))
+        start = csv.writer(file, lineterminator="")
+        for key, row in zip(keys.astype(str).to_numpy(), counts, strict=True):
+            start.writerow(map(as_text, key))
+            cells = ",".join(map(str, np.nan_to_num(row, nan=-1).astype(np.int64).tolist()))
+            file.write("," + cells.replace("-1", "") + "\n")
+
+
+def read_grid(path: Path, keys: int) -> tuple[pd.DatetimeIndex, Floats]:
+    """The dates in the first column, and the counts after so many columns of keys."""
+    with require(path).open(encoding="utf-8", newline="") as file:
+        columns = range(keys, len(next(csv.reader(file))))
+        lines = file.read().splitlines()
+    dates = pd.DatetimeIndex([line.partition(",")[0] for line in lines], name="date")
+    if has_gaps := any(",," in line or line.endswith(",") for line in lines):
+        lines = [f"{line},".replace(",,", ",nan,").replace(",,", ",nan,") for line in lines]
+    kind = float if has_gaps else int
+    counts = np.loadtxt(lines, kind, None, ",", quotechar='"', usecols=columns, ndmin=2)
+    return dates, counts.astype(float, copy=False)
+
+
+def write_spans(panel: Panel, study: Study, folder: Path) -> None:
+    """Write NN.json for what a window holds, and NN_history.json for all counts up to its end.
+
+    Each has a span and a hash. Unlike the table of counts, it changes only with its own window.
+    """
+    hash_of = cache(lambda start, stop: panel_digest(panel.during(slice(start, stop))))
+    shutil.rmtree(folder, ignore_errors=True)
+    for number, steps in enumerate(panel.windows(study.windows), start=1):
+        for name, start in (f"{number:02d}", steps.start), (f"{number:02d}_history", 0):
+            span = {
+                "first_day": f"{panel.dates[start]:%Y-%m-%d}",
+                "last_day": f"{panel.dates[steps.stop - 1]:%Y-%m-%d}",
+                "steps": steps.stop - start,
+                "localities": len(panel.ids),
+                "hash": hash_of(start, steps.stop),
+            }
+            write_json(span, folder / f"{name}.json", simulated=study.is_simulated)
+
+
+def count_windows(folder: Path) -> int:
+    return sum(1 for _ in folder.glob("[0-9]*_history.json"))

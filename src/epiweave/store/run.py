@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
+from epiweave.core.arrays import TEXT
 from epiweave.core.digests import digest, panel_digest
-from epiweave.core.dtypes import TEXT
 from epiweave.core.errors import InputError
 from epiweave.core.panel import Panel
 from epiweave.store.files import SIMULATED, read_json, read_table, require, write_json, write_table
@@ -50,7 +50,11 @@ class Run:
 
     @classmethod
     def open(cls, folder: str | PathLike[str]) -> Self:
-        """The results in an output folder, wherever it lies now. The input files may be gone."""
+        """The results in an output folder. The input files may be gone.
+
+        Args:
+            folder: A study's `output`, wherever it lies now.
+        """
         layout = Layout(Path(folder).expanduser())
         if not layout.study.is_file():
             raise InputError(
@@ -65,13 +69,21 @@ class Run:
         return f"<Run of the {label}study {self.study.name!r} in {self.layout.root}>"
 
     def table(self, name: str) -> pd.DataFrame:
-        """A CSV, by its path in the folder or its name in `Layout`, less the SIMULATED column."""
+        """A CSV, less the SIMULATED column.
+
+        Args:
+            name: Its path in the folder, or its name in `Layout`.
+        """
         if name not in self._tables:
             self._tables[name] = read_table(self._path(name)).drop(columns="data", errors="ignore")
         return self._tables[name]
 
     def record(self, name: str) -> dict[str, Any]:
-        """A JSON file, named as a table is."""
+        """A JSON file.
+
+        Args:
+            name: Its path in the folder, or its name in `Layout`.
+        """
         return read_json(self._path(name))
 
     def _path(self, name: str) -> Path:
@@ -158,7 +170,11 @@ class Run:
         return fit_nowcaster(self.panel, read_revisions(self.layout, self.panel))
 
     def window(self, number: int | None = None) -> Window:
-        """From 1; by default the last that the counts hold."""
+        """One window's counts, fit and network.
+
+        Args:
+            number: From 1; by default the last that the counts hold.
+        """
         return Window(self, number or len(self.panel.windows(self.study.windows)))
 
     @cached_property

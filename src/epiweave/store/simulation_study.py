@@ -16,7 +16,7 @@ from epiweave.evaluate.simulation_study import (
     score_recovery,
     score_strategies,
 )
-from epiweave.evaluate.simulation_study.tables import write_up
+from epiweave.evaluate.simulation_study.scores import write_up
 from epiweave.store.files import SIMULATED, replacing, write_table
 
 

@@ -75,7 +75,7 @@ class Window:
         return read_transmission(self.run.layout, self.number)
 
     def graph(self) -> "networkx.DiGraph":
-        from epiweave.store.graph import read_graph
+        from epiweave.store.windows import read_graph
 
         return read_graph(self.run.layout, self.number)
 

@@ -1,21 +1,39 @@
-"""A window's fit under `windows/NN/`."""
+"""Each window's fit and network under `windows/NN/`, and its measures through time."""
 
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import networkx
 import pandas as pd
 
 from epiweave.core.notices import recorded
 from epiweave.core.panel import Panel
 from epiweave.model.coupling import couple
-from epiweave.store.files import read_json, read_table, write_json, write_table
+from epiweave.network.backbone import to_networkx
+from epiweave.network.steady_state import steady_since
+from epiweave.store.files import (
+    SIMULATED,
+    read_json,
+    read_table,
+    replacing,
+    write_json,
+    write_table,
+)
 from epiweave.store.layout import Layout, WindowLayout
 from epiweave.store.panel import read_dated, read_panel
 from epiweave.study import Study
 from epiweave.study.model import COMPONENTS, ModelSettings
+from epiweave.study.network import NetworkSettings
 
 if TYPE_CHECKING:
     from epiweave.model.fit import Fit
     from epiweave.network.transmission import Transmission
+
+COUNTS = ("edges", "communities", "tail_size", "steady_since")
+# XML has no way to write these.
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def write_fit(fit: "Fit", about: dict[str, Any], files: WindowLayout, *, simulated: bool) -> None:
@@ -112,3 +130,36 @@ def open_transmission(layout: Layout, number: int) -> "Transmission | None":
     coupling = couple(kind, read_table(layout.localities), links, last)
     ids, phi = pd.Index(rates["locality"]), rates["phi"].to_numpy()
     return Transmission(ids, phi, coupling, record["decay"])
+
+
+def tabulate_topology(rows: Iterable[Mapping[str, Any]], settings: NetworkSettings) -> pd.DataFrame:
+    """Each row's `steady_since` rests on that row and the earlier ones alone."""
+    table = pd.DataFrame(rows).drop(columns="data", errors="ignore")
+    table["steady_since"] = [steady_since(table[: row + 1], settings) for row in range(len(table))]
+    return table.astype(dict.fromkeys(COUNTS, "Int64"))
+
+
+def read_measures(layout: Layout, windows: int) -> list[dict[str, Any]]:
+    return [read_json(layout.window(number).topology) for number in range(1, windows + 1)]
+
+
+def read_graph(layout: Layout, window: int) -> networkx.DiGraph:
+    """Every locality is a node, with its name, place, rank, strength and community."""
+    files = layout.window(window)
+    nodes = read_table(layout.localities)[["locality", "name", "population", "lon", "lat"]]
+    for path, columns in (files.ranking, ["rank", "strength"]), (files.communities, ["community"]):
+        nodes = nodes.join(read_table(path).set_index("locality")[columns], on="locality")
+    nodes = nodes.astype({"rank": pd.Int64Dtype(), "community": pd.Int64Dtype()})
+    graph, fit = to_networkx(read_table(files.edges), nodes), read_json(files.fit)
+    graph.graph.update(window=window, last_day=fit["last_day"], converged=fit["converged"])
+    return graph
+
+
+def write_graphml(graph: networkx.DiGraph, path: Path, *, simulated: bool) -> None:
+    graph = graph.copy()
+    if simulated:
+        graph.graph["data"] = SIMULATED
+    text = "\n".join(networkx.generate_graphml(graph, named_key_ids=True))
+    with replacing(path) as partial:
+        header = '<?xml version="1.0" encoding="utf-8"?>'
+        partial.write_text(f"{header}\n{_NOT_XML.sub(' ', text)}\n", encoding="utf-8")

@@ -4,8 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from epiweave.core.arrays import Ints
-from epiweave.core.ties import BETWEENNESS_TIE, STRENGTH_TIE, levels
+from epiweave.core.arrays import BETWEENNESS_TIE, STRENGTH_TIE, Ints, levels
 from epiweave.strategies.strategy import Evidence, Keys, Strategy
 
 

@@ -2,13 +2,16 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import yaml
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from epiweave.core.errors import InputError
+from epiweave.study.national import NationalSettings
 from epiweave.study.schema import Study
+
+Kind = TypeVar("Kind", bound=BaseModel)
 
 
 class _StrictLoader(yaml.SafeLoader):
@@ -52,14 +55,18 @@ def read_settings(path: Path) -> dict[str, Any]:
 
 def validate_study(settings: Mapping[str, Any], source: Path, *, stored: bool = False) -> Study:
     """Check the settings of the file `source`. A `stored` study's input files may be gone."""
-    context = {"folder": source.parent, "stored": stored}
+    return validated(Study, settings, str(source), folder=source.parent, stored=stored)
+
+
+def validated(kind: type[Kind], settings: Mapping[str, Any], source: str, **context: Any) -> Kind:
+    """These settings as a section of a study. A refusal says that they came from `source`."""
     try:
-        return Study.model_validate(dict(settings), context=context)
+        return kind.model_validate(dict(settings), context=context or None)
     except ValidationError as error:
-        raise InputError("\n".join(describe_faults(error, str(source)))) from None
+        raise InputError("\n".join(_describe_faults(error, source))) from None
 
 
-def describe_faults(error: ValidationError, source: str) -> list[str]:
+def _describe_faults(error: ValidationError, source: str) -> list[str]:
     """One sentence for each setting that pydantic refused."""
     faults = []
     for fault in error.errors():
@@ -83,3 +90,7 @@ def describe_faults(error: ValidationError, source: str) -> list[str]:
 def dump_study(study: Study) -> str:
     """The study as YAML, with every default spelled out and every input's path absolute."""
     return yaml.safe_dump(study.model_dump(mode="json"), sort_keys=False, allow_unicode=True)
+
+
+def check_settings(given: Mapping[str, Any]) -> NationalSettings:
+    return validated(NationalSettings, given, "National settings")

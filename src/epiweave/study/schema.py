@@ -12,7 +12,9 @@ from epiweave.study.growth import RtSettings
 from epiweave.study.inputs import (
     CasesSettings,
     ContactsSettings,
+    CountriesSettings,
     CovariatesSettings,
+    Download,
     LinksSettings,
     LocalitiesSettings,
     MappingSettings,
@@ -24,7 +26,6 @@ from epiweave.study.network import NetworkSettings
 from epiweave.study.report import Event, ReportSettings
 from epiweave.study.section import Day, Section
 from epiweave.study.simulation import SimulationSettings
-from epiweave.study.sources import CountriesSettings, Download
 
 
 class WindowsSettings(Section):

@@ -3,10 +3,9 @@
 from pathlib import Path
 from typing import Annotated, Self
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, model_validator
 
-from epiweave.core.errors import InputError
-from epiweave.study.loading import describe_faults, read_settings
+from epiweave.study.loading import read_settings, validated
 from epiweave.study.schema import Study
 from epiweave.study.section import Day, Section
 
@@ -40,9 +39,4 @@ class SimulationStudySettings(Section):
 
 
 def load_simulation_study(path: Path) -> SimulationStudySettings:
-    try:
-        return SimulationStudySettings.model_validate(
-            read_settings(path), context={"folder": path.parent}
-        )
-    except ValidationError as error:
-        raise InputError("\n".join(describe_faults(error, str(path)))) from None
+    return validated(SimulationStudySettings, read_settings(path), str(path), folder=path.parent)

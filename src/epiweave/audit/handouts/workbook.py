@@ -8,7 +8,7 @@ import pandas as pd
 from python_calamine import CalamineError, CalamineWorkbook
 
 from epiweave.audit.findings import Check, Findings, Unusable
-from epiweave.audit.handouts.tables import cascade_rows, compare_rows, recommended_rows
+from epiweave.audit.handouts.layers import cascade_rows, compare_rows, recommended_rows
 from epiweave.audit.output import Output, OutputWindow
 from epiweave.audit.reading import read_json, read_table
 from epiweave.store.layout import Layout

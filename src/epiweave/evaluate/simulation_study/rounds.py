@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.stats import rankdata, spearmanr
 
 from epiweave.control.budget import allocate, order_by_return
 from epiweave.control.impact import Intervention, forecaster_for, sensitivity
@@ -17,9 +18,9 @@ from epiweave.control.strategies import orders_of, rank_strategies
 from epiweave.core.arrays import Floats, Ints
 from epiweave.core.errors import InputError
 from epiweave.core.panel import Panel
-from epiweave.evaluate.simulation_study.recovery import measure_recovery
 from epiweave.evaluate.track_record import rules_followed
 from epiweave.forecast import Forecaster, fit_ensemble
+from epiweave.model.coupling import couple
 from epiweave.model.fit import TooLittleData, fit_panel
 from epiweave.network.backbone import reduce_network
 from epiweave.network.cascade.ranking import cascade
@@ -33,6 +34,7 @@ from epiweave.study.simulation_study import SimulationStudySettings
 MEASURES = ("restriction", "vaccination")
 UNITS = ("localities", "people")
 COMMUTING, EARLY_DAYS = "commuting", 100
+GUESSED_DECAY = 2.0
 
 
 @dataclass(frozen=True)
@@ -73,17 +75,10 @@ def play_rounds(
                 raise InputError(f"Seed {seed} on {day}: {reason} Give another date.") from None
 
 
-def cases_under(
-    epidemic: Epidemic, state: State, intervention: Intervention, treated: Floats, days: int
-) -> int:
-    """The cases reported in the next days, with the same luck whatever is done."""
-    return int(_cases_by_day(epidemic, state, intervention, treated, days)[-1])
-
-
-def _cases_by_day(
+def cases_by_day(
     epidemic: Epidemic, state: State, intervention: Intervention, treated: Floats, days: int
 ) -> Ints:
-    """Running totals. The measure starts at once; latency and reporting delay its effect."""
+    """Cumulative cases, with the same luck whatever is done. The intervention starts at once."""
     epidemic = restrict(
         epidemic, intervention.links_cut * treated, intervention.local_cut * treated
     )
@@ -123,7 +118,7 @@ def _play(
         spans = dict.fromkeys([study.forecast.days, *settings.later_days])
         longest, intervention = max(*spans, projection.steps), projection.intervention
         usual, *left = (
-            _cases_by_day(world.epidemic, state, intervention, each, longest)
+            cases_by_day(world.epidemic, state, intervention, each, longest)
             for each in (np.zeros(len(population)), *treated)
         )
         averted, projected = usual - np.array(left), projection.outcomes(treated)
@@ -169,3 +164,34 @@ def _lists(
 
 def _labelled(table: pd.DataFrame, about: dict[str, Any]) -> pd.DataFrame:
     return table.assign(**about)[[*about, *table]]
+
+
+def measure_recovery(transmission: Floats, edges: int, world: World) -> pd.DataFrame:
+    """Score A, and beside it a gravity guess that has seen no counts, each with so many edges."""
+    truth = world.epidemic.contacts.toarray()
+    np.fill_diagonal(truth, 0)
+    guess = couple("distance", world.localities, None).shares(GUESSED_DECAY)
+    guess *= world.epidemic.population[:, None]
+    guess /= guess.sum(axis=0)
+    matrices = {"fit": transmission, "gravity guess": guess}
+    return pd.DataFrame(
+        {"network": name, **compare_with_truth(matrix, truth, edges)}
+        for name, matrix in matrices.items()
+    )
+
+
+def compare_with_truth(matrix: Floats, truth: Floats, edges: int) -> dict[str, float]:
+    """Both have a row a target and a column a source, and zeros on the diagonal."""
+    pairs = ~np.eye(len(truth), dtype=bool)
+    found, true = matrix[pairs], truth[pairs]
+    linked, strongest = true > 0, np.argsort(-found, kind="stable")[:edges]
+    links, others = linked.sum(), (~linked).sum()
+    wins = rankdata(found)[linked].sum() - links * (links + 1) / 2
+    return {
+        "precision": linked[strongest].mean() if edges else np.nan,
+        "chance_precision": linked.mean(),
+        "contacts_covered": true[strongest].sum() / true.sum(),
+        "auc": wins / (links * others) if others else np.nan,
+        "weight_correlation": spearmanr(found[linked], true[linked]).statistic,
+        "strength_correlation": spearmanr(matrix.sum(axis=1), truth.sum(axis=1)).statistic,
+    }

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.special import gammaincc, gammainccinv
 
 from epiweave.core.arrays import Floats
-from epiweave.forecast.growth.generation import lag_weights, reproduction_number
+from epiweave.core.calendars import Calendar
 from epiweave.forecast.growth.ratios import Ratio, causes_of, overdispersion, ratio_of, window_sums
 from epiweave.forecast.nowcast import Nowcaster
-from epiweave.study.growth import RtSettings
+from epiweave.study.growth import GenerationTime, RtSettings
 
 LOWER, UPPER = 0.025, 0.975
 MOST_ROWS = 100_000
@@ -17,6 +18,7 @@ NOWCAST_DRAWS, NOWCAST_WEEKS = 100, 4
 # By the probability of growth, cut as the US CDC cuts it.
 TRENDS = ("declining", "likely declining", "no clear change", "likely growing", "growing")
 TREND_CUTS = (0.1, 0.25, 0.75, 0.9)
+LEAST_STEPS = 2
 
 
 @dataclass(frozen=True)
@@ -91,3 +93,26 @@ def _nowcast_variance(nowcaster: Nowcaster, window: int, seed: int) -> Floats:
         sums = [window_sums(draw, window) for draw in draws]
         variance[-len(sums[0]) :] = np.var(sums, axis=0)
     return variance
+
+
+def lag_weights(generation: GenerationTime, calendar: Calendar) -> Floats | None:
+    """The share of infections 1, 2, ... steps after their cause, as Cori et al. (2013) take it.
+
+    It is one step plus a gamma time, shared between the two nearest whole steps. None if the steps
+    are too long for that: a step would then hold cases together with their causes.
+    """
+    mean, sd = generation.mean / calendar.mean_days, generation.sd / calendar.mean_days
+    if mean < LEAST_STEPS:
+        return None
+    shape, scale = ((mean - 1) / sd) ** 2, sd**2 / (mean - 1)
+    points = np.arange(-1, min(np.ceil(scale * gammainccinv(shape, 1e-9)), 50 * mean) + 2)
+    scaled = points.clip(0) / scale
+    excess = shape * scale * gammaincc(shape + 1, scaled) - points * gammaincc(shape, scaled)
+    weights = np.diff(excess, 2).clip(0)
+    return weights / weights.sum()
+
+
+def reproduction_number(rate: Floats, generation: GenerationTime) -> Floats:
+    """That of steady growth at a daily rate (Wallinga and Lipsitch, 2007)."""
+    shape = (generation.mean / generation.sd) ** 2
+    return (1 + rate * generation.mean / shape).clip(0) ** shape

@@ -7,8 +7,7 @@ import numpy as np
 from epiweave.core.arrays import Floats
 from epiweave.core.notices import Notice
 from epiweave.forecast.ensemble import Ensemble, fit_ensemble
-from epiweave.forecast.nowcast.incomplete import incomplete_end
-from epiweave.forecast.nowcast.nowcaster import Nowcaster
+from epiweave.forecast.nowcast.nowcaster import Nowcaster, incomplete_end
 from epiweave.study.forecast import ForecastSettings
 
 PSEUDO_COUNT = 5  # a forecast does not follow a count much smaller than this

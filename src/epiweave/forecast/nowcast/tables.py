@@ -8,9 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from epiweave.core.arrays import Floats
 from epiweave.core.calendars import Calendar
-from epiweave.forecast.hubverse import HUB_LEVELS, NATION
 from epiweave.forecast.nowcast.nowcaster import Nowcaster
-from epiweave.forecast.quantiles import LEVELS, QUANTILES
+from epiweave.forecast.quantiles import HUB_LEVELS, LEVELS, NATION, QUANTILES
 
 
 @dataclass(frozen=True)

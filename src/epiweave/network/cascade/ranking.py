@@ -16,9 +16,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from epiweave.core.arrays import Floats, Ints
+from epiweave.core.arrays import BETWEENNESS_TIE, STRENGTH_TIE, Floats, Ints, levels
 from epiweave.core.errors import InputError
-from epiweave.core.ties import BETWEENNESS_TIE, STRENGTH_TIE, levels
 from epiweave.core.words import counted
 from epiweave.network.cascade.graph import Graph, read_graph
 from epiweave.study.network import CascadeSources
@@ -43,17 +42,19 @@ def cascade(
 ) -> pd.DataFrame:
     """Rank localities by removing, again and again, the one that most shortest paths cross.
 
-    `edges` has a row for each directed edge: `source`, `target` and `weight`. An edge's length
-    is 1 / weight; loops and weights of zero carry no path. `strength`, indexed by locality, adds
-    localities that have no edge and breaks ties; it defaults to the sum of the incoming weights.
+    Args:
+        edges: A row for each directed edge: `source`, `target` and `weight`. An edge's length is 1
+            / weight; loops and weights of zero carry no path.
+        strength: Indexed by locality. It adds localities that have no edge, and breaks ties. By
+            default it is the sum of the incoming weights.
+        sources, seed: A study's `network.cascade_sources`. Where it leaves some out, which `seed`
+            then chooses, betweenness is an estimate, and `ranked_by` is "sampled betweenness".
 
-    Returns every locality in removal order, with `rank`, `locality`, `betweenness` (at its
-    removal), `connectivity_loss` (after it; blank if no pair was connected), `ranked_by`
-    ("betweenness", or "strength" once no betweenness is left), `strength`, and its
-    `first_betweenness` and `degree` (edges in and out) before any removal.
-
-    `sources` is a study's `network.cascade_sources`. Where it leaves some out, which `seed` then
-    chooses, betweenness is an estimate, and `ranked_by` is "sampled betweenness".
+    Returns:
+        Every locality in removal order, with `rank`, `locality`, `betweenness` (at its removal),
+        `connectivity_loss` (after it; blank if no pair was connected), `ranked_by` ("betweenness",
+        or "strength" once no betweenness is left), `strength`, and its `first_betweenness` and
+        `degree` (edges in and out) before any removal.
     """
     # Here, so that whoever only reads a ranking does not pay for importing numba.
     from epiweave.network.cascade.connectivity import connectivity_loss

@@ -5,8 +5,7 @@ import math
 import pandas as pd
 from matplotlib.figure import Figure
 
-from epiweave.national.forecasts import BASELINE, UNRELAXED
-from epiweave.national.result import NEW_CASES, Result
+from epiweave.national.result import BASELINE, NEW_CASES, UNRELAXED, Result
 from epiweave.national.series import Series
 from epiweave.report.national.page import (
     add_legend,

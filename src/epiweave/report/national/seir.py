@@ -1,4 +1,4 @@
-"""The SEIR figures: a series' two stages, and the paper's countries."""
+"""The SEIR figures: a series' two stages, and the paper's countries with their incidence."""
 
 from typing import Any
 
@@ -14,6 +14,7 @@ from epiweave.report.national.page import add_legend, days_of, finish, new_page,
 from epiweave.report.style import ALERT, INK, MUTED, PALETTE
 
 COLOURS = {1: PALETTE["blue"], 2: PALETTE["vermilion"]}
+COUNTRY_COLOURS = ("vermilion", "orange", "green", "sky", "blue")
 
 
 def draw(result: Result, series: Series) -> Figure:
@@ -105,3 +106,13 @@ def _finish_intervals(axes: Axes, labels: list[str], title: str) -> None:
     axes.set_xlim(0, min(axes.dataLim.x1 * 1.05 + 0.1, 12))
     axes.grid(axis="x")
     axes.set_axisbelow(True)
+
+
+def draw_incidence(result: Result) -> Figure:
+    figure = new_page("incidence", "JHU CSSE series, 2020", result.remarks, 4.2)
+    axes, countries = figure.subplots(), result.table.groupby("country", sort=False)
+    for colour, (name, rows) in zip(COUNTRY_COLOURS, countries, strict=True):
+        axes.plot(days_of(rows), rows["cases_per_million"], color=PALETTE[colour], label=name)
+    finish(axes, "New cases a day, for each million people")
+    add_legend(axes, len(COUNTRY_COLOURS))
+    return figure

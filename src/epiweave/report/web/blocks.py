@@ -16,7 +16,6 @@ from epiweave.report import vocabulary as keys
 from epiweave.report.answers import CERTAINTIES, certainty_of
 from epiweave.report.basemap import lay_flat
 from epiweave.report.charts import loss_close_up
-from epiweave.report.forecast_record import past_forecast_tables
 from epiweave.report.growth import growth_tables
 from epiweave.report.series import (
     fitted_counts,
@@ -24,6 +23,7 @@ from epiweave.report.series import (
     lead_in,
     national_counts,
     nowcast_counts,
+    past_forecast_tables,
 )
 from epiweave.report.style import INK, MUTED, PALETTE
 from epiweave.report.web.advice_blocks import advice_block, record_tables
