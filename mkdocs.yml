@@ -24,6 +24,7 @@ nav:
       - how-to/audit.md
       - how-to/small-counts.md
       - how-to/cluster.md
+      - how-to/own-rule.md
       - how-to/hhh4.md
   - Methods and evidence:
       - methods/recommendation.md
@@ -43,6 +44,7 @@ nav:
       - reference/python.md
       - reference/inputs.md
       - reference/results.md
+      - reference/columns.md
       - reference/report.md
       - reference/glossary.md
       - reference/references.md

@@ -1,4 +1,4 @@
-# The fair test: `epiweave fair-test`. See docs/methods/fair-test.md.
+# The simulation study: `epiweave fair-test`. See docs/methods/fair-test.md.
 # These settings were fixed before any ranking was scored. Do not tune them to the outcome.
 study:
   name: fair-test

@@ -1,4 +1,4 @@
-"""Write the references of the commands and of Python, from their help texts and docstrings.
+"""Write the references of the commands, of Python and of the results' columns, from the code.
 
 python scripts/document_interfaces.py
 """
@@ -13,6 +13,7 @@ import click
 
 import epiweave
 from epiweave import cli, national
+from epiweave.store.layout import Layout, WindowLayout, files_of
 
 FOLDER = Path(__file__).parents[1] / "docs" / "reference"
 MADE = "<!-- Made by scripts/document_interfaces.py. -->\n"
@@ -108,8 +109,19 @@ def one_line(text: str | None) -> str:
     return " ".join((text or "").split())
 
 
+def columns() -> Iterator[str]:
+    yield f"{MADE}\n# Columns\n\n[Result files](results.md) says what they mean."
+    yield "One in brackets is not in every study. The name is for `Run.table`.\n"
+    yield "| File | Name | Columns |\n|---|---|---|"
+    for folder, layout in ("", Layout), ("windows/NN/", WindowLayout):
+        for name, file in files_of(layout).items():
+            shown = [each if each in file.required else f"[{each}]" for each in file.columns]
+            if shown:
+                yield f"| `{folder}{file.path}` | {'' if folder else name} | {', '.join(shown)} |"
+
+
 def pages() -> dict[Path, str]:
-    made = {"commands.md": commands(), "python.md": python()}
+    made = {"commands.md": commands(), "python.md": python(), "columns.md": columns()}
     return {FOLDER / name: "\n".join(lines).rstrip() + "\n" for name, lines in made.items()}
 
 

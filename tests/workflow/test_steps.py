@@ -15,7 +15,7 @@ from small_study import ROOT, SmallStudy
 
 import epiweave
 from epiweave.store.jobs import Job
-from epiweave.store.layout import Layout
+from epiweave.store.layout import Layout, files_of
 from epiweave.study import Study
 
 pytestmark = pytest.mark.slow
@@ -96,6 +96,18 @@ def test_each_step_makes_its_results_from_its_declared_inputs_and_settings(
             faults[name] = sorted(found)
     assert len(jobs) > 35
     assert not faults, str(faults)
+
+
+def test_each_table_has_the_columns_that_the_layout_gives_it(study):
+    layout, checked = Layout(study.output), 0
+    for files in layout, layout.window(2):
+        for file in files_of(type(files)).values():
+            if file.columns and files.locate(file).is_file():
+                header = list(pd.read_csv(files.locate(file), nrows=0))
+                assert header == [n for n in file.columns if n in header], file.path
+                assert set(file.required) <= set(header), file.path
+                checked += 1
+    assert checked > 35
 
 
 TOY = """

@@ -1,4 +1,4 @@
-"""The recommendation's order and list, and the track record, from the counts and the replays."""
+"""The recommendation's order and list, and the track record, from the counts and the hindcasts."""
 
 from collections.abc import Iterator
 from itertools import product
@@ -24,13 +24,13 @@ LEAST_CASES, LEAST_DATES = 5, 6
 
 def check_advice(output: Output, findings: Findings) -> None:
     files = output.files
-    replays = [files.replay(number) for number in range(1, output.window_count)]
-    needed = [files.recommended_table, files.recommended_summary, files.track_record, *replays]
+    hindcasts = [files.replay(number) for number in range(1, output.window_count)]
+    needed = [files.recommended_table, files.recommended_summary, files.track_record, *hindcasts]
     names = map(findings.name, needed)
     check_hashes(output, findings, [name for name in names if name not in output.manifest.files])
 
     record = None
-    with findings.about(files.track_record, files.counts, *replays) as check:
+    with findings.about(files.track_record, files.counts, *hindcasts) as check:
         record = _track_record(output)
         stated = output.table(Layout.track_record).query("strategy != 'random'")
         both = stated.merge(record, "outer", KEYS, suffixes=("", "_again"))
@@ -114,11 +114,11 @@ def _track_record(output: Output) -> pd.DataFrame:
             or not window.recent.any(axis=None)
         ):
             continue
-        gains = read_table(output.files.replay(window.number), {"averted": float})["averted"]
+        averted = read_table(output.files.replay(window.number), {"averted": float})["averted"]
         shared = _simple_ranks(window) | dict(_fitted_ranks(window))
         for unit, costs in ("people", _people(output)), ("localities", np.ones(len(cases))):
             ranks = shared | {
-                "forecast": _ranked(output, -gains.to_numpy() / costs),
+                "forecast": _ranked(output, -averted.to_numpy() / costs),
                 "hindsight": _ranked(output, -cases / costs),
             }
             so_far = pd.DataFrame(rows, columns=[*KEYS, "reach"])

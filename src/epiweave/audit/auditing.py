@@ -40,8 +40,8 @@ NOT_RECOMPUTED = (
     "the rewirings, the bootstrap of alpha, and the tests of the power law in topology.csv",
     "whether the baselines and the tail's other laws are at a maximum",
     "the removals of a sampled cascade, as far as they rest on the sample",
-    "the doubt columns, the impact scores and the random ranks",
-    "the cases that a locality's row is expected to avert, now or in a replay, and its chance",
+    "the columns of uncertainty, the impact scores and the random ranks",
+    "the cases that a locality's row is expected to avert, now or in a hindcast, and its chance",
     "the shading of the maps, the charts, and the page's scripts and prose",
 )
 

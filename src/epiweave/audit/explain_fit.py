@@ -45,9 +45,9 @@ def coefficients_paragraph(trace: Trace) -> Paragraph:
         total += row["estimate"] * value
         name = name_of(term)
         times = "" if name == "intercept" else f" x {figure(value)} ({MEANINGS.get(name, name)})"
-        doubt = "it ran off" if row["ran_off"] else f"standard error {figure(row['se'])}"
+        precision = "it diverged" if row["ran_off"] else f"standard error {figure(row['se'])}"
         whose = "its own" if own else "common to all localities"
-        sentences.append(f"- {name} {figure(row['estimate'])}{times}; {whose}, {doubt}")
+        sentences.append(f"- {name} {figure(row['estimate'])}{times}; {whose}, {precision}")
     sentences.append(
         f"The sum is {figure(total)}. Its other rates, which make no edge, are lambda "
         f"{figure(within)} (within) and nu {figure(travel)} (travel)."

@@ -61,7 +61,7 @@ def uncertainty_paragraph(trace: Trace) -> Paragraph:
         if comparator != "random" and pd.notna(row[f"rank_{comparator}"])
     ]
     sentences.append(f"Other rankings put it at {', '.join(comparators)}.")
-    return Paragraph("Doubt", [trace.output.files.priority_table], sentences)
+    return Paragraph("Uncertainty", [trace.output.files.priority_table], sentences)
 
 
 def removal_paragraph(trace: Trace) -> Paragraph:

@@ -19,7 +19,7 @@ from epiweave.core.arrays import Floats
 from epiweave.study.model import COMPONENTS
 
 WEEKDAYS = ("tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-# A rate that has run off is capped, and a mean is never quite zero.
+# A rate that has diverged is capped, and a mean is never quite zero.
 GREATEST_LOG_RATE, LEAST_MEAN = 600, 1e-200
 PSI, POWER = "overdispersion", "contact_power"
 

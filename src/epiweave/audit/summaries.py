@@ -69,8 +69,10 @@ def check_priorities(output: Output, findings: Findings) -> None:
     with findings.about(path, files.window(max(latest.number - 1, 1)).ranking) as check:
         _check_changes(check, latest)
     with findings.about(path, files.doubt) as check:
-        doubt = output.table(Layout.doubt)
-        _compare_columns(check, output, doubt.set_index("locality")[list(UNCERTAINTY_COLUMNS)])
+        uncertainty = output.table(Layout.doubt)
+        _compare_columns(
+            check, output, uncertainty.set_index("locality")[list(UNCERTAINTY_COLUMNS)]
+        )
     with findings.about(path, files.impact) as check:
         _check_impact(check, latest)
 
@@ -178,7 +180,7 @@ def _compare_cell(check: Check, what: str, cell: object, value: object) -> None:
 
 
 def _steady_since(table: pd.DataFrame, settings: NetworkSettings) -> float:
-    """The first window from which no measure strays or drifts beyond the tolerance."""
+    """The first window from which no measure deviates or drifts beyond the tolerance."""
     for start in range(len(table) - settings.steady_windows + 1):
         stretch = table[STEADY_MEASURES].to_numpy()[start:].T
         median = np.median(stretch, axis=1, keepdims=True)

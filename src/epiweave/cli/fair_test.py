@@ -25,8 +25,8 @@ from epiweave.study.simulation_study import load_simulation_study
 )
 def command(settings: Path, output: Path | None, country: Path | None) -> None:
     """Score every strategy by the cases that it averts in simulation."""
-    trial = load_simulation_study(settings)
-    generator, folder = trial.study.simulation, output or trial.study.folder
+    design = load_simulation_study(settings)
+    generator, folder = design.study.simulation, output or design.study.folder
     assert generator, "load_trial refuses a study without one"
     outline, schedule = read_outline(generator.outline), read_schedule(generator.schedule)
     folder.mkdir(parents=True, exist_ok=True)  # Fail now, not after the last round.
@@ -35,8 +35,8 @@ def command(settings: Path, output: Path | None, country: Path | None) -> None:
     if real and real.links is None:
         raise InputError(f"{country} has no `links`. Give it a table of commuters.")
 
-    rounds, count = [], (len(trial.couplings) + bool(real)) * len(trial.seeds) * len(trial.dates)
-    for played in play_rounds(trial, outline, schedule, real):
+    rounds, count = [], (len(design.couplings) + bool(real)) * len(design.seeds) * len(design.dates)
+    for played in play_rounds(design, outline, schedule, real):
         rounds.append(played)
         click.echo(f"Round {len(rounds)} of {count}", err=True)
     click.echo(write_simulation_study(rounds, folder))

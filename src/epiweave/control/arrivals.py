@@ -95,7 +95,7 @@ def likely_sources(panel: Panel, contacts: scipy.sparse.csr_array) -> Ints:
 
 
 def gravity_pull(panel: Panel, rows: Ints) -> Floats:
-    """The simple rival: population, times the recent cases over their squared distance."""
+    """The simple comparator: population, times the recent cases over their squared distance."""
     return panel.population[rows] * np.concatenate([p.sum(axis=1) for p in _pulls(panel, rows)])
 
 

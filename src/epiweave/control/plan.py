@@ -111,7 +111,7 @@ def _finding(summary: dict[str, Any], ahead: str) -> str:
 
 
 def _caveat(settings: BudgetSettings) -> str:
-    """What the fair test showed of such projections."""
+    """What the simulation study showed of such projections."""
     if isinstance(settings.action, VaccinationSettings):
         return "The projection has been checked in simulated epidemics only."
     return (

@@ -1,4 +1,4 @@
-"""From a window's ranking to the priority list, with the doubts that go with it."""
+"""From a window's ranking to the priority list, with the warnings that go with it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -46,7 +46,7 @@ class Context:
 
     previous: pd.DataFrame | None = None
     """The ranking of the window before."""
-    doubt: pd.DataFrame | None = None
+    uncertainty: pd.DataFrame | None = None
     """`locality` and DOUBT_COLUMNS."""
     ranks: pd.DataFrame | None = None
     """By locality, a column for each strategy."""
@@ -125,8 +125,10 @@ def prioritise(
 
 
 def _with_context(table: pd.DataFrame, context: Context) -> pd.DataFrame:
-    if context.doubt is not None:
-        table = table.join(context.doubt.set_index("locality")[UNCERTAINTY_COLUMNS], on="locality")
+    if context.uncertainty is not None:
+        table = table.join(
+            context.uncertainty.set_index("locality")[UNCERTAINTY_COLUMNS], on="locality"
+        )
     if context.ranks is not None:
         table = table.join(context.ranks.add_prefix("rank_")[COMPARATOR_COLUMNS], on="locality")
     if context.previous is not None and len(context.previous) and table["rank"].notna().all():

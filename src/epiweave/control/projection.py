@@ -2,7 +2,7 @@
 
 A generation is `rt.generation_time` or else a week, and at least one step. What a vaccine averts
 for each of a locality's own cases is shrunk 70% of the way to the nation's, as it rests on guessed
-links. The interval joins the forecast's futures with links that are off by up to 5 times, a
+links. The interval joins the predictive samples with links that are off by up to 5 times, a
 generation time off by 1.5, and from none of the shared wave being far travel to all of it.
 """
 

@@ -155,7 +155,7 @@ def _list(
 def _chance_of_listing(
     projection: Projection, samples: Floats, order: Ints, allocation: Allocation
 ) -> Floats:
-    """The share of the futures in which a locality would be on the list, had they been known."""
+    """The share of predictive samples that, had they been known, would list each locality."""
     panel, budget = projection.forecaster.panel, projection.study.budget
     forced, barred = forced_and_barred(panel.localities, budget)
     chance = np.zeros(len(order))

@@ -1,4 +1,4 @@
-"""The cascade's rivals: other orders in which to act, and the connectivity that each breaks."""
+"""The cascade's comparators: other orders of acting, and the connectivity that each breaks."""
 
 from typing import Any
 

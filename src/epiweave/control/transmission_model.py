@@ -22,7 +22,7 @@ from epiweave.core.calendars import DAYS_IN_WEEK
 from epiweave.core.panel import Panel
 
 LEVEL = 0.95
-# At the ends of the interval these are off by so many times. The first was set in the fair test.
+# At the interval's ends these are off by so many times. The simulation study set the first.
 LINKS_OFF, GENERATION_OFF = 5.0, 1.5
 OUTCOMES = ["averted", "lower", "upper", "share_averted", "projected"]
 
@@ -90,7 +90,7 @@ class TransmissionModel:
         """The cases averted for each row of `treated`, with an interval.
 
         `samples` has the cases from the measure's delay on, by draw and locality. The interval
-        joins their spread in the treated localities with the doubt about whose offspring they are.
+        joins their spread in the treated localities with the uncertainty about their source.
         """
         variants = (self._at_bound(-1), self, self._at_bound(1))
         low, central, high = np.sort(

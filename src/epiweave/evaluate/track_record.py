@@ -88,8 +88,8 @@ def score_lists(panel: Panel, hindcasts: list[Hindcast], study: Study) -> pd.Dat
 def rules_followed(
     panel: Panel, hindcasts: list[Hindcast], study: Study, unit: str
 ) -> dict[int, Strategy | None]:
-    """By the steps seen, at each replay and now: the simple rule that has led the forecast's order
-    by a paired t test, on the dates whose next cases had all been seen by then.
+    """By the steps seen, at each hindcast and now: the simple rule that has led the forecast's
+    order by a paired t test, on the dates whose next cases had all been seen by then.
 
     The record counts all cases alike, so it cannot overrule a `budget.severity`.
     """

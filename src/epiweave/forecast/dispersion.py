@@ -1,4 +1,4 @@
-"""How far the counts stray from the ensemble's mean, measured on its record."""
+"""How far the counts deviate from the ensemble's mean, measured on its record."""
 
 from dataclasses import dataclass
 
@@ -30,7 +30,7 @@ class Dispersion:
     """As `FIRST_LOCAL`."""
 
     def of_nation(self, cases: float) -> Floats:
-        """`national` for a period with so many cases. A few come in clusters, and stray further."""
+        """`national` for a period with so many cases. A few come in clusters, and vary more."""
         return np.sqrt(self.national**2 + CLUSTER_VARIANCE * small_count_weight(cases))
 
     def overdispersion(self, means: Floats, ahead: Floats) -> Floats:

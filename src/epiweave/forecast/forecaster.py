@@ -1,7 +1,7 @@
 """The short-memory model: the locality model without trends, on the last weeks.
 
 The fit says how cases move among localities and over the week. Its rates are then scaled to the
-last week's growth, which fades, and whose doubt comes from how it has changed in the past.
+last week's growth, which fades, and whose uncertainty comes from how it has changed in the past.
 The constants were chosen on Italy and Slovenia.
 """
 
@@ -22,7 +22,7 @@ from epiweave.study.forecast import ForecastSettings
 from epiweave.study.model import COMPONENTS, ModelSettings
 
 GROWTH_KEPT_DAILY = 0.97
-# The fastest waves break soonest, so the log growth is bent to stay within this.
+# The fastest waves break soonest, so the log growth is damped to stay within this.
 GROWTH_LIMIT = 0.3
 # How much the last three days' change of pace adds to the week's growth.
 LATEST_DAYS, LATEST_WEIGHT = 3, 0.4
@@ -30,7 +30,7 @@ PSEUDO_COUNT = 5  # added to a national count, so that a ratio of small ones sta
 # Volatility is the usual change in the log growth from one week to the next.
 VOLATILITY_WEEKS = 12
 LEAST_VOLATILITY, MOST_VOLATILITY = 0.05, 0.12
-# In units of volatility: the doubt about today's growth, and its drift over a week.
+# In units of volatility: the uncertainty about today's growth, and its drift over a week.
 LEVEL_SD, WEEKLY_DRIFT = 0.7, 0.7
 
 
@@ -69,7 +69,7 @@ class Forecaster:
         return replace(plain, **rates)
 
     def shocks(self, steps: int, draws: int, rng: np.random.Generator) -> Floats:
-        """Multipliers of all means at once, by step and draw: the doubt about national growth."""
+        """Multipliers of all means, by step and draw: the uncertainty about national growth."""
         walk = rng.standard_normal((steps, draws)).cumsum(axis=0) * np.sqrt(
             self._calendar.step_weeks
         )

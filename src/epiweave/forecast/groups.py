@@ -72,8 +72,8 @@ def forecast_with_groups(forecaster: "Ensemble", days: int, draws: int, seed: in
     def with_nation(counts: Floats) -> Floats:
         return np.concatenate([counts, counts.sum(axis=1, keepdims=True)], axis=1)
 
-    futures = group_samples(forecaster, steps, draws, seed)
-    quantiles = np.stack([quantiles_of(with_nation(counts)) for counts in futures], axis=-1)
+    samples = group_samples(forecaster, steps, draws, seed)
+    quantiles = np.stack([quantiles_of(with_nation(counts)) for counts in samples], axis=-1)
     mean = with_nation(forecaster.expected(steps)[:, :, None] * group_shares(panel))
     ahead = panel.calendar.dates_after(panel.dates[-1], steps)
     keys = {"locality": [*panel.ids, ""], "group": panel.groups.labels, "date": ahead}

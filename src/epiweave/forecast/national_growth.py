@@ -6,7 +6,7 @@ from epiweave.core.arrays import Floats, Ints
 from epiweave.forecast.history import HORIZONS, History
 
 PSEUDO_COUNT = 5  # added to a national count, so that a ratio of small ones stays near 1
-# The fastest waves break soonest, so a period's log growth is bent to stay within this.
+# The fastest waves break soonest, so a period's log growth is damped to stay within this.
 GROWTH_LIMIT = 0.7
 GROWTH_KEPT = 0.7  # from one period to the next
 LATEST_DAYS = 3

@@ -1,4 +1,4 @@
-"""How a week's cases fall on its days: each locality's habit, and how far it strays from it."""
+"""How a week's cases fall on its days: each locality's habit, and how far it deviates from it."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from epiweave.core.arrays import Floats
 WEEKS, WEEK_KEPT = 10, 0.85
 HABIT_CASES, HABIT_WEEKS = 40.0, 1.5
 NOISE_WEEKS = 2.0
-# A day is compared with a habit that it helped to form, so new days stray further.
+# A day is compared with a habit that it helped to form, so new days deviate further.
 NOISE_SCALE = 1.3
 
 

@@ -1,4 +1,4 @@
-"""The record of every reading, repair, drop and doubt."""
+"""The record of every reading, repair, drop and flag."""
 
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple

@@ -12,7 +12,7 @@ from epiweave.model.design import DECAY, Design
 from epiweave.model.solution import Solution
 from epiweave.study.model import COMPONENTS
 
-# A parameter has run off when the data leave its rate open by a factor of e^100 across the
+# A parameter has diverged when the data leave its rate open by a factor of e^100 across the
 # window. That is how a maximum at infinity looks from where the gradient has vanished.
 DIVERGED_SE = 100.0
 # These are estimated as logs, in which their intervals are symmetric.

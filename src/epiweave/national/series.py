@@ -18,7 +18,7 @@ class Unsuited(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """Running totals, every `step` days (30: a month) from `start`. Revisions may lower them."""
+    """Cumulative counts, every `step` days (30: a month) from `start`. Revisions may lower them."""
 
     name: str
     start: date

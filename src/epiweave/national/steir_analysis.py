@@ -32,7 +32,7 @@ from epiweave.national.steir import Steir
 from epiweave.national.steir_fit import SHORTEST_PHASE, SteirFit
 from epiweave.study.national import NationalSettings, SteirSettings
 
-# A fit whose running total is further off than this share of all cases gets a warning.
+# A fit whose cumulative count is further off than this share of all cases gets a warning.
 POOR_FIT = 0.05
 
 

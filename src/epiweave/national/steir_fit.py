@@ -1,7 +1,7 @@
 """Fit STEIR's rates and breakpoints by least squares, and choose the number of phases.
 
 The people exposed at the start are fitted too. The target is the square roots of 7-day sums, so
-that a late wave does not drown an early one. The Lebanese preset fits the running total instead,
+that a late wave does not drown an early one. The Lebanese preset fits the cumulative count instead,
 at the paper's breakpoints and 12 exposed.
 
 The phases are the number k with the least BIC = n ln(v) + 2k ln(n), for n weeks and a mean squared
@@ -48,7 +48,7 @@ def fit_rates(
     weekly: bool = False,
     fit_exposed: bool = False,
 ) -> SteirFit:
-    """Fit one rate a phase to the running totals, or to the square roots of their 7-day rises."""
+    """Fit one rate a phase to the cumulative counts, or the square roots of their 7-day rises."""
     problem = _Problem(model, cumulative, weekly, fit_exposed)
     return problem.settle(problem.guess(breakpoints))
 

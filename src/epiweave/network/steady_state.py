@@ -17,7 +17,7 @@ from epiweave.core.arrays import Floats
 from epiweave.study.network import NetworkSettings
 
 MEASURES = ("alpha", "modularity", "clustering", "path_length")
-# A single window may stray from the median by this many tolerances.
+# A single window may deviate from the median by this many tolerances.
 OUTLIER = 2.0
 
 

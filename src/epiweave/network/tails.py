@@ -23,7 +23,7 @@ STEEPEST, WIDEST_SPAN = 50.0, 1e30
 def compare_tails(strength: ArrayLike, size: int | None, alpha: float | None) -> dict[str, Any]:
     """Each law's fit to the `size` greatest strengths over the least of them, and what that shows.
 
-    `ratio` is the power law's log-likelihood less the rival's, and `p` its significance: Vuong's
+    `ratio` is the power law's log-likelihood less the other's, and `p` its significance: Vuong's
     (1989), or by chi-squared for the truncated law, of which the power law is a case.
     """
     tail = usable(strength)[-size:] if size else np.empty(0)

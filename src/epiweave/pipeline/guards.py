@@ -1,4 +1,4 @@
-"""What keeps an output folder sound through rival runs and kills."""
+"""What keeps an output folder sound through second runs and kills."""
 
 import atexit
 import os

@@ -47,8 +47,8 @@ def method(advice: Recommendation) -> str:
         f"each {unit}, there and onward, within {advice.calendar.span(summary['days'])}. "
         f"The budget is {counted(summary['budget'], unit, summary['unit'])}. "
         f"{summary['assumptions'][0]} “New cases” are those of {recent}. “Expected” are those of "
-        f"the next {_horizon(advice)} if nothing is done. “Chance” is the share of simulated "
-        f"futures in which the locality belongs on the list. {summary['caveat']}"
+        f"the next {_horizon(advice)} if nothing is done. “Chance” is the share of predictive "
+        f"samples in which the locality belongs on the list. {summary['caveat']}"
     )
 
 

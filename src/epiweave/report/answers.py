@@ -127,7 +127,7 @@ def _tally_of(levels: pd.Series) -> dict[str, int]:
 
 
 def certainty_of(table: pd.DataFrame) -> pd.Series:
-    """Each row's place in CERTAINTIES; missing where no doubt was measured."""
+    """Each row's place in CERTAINTIES; missing where no uncertainty was measured."""
     return level_of(table[["draws_share", "backbones_share"]].astype(float).min(axis=1))
 
 
@@ -158,11 +158,11 @@ def _finding(listing: Listing) -> str:
 
 def _certainty_sentence(chosen: pd.DataFrame) -> str:
     if chosen.empty:
-        return "With no list, there is no doubt to measure."
+        return "With no list, there is no uncertainty to measure."
     trials = {"draws_share": "parameter draws", "backbones_share": "backbone rules"}
     tried = [name for column, name in trials.items() if chosen[column].notna().any()]
     if not tried:
-        return "The study's `doubt` settings turn the trials off, so this is not known."
+        return "The study's `doubt` settings turn the reruns off, so this is not known."
     return (
         f"Firm ones stay on the list in at least {FIRM:.0%} of the {' and of the '.join(tried)} "
         f"tried; likely ones in {LIKELY:.0%}."

@@ -1,4 +1,4 @@
-"""The two-page brief: the three answers and the map, then the list and the outlook."""
+"""The two-page brief: the three answers and the map, then the list and the forecast."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -160,7 +160,7 @@ def _draw_forecast(page: Page, run: Run, left: float, width: float, top: float) 
     charts.time_axis(axes, dates, events, most_ticks=5)
     keys = charts.FORECAST_KEYS + ([charts.COMPLETED] if past["completed"].notna().any() else [])
     y = page.legend(keys, left, y - CHART_HEIGHT - 34, left + width) - 6
-    y = page.paragraph(left, y, words.outlook(ahead, run.panel.calendar), width, 7)
+    y = page.paragraph(left, y, words.about_forecast(ahead, run.panel.calendar), width, 7)
     y = page.paragraph(left, y, " ".join(forecast["warnings"]), width, 7, color=ALERT)
     reading = f"{READINGS['forecast']} {charts.events_key(events, dates[0])}"
     page.paragraph(left, y - 3, reading, width, 7, color=MUTED)

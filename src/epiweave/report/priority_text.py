@@ -66,7 +66,7 @@ def effect(priorities: Listing) -> str:
     )
 
 
-def outlook(forecast: pd.DataFrame, calendar: Calendar) -> str:
+def about_forecast(forecast: pd.DataFrame, calendar: Calendar) -> str:
     """The national forecast's last row."""
     last = forecast.iloc[-1]
     end = calendar.bounds(last["date"])[1]

@@ -151,7 +151,7 @@ TERMS = {
     "Incidence": "Cases for each person. The strategy of that name takes the latest ones.",
     "Reach": "The share of the next cases that fell in a list's localities. It needs no model.",
     "Chance": (
-        "The share of simulated futures in which a locality belongs on the recommended list. It "
+        "The share of predictive samples in which a locality belongs on the recommended list. It "
         "is firm at 80% or more, and likely at 50%."
     ),
     "Window": "The counts up to one decision date. Each window gets a fit and a list of its own.",

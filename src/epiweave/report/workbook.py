@@ -46,7 +46,7 @@ COPIED = (
     ("Cases averted", "Projected for each strategy; see the Summary's assumptions.", "averted"),
     ("Forecast", "Cases in all localities; q05 is the 5% quantile.", "national_forecast"),
     ("Network", "The network's measures, a row a window.", "topology"),
-    ("Data quality", "Every repair, drop and doubt in the input files.", "quality"),
+    ("Data quality", "Every repair, drop and flag in the input files.", "quality"),
 )
 
 
@@ -115,7 +115,7 @@ def _summary(run: Run) -> pd.DataFrame:
         ("Budget", " ".join([budget["finding"], *budget["warnings"]])),
         ("The projection assumes", " ".join(budget["assumptions"])),
         ("How the cascade works", words.method(run.listing, run.study.network)),
-        ("How doubt was measured", " ".join(run.record("doubt_summary")["sentences"])),
+        ("How uncertainty was measured", " ".join(run.record("doubt_summary")["sentences"])),
         ("Small counts", about_hiding(run)),
         *TERMS.items(),
     ]

@@ -56,4 +56,4 @@ def read_held_out(folder: Path, model: str) -> tuple[pd.DataFrame, list[str]]:
     table = pd.DataFrame(record["held_out"], columns=HELD_OUT_COLUMNS)
     warnings = record["caveats"] if record["suited"] else [record["reason"]]
     table = table.astype({"forecast": float, "observed": float})
-    return table, [f"{model}: {doubt}" for doubt in warnings]
+    return table, [f"{model}: {warning}" for warning in warnings]

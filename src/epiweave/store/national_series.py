@@ -23,7 +23,7 @@ def read_series(path: Path | str, country: str | None = None) -> Series:
     """Read a CSV of `date` and `cases`, or one country from JHU's folder or confirmed file.
 
     `recovered` and `deaths` are optional. Like `cases`, they count what is new in each row; in a
-    file that has `cumulative` in place of `cases`, they are running totals.
+    file that has `cumulative` in place of `cases`, they are cumulative counts.
     """
     path = Path(path)
     if not path.exists():

@@ -163,7 +163,7 @@ class Run:
 
     @cached_property
     def nowcaster(self) -> "Nowcaster":
-        """The completed counts; the reported ones, if nothing tells of a delay."""
+        """The nowcast; the reported counts, if nothing tells of a delay."""
         from epiweave.forecast.nowcast import fit_nowcaster
         from epiweave.store.revisions import read_revisions
 

@@ -1,4 +1,4 @@
-"""The results of the fair test.
+"""The results of the simulation study.
 
 rounds.csv has every round, measure, budget, strategy and span of `days`, with its `cases`,
 `averted` and projection. strategies.csv has each setting's `share_averted`, its `lead` over the

@@ -66,7 +66,7 @@ class BudgetSettings(Section):
     severity: dict[str, NonNegativeFloat] = Field(default={})
     """What a case weighs in each age group, as in `{65+: 8}`. A group not named weighs 1."""
     draws: int | None = Field(default=None, ge=2, le=10_000)
-    """The futures behind the intervals and chances of a list; by default `forecast.draws`."""
+    """The predictive samples behind a list's intervals and chances; by default `forecast.draws`."""
 
     @property
     def unit(self) -> Unit:

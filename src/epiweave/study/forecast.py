@@ -15,4 +15,4 @@ class ForecastSettings(Section):
     intercepts: Literal["common", "locality"] = "common"
     """Whether each locality has its own rates in the short-memory model of `forecast.json`."""
     draws: int = Field(default=400, ge=20, le=10_000)
-    """How many simulated futures the quantiles come from."""
+    """How many predictive samples the quantiles come from."""

@@ -73,9 +73,9 @@ class CasesOptions(DatedOptions):
     form: Form | None = None
     """The table's shape; detected if not given. A line list has a row for each case."""
     cumulative: bool | None = None
-    """Whether the counts are running totals; detected where that is plain."""
+    """Whether the counts are cumulative counts; detected where that is plain."""
     restarts: bool | None = None
-    """Whether running totals start again each year or season; detected if not given."""
+    """Whether cumulative counts start again each year or season; detected if not given."""
     rolling: int | None = Field(default=None, ge=1, le=366)
     """Each count is the sum of the last so many time steps; detected where that is plain."""
     step: TimeStep | None = None
@@ -103,7 +103,7 @@ class CasesOptions(DatedOptions):
     """`drop` leaves out, and records, the cases of places that are not among the localities.
     `nearest` gives a point that lies in no outline to the nearest locality."""
     dumps: Literal["keep", "spread"] = "keep"
-    """`spread` shares a backlog dump among the days before it, within its interval."""
+    """`spread` shares a backlog among the days before it, within its interval."""
     set_aside: int = Field(default=0, ge=0)
     """Leave out the last so many time steps, as their counts are still arriving."""
     silent_days: Literal["keep", "missing", "spread"] = "keep"

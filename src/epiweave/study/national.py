@@ -33,7 +33,7 @@ class ArrivalsSettings(Section):
 
 class SteirSettings(Section):
     fit_to: Literal["weekly", "cumulative"] = "weekly"
-    """Least squares on the square roots of 7-day sums, or on the running total."""
+    """Least squares on the square roots of 7-day sums, or on the cumulative count."""
     phases: int | None = Field(default=None, ge=1, le=30)
     """The number of phases, with fitted breakpoints; chosen by BIC if not given."""
     breakpoints: Days | None = None

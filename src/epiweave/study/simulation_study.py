@@ -1,4 +1,4 @@
-"""The settings file of the fair test."""
+"""The settings file of the simulation study."""
 
 from pathlib import Path
 from typing import Annotated, Self

@@ -1,4 +1,4 @@
-"""The fair test: rank from simulated counts alone, then intervene inside the generator."""
+"""The simulation study: rank from simulated counts alone, then intervene inside the generator."""
 
 from epiweave.evaluate.simulation_study.rounds import Round, play_rounds
 from epiweave.evaluate.simulation_study.scores import (

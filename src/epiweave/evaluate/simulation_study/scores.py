@@ -78,7 +78,7 @@ def write_up(strategies: pd.DataFrame, projections: pd.DataFrame, recovery: pd.D
 
 
 def _verdict(strategies: pd.DataFrame) -> str:
-    """How each rival stands against the recommendation, and each setting in which one is ahead."""
+    """How each comparator stands against the recommendation, and where one is ahead."""
     comparators = strategies[strategies["strategy"] != "recommended"]
     is_ahead, is_behind = comparators["margin_lower"] > 0, comparators["margin_upper"] < 0
     tally = pd.DataFrame({"Ahead": is_ahead, "Tied": ~is_ahead & ~is_behind, "Behind": is_behind})

@@ -30,7 +30,7 @@ class Growth:
 
 
 def growth_of(nowcaster: Nowcaster, settings: RtSettings, seed: int) -> Growth:
-    """From the completed counts, with their uncertainty."""
+    """From the nowcast, with its uncertainty."""
     panel, counts, generation = nowcaster.reported, nowcaster.expected, settings.generation_time
     calendar = panel.calendar
     window, week = calendar.steps_covering(settings.window_days), calendar.steps_in_week

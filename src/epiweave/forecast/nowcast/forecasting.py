@@ -1,4 +1,4 @@
-"""The forecast from completed counts, with their uncertainty."""
+"""The forecast from the nowcast, with its uncertainty."""
 
 from collections.abc import Collection, Iterator
 

@@ -1,4 +1,4 @@
-"""The counts and their revisions in, the completed counts and draws of them out."""
+"""The counts and their revisions in, the nowcast and draws of them out."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -63,7 +63,7 @@ class Nowcaster:
 
     @cached_property
     def completed(self) -> Panel:
-        """In whole cases. Each locality's running total is rounded, so that small parts add up."""
+        """In whole cases. Cumulative counts are rounded, so that small parts add up."""
         late = np.nan_to_num(self.expected - self.reported.counts)
         # Localities round at different points, so that the nation's total is kept too.
         offsets = (np.arange(late.shape[1]) * (np.sqrt(5) - 1) / 2 + 0.5) % 1

@@ -1,1 +1,1 @@
-"""Stage 5: the study period, repairs, doubts, and the account of it all."""
+"""Stage 5: the study period, repairs, flags, and the account of it all."""

@@ -1,6 +1,6 @@
-"""What reporting, not the epidemic, leaves in counts: silent days, dumps, stops and splits.
+"""What reporting, not the epidemic, leaves in counts: silent days, backlogs, stops and splits.
 
-Silent days and dumps may be repaired, so they are judged on no day past their own interval.
+Silent days and backlogs may be repaired, so they are judged on no day past their own interval.
 """
 
 import numpy as np
@@ -54,7 +54,7 @@ def treat_backlogs(
     before = pd.DataFrame(counts[:, large]).shift()
     usual[:, large] = before.rolling(_BACKLOG_MEMORY, min_periods=_BACKLOG_MEMORY // 2).mean()
     towering = (counts >= _BACKLOG_LEAST) & (counts > _BACKLOG_OVER_MEAN * usual)
-    dumps = [
+    backlogs = [
         (t, i)
         for t, i in np.argwhere(towering).tolist()
         if counts[t, i] > _BACKLOG_OVER_PEAK * np.nanmax(counts[max(0, t - _BACKLOG_MEMORY) : t, i])
@@ -62,7 +62,7 @@ def treat_backlogs(
             counts[t + 1 : min(t + 2, t - t % interval + interval), i] > counts[t, i] / 3
         ).any()
     ]
-    for t, i in dumps:
+    for t, i in backlogs:
         excess = counts[t, i] - round(usual[t, i])
         detail = f"{counts[t, i]:.0f} cases after a mean of {usual[t, i]:.1f}; "
         steps = [step for step in range(t - t % interval, t + 1) if not np.isnan(counts[step, i])]
@@ -95,7 +95,7 @@ def note_weekly_reports(counts: Floats, days: list[str], ids: list[str], ledger:
 
 
 def note_excesses(counts: Floats, localities: pd.DataFrame, ledger: Ledger) -> None:
-    """More cases than people point to a code such as 99999, or to running totals."""
+    """More cases than people point to a code such as 99999, or to cumulative counts."""
     totals, people = np.nansum(counts, axis=0), localities["population"].to_numpy()
     for i in np.flatnonzero((totals > people) & (people > 0)):
         detail = f"more cases than its {people[i]:.0f} people"

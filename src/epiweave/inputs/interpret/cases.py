@@ -88,7 +88,7 @@ def _counted_once(
 def _new_cases(
     reports: Reports, dated: Reports, own: ReportSeries, calendar: Calendar, options: CasesOptions
 ) -> tuple[ReportSeries, Floats, np.ndarray]:
-    """Decide what a number is: new cases, a rolling sum or a running total."""
+    """Decide what a number is: new cases, a rolling sum or a cumulative count."""
     origin, listed = dated.table.origin, own.by_locality(own.add()) > 0
     if dated.shape.form == "line_list":
         origin.detect("cumulative", False)
@@ -107,7 +107,7 @@ def _new_cases(
             counts = series.from_rolling_sums(dated, every, window, calendar.unit)
             return every, counts, np.broadcast_to(listed.any(axis=0), counts.shape)
 
-    # Between two running totals, a blank is no report.
+    # Between two cumulative counts, a blank is no report.
     written = ~are_blank(dated, options)
     totals, of_totals = dated.keep(written), replace(own, cell=own.cell[written])
     restarts = _restarts_if_cumulative(totals, of_totals, caption, options)
@@ -124,7 +124,7 @@ def _new_cases(
 def _restarts_if_cumulative(
     reports: Reports, own: ReportSeries, caption: str, options: CasesOptions
 ) -> list[int] | None:
-    """The steps at which running totals start again; None if these are new cases."""
+    """The steps at which cumulative counts start again; None if these are new cases."""
     if options.cumulative is False:
         return None
     grid, stated = own.grid(reports.count), options.restarts or words.YEAR_TO_DATE.occur_in(caption)

@@ -1,4 +1,4 @@
-"""Running totals: how to tell them, and how to turn them into new cases."""
+"""Cumulative counts: how to tell them, and how to turn them into new cases."""
 
 from itertools import pairwise
 
@@ -18,7 +18,7 @@ _DAYS_BETWEEN_RESTARTS = 300
 
 
 def are_cumulative(grid: Floats, caption: str, origin: Origin, *, yearly: bool = False) -> bool:
-    """Whether counts, by date and series, are running totals. New cases fall as often as rise.
+    """Whether counts, by date and series, are cumulative counts. New cases fall as often as rise.
 
     `yearly` says that they have been carried on over a fall at the new year.
     """
@@ -105,7 +105,7 @@ def increments(totals: Floats) -> Floats:
 
 
 def combine(parts: Floats) -> Floats:
-    """The running total of a locality from those of its parts, which may come and go.
+    """The cumulative count of a locality from those of its parts, which may come and go.
 
     A part that is not reported keeps its last total, unless the others make up for it: then it was
     renamed, split or absorbed.

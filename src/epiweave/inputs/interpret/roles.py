@@ -102,7 +102,7 @@ def _versions_or_increments(split: Split, rank: Floats) -> Role:
 
 
 def _other_measures(split: Split) -> Role | None:
-    """Deaths, rates and running totals, beside what is plainly called cases."""
+    """Deaths, rates and cumulative counts, beside what is plainly called cases."""
     if split.is_chosen:
         return None
     values, rates = list(split.totals), split.fractional()

@@ -93,7 +93,7 @@ def sums_of(reports: Reports, series: ReportSeries) -> Floats:
 
 
 def _totals_of(reports: Reports, series: ReportSeries, restarts: list[int]) -> Floats:
-    """Running totals. A part of the whole that has no row on a date keeps its last total."""
+    """Cumulative counts. A part of the whole that has no row on a date keeps its last total."""
     grid = series.grid(reports.count)
     if not reports.part.any():
         return cumulative_counts.carried_on(grid, restarts)

@@ -183,12 +183,12 @@ class Split:
     def choice(self, values: list[int], effect: str) -> Choice:
         return self.origin.choice(effect, **self._reading(self.texts(values)))
 
-    def question(self, doubt: str, *first: Choice) -> Question:
+    def question(self, concern: str, *first: Choice) -> Question:
         totals = {self.facet.values[value]: cases for value, cases in self.totals.items()}
         choices = [*first, *choices_among(totals, self._reading)]
         return Question(
             f"{self.origin.source}, {self.name}: the counts of one date and locality are told "
-            f"apart here, as {listing(totals)}. {doubt}",
+            f"apart here, as {listing(totals)}. {concern}",
             list({str(choice.settings): choice for choice in choices}.values()),
         )
 

@@ -115,7 +115,7 @@ def find_case_id(
     def acts_so(column: int) -> bool:
         """Ids are given in order; and rows that share one share their date and place too."""
         texts, which = table.distinct(column)
-        # Large counts and running totals differ in each row too.
+        # Large counts and cumulative counts differ in each row too.
         if table.holds(column, str.isdecimal) and not _is_uneven(cells):
             return False
         numbers = [int(re.sub(r"\D", "", text)[-18:] or 0) for text in texts[:1000]]

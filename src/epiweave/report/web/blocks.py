@@ -100,7 +100,7 @@ def _study(run: Run) -> Block:
             "rankHigh": numbers(table["rank_high"]),
             "certainty": numbers(certainty_of(table).astype(float)),
         },
-        "ground": map_geometry(lay_flat(run.shapes[panel.ids].tolist(), run.outline)),
+        "basemap": map_geometry(lay_flat(run.shapes[panel.ids].tolist(), run.outline)),
         "curve": columns(panel.national()[["date", "cases"]]),
         "windows": [
             {

@@ -132,7 +132,7 @@ def _national(run: Run) -> list[dict[str, Any]]:
     for name in ["forecasts", *names] if set(names) & set(FORECASTING) else names:
         record, image = run.national(name)
         about = {"title": TITLES[name], "reading": vocabulary.NATIONAL_READINGS[name]}
-        sections.append(record | about | {"image": encode(image), "doubts": record["warnings"]})
+        sections.append(record | about | {"image": encode(image)})
     return sections
 
 

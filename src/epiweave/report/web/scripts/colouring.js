@@ -66,7 +66,7 @@ const COLOURINGS = {
     const groups = d3.groups(linked, (row) => community[row]);
     const keys = new Map();
     for (const [number, rows] of d3.sort(groups, ([, members]) => -members.length)) {
-      const centre = [0, 1].map((axis) => d3.mean(rows, (row) => study.ground.anchors[row][axis]));
+      const centre = [0, 1].map((axis) => d3.mean(rows, (row) => study.basemap.anchors[row][axis]));
       const colour = d3.greatest(colours.groups, (each) => distanceTo(each, centre, keys.values()));
       const label = `Community ${number}: ${counted(rows.length, "locality", "localities")}`;
       keys.set(number, { label, colour, centre, number });

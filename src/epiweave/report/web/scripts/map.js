@@ -1,4 +1,4 @@
-// The map: an SVG in the units of `study.ground`, which d3-geo draws and d3-zoom moves.
+// The map: an SVG in the units of `study.basemap`, which d3-geo draws and d3-zoom moves.
 
 const MAP_PADDING = 18;
 const LINKS_IN_A_PATH = 100;
@@ -12,7 +12,7 @@ const SHAPES_IN_A_PATH = 250;
 
 class LocalityMap {
   constructor(frame) {
-    const { anchors, rings, outline, countries, boxes, extent } = study.ground;
+    const { anchors, rings, outline, countries, boxes, extent } = study.basemap;
     const path = (coordinates) => d3.geoPath()({ type: "Polygon", coordinates });
     this.frame = frame;
     frame.parentNode.style.setProperty("--tallness", extent[1] / extent[0]);
@@ -70,7 +70,7 @@ class LocalityMap {
     const { clientWidth, clientHeight } = this.frame;
     const size = state.isOnPaper ? [PAPER.width, PAPER.mapHeight] : [clientWidth, clientHeight];
     if (String(size) === String(this.size) || d3.min(size) <= 2 * MAP_PADDING) return;
-    const extent = study.ground.extent;
+    const extent = study.basemap.extent;
     this.size = size;
     this.scale = d3.min(size, (side, axis) => (side - 2 * MAP_PADDING) / extent[axis]);
     this.origin = size.map((side, axis) => (side - this.scale * extent[axis]) / 2);
@@ -88,7 +88,7 @@ class LocalityMap {
   }
 
   screenOf(row) {
-    return this.placed.apply(study.ground.anchors[row]);
+    return this.placed.apply(study.basemap.anchors[row]);
   }
 
   inSight(row) {
@@ -131,7 +131,7 @@ class LocalityMap {
   }
 
   drawCrowd(fill, heights) {
-    const { anchors, rings } = study.ground;
+    const { anchors, rings } = study.basemap;
     const area = (row) => rings[row].map((ring) => `M${ring}Z`).join("");
     const dot = (row) => `M${anchors[row]}h0`; // Its round ends make it one.
     for (const [name, paint, trace] of [
@@ -156,7 +156,7 @@ class LocalityMap {
 
   /** Returns what the reader must be told about the links. */
   drawBackbone({ links: { source, target }, linkCount }) {
-    const { anchors } = study.ground;
+    const { anchors } = study.basemap;
     const shown = state.backbone ? source : [];
     const segments = shown.map((row, link) => `M${anchors[row]}L${anchors[target[link]]}`);
     // In many paths, links darken where they overlap.
@@ -174,7 +174,7 @@ class LocalityMap {
 
   /** What keeps its size on the screen while the map zooms. */
   drawOverlay() {
-    const spacing = (this.scale * Math.hypot(...study.ground.extent)) / Math.sqrt(allRows.length);
+    const spacing = (this.scale * Math.hypot(...study.basemap.extent)) / Math.sqrt(allRows.length);
     const least = Math.max(1.2, Math.min(5, 0.09 * spacing * Math.sqrt(this.transform.k)));
     const radius = (row) =>
       least * (this.colouring.keyOf(row) ? 1.35 : 1) + Math.min(9, 4 * least) * this.bulkOf(row);
@@ -222,9 +222,9 @@ class LocalityMap {
 
   /** An area on the list that is too small to see gets a dot. */
   drawSmallAreas() {
-    const isSpeck = (row) => study.ground.area[row] * this.placed.k ** 2 < 9;
+    const isSpeck = (row) => study.basemap.area[row] * this.placed.k ** 2 < 9;
     const chosen = this.list.chosen.slice(0, this.isCrowded ? NAMED : undefined);
-    const rows = chosen.filter((row) => study.ground.rings[row] && isSpeck(row));
+    const rows = chosen.filter((row) => study.basemap.rings[row] && isSpeck(row));
     this.layer("specks")
       .selectAll("circle")
       .data(rows.filter(this.colouring.keyOf).reverse())
@@ -257,7 +257,7 @@ class LocalityMap {
   }
 
   drawGuides() {
-    const pixelsPerKm = this.placed.k * study.ground.unitsPerKm;
+    const pixelsPerKm = this.placed.k * study.basemap.unitsPerKm;
     const power = 10 ** Math.floor(Math.log10(110 / pixelsPerKm));
     const km = [5, 2, 1].map((step) => step * power).find((each) => each * pixelsPerKm <= 110);
     const bar = this.layer("scale").attr("transform", `translate(14,${this.size[1] - 12})`);
@@ -265,7 +265,7 @@ class LocalityMap {
     bar.select("text").text(`${decimal(km)} km`);
     this.layer("captions")
       .selectAll("text")
-      .data(study.ground.boxes)
+      .data(study.basemap.boxes)
       .join("text")
       .attr("transform", (box) => `translate(${this.placed.apply(box.corner)}) translate(4,-4)`)
       .text((box) => box.caption);
@@ -276,10 +276,10 @@ class LocalityMap {
     if (event.target.matches("[data-locality], .specks *")) return datum;
     if (event.target.matches(".tag *")) return datum.row;
     const [x, y] = d3.pointer(event, this.svg.node());
-    this.nearest ??= d3.Delaunay.from(study.ground.anchors);
+    this.nearest ??= d3.Delaunay.from(study.basemap.anchors);
     const point = this.placed.invert([x, y]);
     const row = this.nearest.find(...point);
-    const holds = (each) => study.ground.rings[each]?.some((ring) => d3.polygonContains(ring, point));
+    const holds = (each) => study.basemap.rings[each]?.some((ring) => d3.polygonContains(ring, point));
     const around = [row, ...this.nearest.neighbors(row)].find(holds);
     if (around !== undefined) return around;
     const [nearX, nearY] = this.screenOf(row);
