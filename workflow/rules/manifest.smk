@@ -3,7 +3,7 @@
 from epiweave.store.layout import WindowLayout, files_of
 
 WINDOW_FILES = [
-    "<results>/windows/{window}/" + file.path for file in files_of(WindowLayout).values()
+    f"<results>/windows/{{window}}/{file.path}" for file in files_of(WindowLayout).values()
 ]
 if study.countries:
     RESULTS, RESULTS_BY_WINDOW = rules.fit_countries.output, []

@@ -34,5 +34,6 @@ def command_for(name: str, address: str, option: str | None) -> click.Command:
 def by_hand(step: Callable[..., list[str] | None], study: Study, **arguments: int) -> list[str]:
     """Do a step on the output folder as it is. Snakemake cannot know what that leaves stale."""
     layout = Layout(study.folder)
-    distrust_results(layout)
+    if step.__name__ != "download":  # It alone writes no result.
+        distrust_results(layout)
     return step(study, layout, layout, **arguments) or []

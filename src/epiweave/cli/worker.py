@@ -19,15 +19,15 @@ def command() -> None:
     """
     requests: SimpleQueue[str] = SimpleQueue()
     Thread(target=_listen, args=[requests], daemon=True).start()
-    with os.fdopen(os.dup(sys.stdout.fileno()), "w") as answers:
-        spent = 0.0
-        while line := requests.get():
-            log, *words = json.loads(line)
-            _print_to(log)
-            main(words, prog_name="epiweave", standalone_mode=False)
-            _print_to(os.devnull)
-            before, spent = spent, time.process_time()
-            print(spent - before, file=answers, flush=True)
+    # It stays open until the process ends, so the run waits for a failed job's last words.
+    answers, spent = os.dup(sys.stdout.fileno()), 0.0
+    while line := requests.get():
+        log, *words = json.loads(line)
+        _print_to(log)
+        main(words, prog_name="epiweave", standalone_mode=False)
+        _print_to(os.devnull)
+        before, spent = spent, time.process_time()
+        os.write(answers, f"{spent - before}\n".encode())
 
 
 def _listen(requests: SimpleQueue[str]) -> None:

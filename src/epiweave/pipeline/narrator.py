@@ -136,7 +136,7 @@ class Narrator:
             if self.is_up_to_date:
                 print("Nothing to be done: the results are up to date.", file=sys.stderr)
             wanted = {_name_of(job.log, job.rule.name) for job in self.workflow.dag.jobs}
-            if "write_manifest" in wanted:
+            if "write_manifest" in wanted and self.layout.summary.is_file():
                 print(f"\n{self.layout.summary.read_text('utf-8')}", flush=True)
 
 

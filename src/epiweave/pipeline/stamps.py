@@ -84,7 +84,7 @@ class Stamps:
             or recorded.read_bytes() == asked.read_bytes()
         ):
             return False
-        paths = (path for path in self._layout.root.rglob("*") if ".run" not in path.parts)
+        paths = [*self._layout.root.glob("[!.]*"), *self._layout.root.glob("[!.]*/**/*")]
         return any(path.lstat().st_mtime > asked.stat().st_mtime for path in paths)
 
 

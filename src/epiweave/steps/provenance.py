@@ -65,7 +65,7 @@ def _chosen(table: pd.DataFrame, column: str = "priority") -> pd.Series:
 
 def write_manifest(study: Study, inputs: Layout, outputs: Layout) -> None:
     """Write manifest.json: the study, the versions, and each file's hash, rule and inputs."""
-    if inputs.named:
+    if inputs.named:  # By hand, it is of the results that the last run named.
         note_origins([*inputs.named["results"], *inputs.named["results_by_window"]], inputs)
+        write_bytes("\n".join(summarise(Run(study, inputs))).encode(), outputs.summary)
     manifest.write_manifest(study)
-    write_bytes("\n".join(summarise(Run(study, inputs))).encode(), outputs.summary)
