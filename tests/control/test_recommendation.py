@@ -15,7 +15,7 @@ from epiweave.core.panel import Panel
 from epiweave.evaluate.track_record import at_a_tenth, reach, score_lists
 from epiweave.forecast import fit_ensemble
 from epiweave.study import Study
-from epiweave.study.growth import RtSettings
+from epiweave.study.forecast import RtSettings
 
 STUDY = Study.model_construct(name="")
 DESIGNED = ["rank", "locality", "name", "population", "chosen", "expected_cases", "lower", "upper"]

@@ -13,7 +13,7 @@ from epiweave.core.calendars import DAILY
 from epiweave.core.errors import InputError
 from epiweave.forecast.growth.ratios import causes_of, ratio_of
 from epiweave.forecast.growth.tables import lag_weights
-from epiweave.study.growth import PRESETS, GenerationTime
+from epiweave.study.forecast import PRESETS, GenerationTime
 
 GENERATION = {"mean": 5, "sd": 2}
 LAGS = np.diff(stats.gamma(6.25, scale=0.8).cdf(np.arange(0.5, 26)))

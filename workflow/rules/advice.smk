@@ -98,3 +98,22 @@ rule recommend_localities:
     """A target: the recommended list."""
     input:
         rules.draw_recommendation.output,
+
+
+rule summarise_recommendation:
+    """For `epiweave recommend`: its summary, and the record of the strategies that need no fit."""
+    input:
+        **PANEL,
+        **DRAFT_RECOMMENDATION,
+        recommended_map="<results>/recommended.png",
+        hindcasts=HINDCASTS,
+        settings=settings(*ADVISED_BY, "name", "output"),
+    output:
+        track_record="<results>/.run/drafts/record.csv",
+        summary="<results>/.run/drafts/summary.txt",
+    log:
+        "<results>/logs/summarise_recommendation.log",
+    resources:
+        **needs("summarise_recommendation"),
+    run:
+        call("advice.summarise_recommendation", input, output, log)

@@ -4,8 +4,8 @@ from epiweave.pipeline import costs
 from epiweave.pipeline.calls import call, clear_leftovers, publish, run_epiweave
 from epiweave.store.files import labelled
 from epiweave.store.fingerprint import FINGERPRINTED
-from epiweave.store.sources import source_files
 from epiweave.store.panel import count_windows
+from epiweave.store.sources import source_files
 
 # The counts as the models see them, with the tables that only some studies have.
 PANEL = {

@@ -17,8 +17,7 @@ from epiweave.forecast.nowcast.forecasting import fit_on_nowcast
 from epiweave.forecast.nowcast.tables import Nowcast, nowcast_from
 from epiweave.forecast.quantiles import Forecast
 from epiweave.inputs.frames import panel_from_frames
-from epiweave.study.forecast import ForecastSettings
-from epiweave.study.growth import RtSettings
+from epiweave.study.forecast import ForecastSettings, RtSettings
 from epiweave.study.loading import validated
 
 _INCREMENTS = {"report_date": "report_date", "repeated": "sum", "cumulative": False, "rolling": 1}

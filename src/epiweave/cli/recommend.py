@@ -1,16 +1,15 @@
+from pathlib import Path
 from uuid import uuid4
 
 import click
 
-from epiweave.cli import say, study_argument
+from epiweave.cli import study_argument
 from epiweave.core.errors import InputError
 from epiweave.pipeline import guards
 from epiweave.pipeline.launch import run_workflow
-from epiweave.report.summary import summarise_advice
-from epiweave.steps.advice import keep_track_record
 from epiweave.store.files import write_bytes
+from epiweave.store.jobs import DRAFTS
 from epiweave.store.layout import Layout
-from epiweave.store.run import Run
 from epiweave.store.sources import require_downloads
 from epiweave.study import Study
 
@@ -23,18 +22,19 @@ def command(study: Study) -> None:
     if study.countries:
         raise InputError(f"The study '{study.name}' has no localities to recommend.")
     layout = Layout(study.folder)
-    run_workflow(study, 1, layout.recommended_table, quiet=True)
-    with guards.claimed(layout):
-        _record_without_fits(study, layout)
-    say(summarise_advice(Run(study)))
+    draft, summary = (layout.root / DRAFTS / name for name in ("record.csv", "summary.txt"))
+    run_workflow(study, 1, layout.recommended_table, summary, quiet=True)
+    if not _holds(layout.track_record, draft):
+        with guards.claimed(layout):
+            # An input of the rule `keep_track_record`, which then adds the other strategies.
+            write_bytes(uuid4().hex.encode(), layout.bookkeeping / "record_without_fits")
+            write_bytes(draft.read_bytes(), layout.track_record)
+    click.echo(summary.read_text("utf-8"))
 
 
-def _record_without_fits(study: Study, layout: Layout) -> None:
-    """The track record of the strategies that need no fit, unless the stored one holds it."""
-    draft = Layout(layout.bookkeeping / "drafts")
-    keep_track_record(study, layout, draft, with_fits=False)
-    record, path = draft.track_record.read_bytes(), layout.track_record
-    if not (path.is_file() and set(record.splitlines()) <= set(path.read_bytes().splitlines())):
-        write_bytes(record, path)
-        # An input of the rule `keep_track_record`, which then adds the other strategies.
-        write_bytes(uuid4().hex.encode(), layout.bookkeeping / "record_without_fits")
+def _holds(stored: Path, draft: Path) -> bool:
+    """Whether the stored track record has the draft's rows, and ends on the same date."""
+    rows, wanted = (
+        p.read_text("utf-8").splitlines() if p.is_file() else [] for p in (stored, draft)
+    )
+    return set(wanted) <= set(rows) and wanted[-1].split(",")[0] == rows[-1].split(",")[0]

@@ -60,6 +60,7 @@ EFFORTS = {
     "draft_recommendation": Effort(Stage.ADVICE, Cost(1, 3e-6), Cost(0, 100)),
     "stage_recommendation": Effort(Stage.ADVICE, *_DRAWING),
     "draw_recommendation": Effort(Stage.ADVICE),
+    "summarise_recommendation": Effort(Stage.ADVICE, Cost(0.5, 1e-6), Cost(0, 60)),
     "fit_window": Effort(Stage.FITS, Cost(0.15, 2e-6, 4e-7), Cost(0, 200, 16)),
     "diagnose_fit": Effort(Stage.FITS, Cost(0.6, 5e-6, 4e-7), Cost(0, 400, 16)),
     "fit_baseline": Effort(Stage.FITS, Cost(1.5, 5e-7, 6e-8), Cost(0, 100, 16)),

@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Any
 from epiweave.core.errors import InputError
 from epiweave.core.terminal import plain_text
 from epiweave.pipeline.workers import EPIWEAVE
+from epiweave.study import Study
+from epiweave.study.loading import dump_study, load_study, validate_study
 
 if TYPE_CHECKING:
     from epiweave.store.run import Run
-    from epiweave.study import Study
 
 PACKAGE = Path(__file__).parents[1]
 
@@ -30,7 +31,7 @@ def workflow_file() -> str:
 
 
 def run(
-    study: "str | PathLike[str] | Mapping[str, Any] | Study | None" = None,
+    study: str | PathLike[str] | Mapping[str, Any] | Study | None = None,
     cores: int | str = "all",
     *,
     quiet: bool = False,
@@ -46,7 +47,6 @@ def run(
         InputError: With the run's own message, if the run does not finish.
     """
     from epiweave.store.run import Run
-    from epiweave.study.loading import load_study, validate_study
 
     study = workflow_folder() / "config" / "config.yaml" if study is None else study
     if isinstance(study, Mapping):
@@ -57,10 +57,8 @@ def run(
     return Run(study)
 
 
-def run_workflow(study: "Study", cores: int | str, *targets: Path, quiet: bool) -> None:
+def run_workflow(study: Study, cores: int | str, *targets: Path, quiet: bool) -> None:
     """Have Snakemake make some results, or all of them, in a process of its own."""
-    from epiweave.study.loading import dump_study
-
     with TemporaryDirectory() as scratch:
         (path := Path(scratch, "study.yaml")).write_text(dump_study(study), encoding="utf-8")
         command = [*EPIWEAVE, "run", str(path), "--cores", str(cores), "--", *map(str, targets)]

@@ -79,10 +79,7 @@ class Stamps:
     def _was_touched(self) -> bool:
         """Whether results have new times, as from `--touch`, though no job read the new study."""
         recorded, asked = self._layout.study, self.study
-        if (
-            not (recorded.is_file() and asked.is_file())
-            or recorded.read_bytes() == asked.read_bytes()
-        ):
+        if len({path.read_bytes() for path in (recorded, asked) if path.is_file()}) < 2:
             return False
         paths = [*self._layout.root.glob("[!.]*"), *self._layout.root.glob("[!.]*/**/*")]
         return any(path.lstat().st_mtime > asked.stat().st_mtime for path in paths)

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from textwrap import fill
 
+import pandas as pd
+
 from epiweave.core.words import counted
 from epiweave.report import advice_text
 from epiweave.report.answers import on_both_lists
@@ -18,7 +20,7 @@ def summarise(run: Run) -> Iterator[str]:
         yield f"The table of countries is {files.national_files('seir_countries')[0]}"
         return
     listing = run.listing
-    *advice, to_open = summarise_advice(run)
+    *advice, to_open = summarise_advice(run, run.table("track_record"))
     yield from advice
     first = ", ".join(listing.chosen["name"].head(3))
     yield _wrapped(
@@ -36,7 +38,7 @@ def summarise(run: Run) -> Iterator[str]:
     yield f"The report is {files.report}"
 
 
-def summarise_advice(run: Run) -> Iterator[str]:
+def summarise_advice(run: Run, record: pd.DataFrame) -> Iterator[str]:
     study, advice, dates = run.study, run.recommendation, run.panel.dates
     yield labelled(
         f"{study.name}, {dates[0]:%Y-%m-%d} to "
@@ -46,7 +48,7 @@ def summarise_advice(run: Run) -> Iterator[str]:
     )
     yield advice_text.headline(advice) + (":" if len(advice.chosen) else ".")
     yield from (f"  {row.rank}. {row.name}" for row in advice.chosen.head(NAMED).itertuples())
-    yield _wrapped(advice_text.track_record(run.table("track_record"), advice))
+    yield _wrapped(advice_text.track_record(record, advice))
     yield from (_wrapped(f"{n.severity.capitalize()}: {n}") for n in advice.notices)
     yield f"The recommended map is {run.layout.recommended_map}"
 

@@ -6,6 +6,8 @@ from epiweave.control.impact import forecaster_for, rank_impact
 from epiweave.control.projection import Projection, rounded
 from epiweave.control.recommendation import for_recommending, where_next
 from epiweave.evaluate.track_record import recommend_by_record, score_arrivals, score_lists
+from epiweave.report.summary import summarise_advice
+from epiweave.store.files import read_table, write_bytes
 from epiweave.store.layout import Layout
 from epiweave.store.run import Run
 from epiweave.store.small_counts import hide_in_list
@@ -62,3 +64,10 @@ def keep_track_record(
     latest = run.window(window)
     record = score_lists(latest.known, latest.hindcasts(with_fits=with_fits), study)
     run.write(outputs.track_record, record)
+
+
+def summarise_recommendation(study: Study, inputs: Layout, outputs: Layout) -> None:
+    """What `epiweave recommend` says, with the record of the strategies that need no fit."""
+    keep_track_record(study, inputs, outputs, with_fits=False)
+    lines = summarise_advice(Run(study, inputs), read_table(outputs.track_record))
+    write_bytes("\n".join(lines).encode(), outputs.summary)

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from epiweave.model import diagnostics
+from epiweave.model.baseline import COLUMNS, beside_own, compare_components
 from epiweave.model.fit import TooLittleData, fit_panel
 from epiweave.model.limits import MAX_WITH_ALL_PAIRS
 from epiweave.store.files import write_long_table, write_table
@@ -41,7 +43,6 @@ def diagnose_fit(
     study: Study, inputs: Layout, outputs: Layout, window: int | None = None
 ) -> list[str]:
     """Write a window's components, scores, PIT, zeros and family comparison to diagnostics/."""
-    from epiweave.model import diagnostics
 
     run = Run(study, inputs)
     fit = run.window(window).restore()
@@ -63,8 +64,6 @@ def diagnose_fit(
 
 def fit_baseline(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
     """Fit the endemic-only baseline to the latest window, and add each kind of spread to it."""
-    from epiweave.model.baseline import COLUMNS, beside_own, compare_components
-
     run = Run(study, inputs)
     latest, table = run.window(), pd.DataFrame(columns=COLUMNS)
     if fit := latest.restore():

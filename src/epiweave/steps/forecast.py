@@ -7,7 +7,11 @@ from epiweave.core.notices import Notice, recorded
 from epiweave.evaluate.backtest import record_of
 from epiweave.forecast import fit_forecaster
 from epiweave.forecast.groups import forecast_with_groups
+from epiweave.forecast.growth import growth_of
+from epiweave.forecast.nowcast.tables import nowcast_from
 from epiweave.model.fit import TooLittleData
+from epiweave.report.growth import draw_growth_map
+from epiweave.report.style import save_figure
 from epiweave.store.layout import Layout
 from epiweave.store.run import Run
 from epiweave.study import Study
@@ -70,9 +74,6 @@ def _recent_dynamics(run: Run) -> dict[str, Any]:
 
 def assess_present(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
     """Nowcast the recent counts, and estimate their growth and the reproduction number."""
-    from epiweave.forecast.growth import growth_of
-    from epiweave.forecast.nowcast.tables import nowcast_from
-
     run = Run(study, inputs)
     nowcaster = run.nowcaster
     # With nothing learnt there is nothing to draw, and the tables have only their headers.
@@ -90,9 +91,6 @@ def assess_present(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
 
 def draw_growth(study: Study, inputs: Layout, outputs: Layout) -> None:
     """Map where cases are growing."""
-    from epiweave.report.growth import draw_growth_map
-    from epiweave.report.style import save_figure
-
     run = Run(study, inputs)
     path, simulated = outputs.growth_map, study.is_simulated
     save_figure(draw_growth_map(run), path, simulated=simulated, fingerprint=str(run.fingerprint))

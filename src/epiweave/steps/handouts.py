@@ -3,6 +3,9 @@
 from pathlib import Path
 
 from epiweave.report.for_readers import about_hiding, for_readers
+from epiweave.report.lists import printed_list
+from epiweave.report.priority import draw_list
+from epiweave.report.style import save_figure, save_pages
 from epiweave.store.files import write_bytes
 from epiweave.store.geojson import write_layer
 from epiweave.store.handouts import write_animation, write_geopackage, write_workbook
@@ -40,10 +43,6 @@ def _copy(files: list[ResultFile], source: Layout, target: Layout) -> None:
 
 def print_map(run: Run, strategy: str, path: Path) -> None:
     """Print a strategy's list on one page with its map, as a PNG or a PDF."""
-    from epiweave.report.lists import printed_list
-    from epiweave.report.priority import draw_list
-    from epiweave.report.style import save_figure
-
     figure = draw_list(printed_list(run, strategy), run)
     save_figure(figure, path, simulated=run.study.is_simulated, fingerprint=str(run.fingerprint))
 
@@ -52,7 +51,6 @@ def draw_figures(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
     """Draw the figures of Najem et al. (2022) for a study, and the animated cascade."""
     from epiweave.report.figures import DRAWINGS
     from epiweave.report.figures.animation import animate_cascade
-    from epiweave.report.style import save_figure
 
     run, simulated = for_readers(Run(study, inputs)), study.is_simulated
     mark = str(run.fingerprint)
@@ -69,7 +67,6 @@ def draw_figures(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
 def write_report(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
     """Write report.html, and the brief, the workbook and the GeoPackage to hand on."""
     from epiweave.report.brief import draw_brief
-    from epiweave.report.style import save_pages
     from epiweave.report.web.build import build_page
     from epiweave.report.workbook import layers_of, sheets_of
 

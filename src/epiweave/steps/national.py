@@ -14,6 +14,8 @@ from epiweave.core.errors import InputError
 from epiweave.core.notices import Notice
 from epiweave.national.result import Result, compare
 from epiweave.national.series import Series, Unsuited
+from epiweave.report.national.page import draw_unsuited
+from epiweave.report.style import save_figure
 from epiweave.store import national as store
 from epiweave.store.layout import Layout
 from epiweave.store.national_series import read_series
@@ -64,9 +66,6 @@ class Country:
 
     def _write(self, name: str, compute: Callable[[], Result]) -> tuple[bool, str]:
         """Write a table, a summary and a figure, or why there are none."""
-        from epiweave.report.national.page import draw_unsuited
-        from epiweave.report.style import save_figure
-
         path, simulated = self.folder / f"{name}.png", self.simulated
         try:
             result = compute()
@@ -89,7 +88,6 @@ def fit_paper_countries(source: Path, settings: NationalSettings, folder: Path) 
     from epiweave.national.seir_analysis import analyse_countries
     from epiweave.national.seir_prediction import predict_countries
     from epiweave.report.national.seir import draw_countries, draw_incidence, draw_prediction
-    from epiweave.report.style import save_figure
 
     countries = {name: read_series(source, name) for name in SEIR_R0}
     fits = analyse_countries(countries.values(), settings.seir)

@@ -13,7 +13,12 @@ from epiweave.store.files import read_json, read_table, write_json
 from epiweave.store.layout import Layout
 from epiweave.store.panel import count_windows
 from epiweave.store.run import Run
-from epiweave.store.windows import open_transmission, read_measures, tabulate_topology
+from epiweave.store.windows import (
+    open_transmission,
+    read_measures,
+    tabulate_topology,
+    write_graphml,
+)
 from epiweave.study import Study
 
 
@@ -85,7 +90,5 @@ def _measure_earlier(run: Run, window: int) -> Iterator[dict[str, Any]]:
 
 def export_graph(study: Study, inputs: Layout, outputs: Layout) -> None:
     """Write the latest window's backbone as GraphML."""
-    from epiweave.store.windows import write_graphml
-
     graph = Run(study, inputs).window().graph()
     write_graphml(graph, outputs.graphml, simulated=study.is_simulated)

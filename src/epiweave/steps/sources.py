@@ -2,10 +2,13 @@
 
 from epiweave.core.errors import InputError
 from epiweave.model.limits import refuse_too_large
+from epiweave.simulation import invent_world
 from epiweave.store.geojson import write_shapes
 from epiweave.store.layout import Layout
 from epiweave.store.panel import write_panel, write_spans
+from epiweave.store.revisions import compare_with_history, revisions_table
 from epiweave.store.run import Run
+from epiweave.store.simulation import read_outline, read_schedule
 from epiweave.store.sources import hash_sources, note_sources
 from epiweave.study import Study
 
@@ -20,9 +23,6 @@ def download(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
 
 def simulate_epidemic(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
     """Simulate localities, their network and their daily cases."""
-    from epiweave.simulation import invent_world
-    from epiweave.store.simulation import read_outline, read_schedule
-
     run, settings = Run(study, inputs), study.simulation
     if not (settings and study.start and study.end):
         raise InputError(
@@ -43,8 +43,6 @@ def simulate_epidemic(study: Study, inputs: Layout, outputs: Layout) -> list[str
 
 def read_inputs(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
     """Read and check the cases and localities, and write inputs/."""
-    from epiweave.store.revisions import compare_with_history, revisions_table
-
     run, simulated = Run(study, inputs), study.is_simulated
     hashes = hash_sources(study)
     read = run.sources

@@ -7,8 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from epiweave.core.calendars import Calendar
 from epiweave.study.control import BudgetSettings, DoubtSettings
-from epiweave.study.forecast import ForecastSettings
-from epiweave.study.growth import RtSettings
+from epiweave.study.forecast import ForecastSettings, RtSettings
 from epiweave.study.inputs import (
     CasesSettings,
     ContactsSettings,

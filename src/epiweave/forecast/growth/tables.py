@@ -10,7 +10,7 @@ from epiweave.core.arrays import Floats
 from epiweave.core.calendars import Calendar
 from epiweave.forecast.growth.ratios import Ratio, causes_of, overdispersion, ratio_of, window_sums
 from epiweave.forecast.nowcast import Nowcaster
-from epiweave.study.growth import GenerationTime, RtSettings
+from epiweave.study.forecast import GenerationTime, RtSettings
 
 LOWER, UPPER = 0.025, 0.975
 MOST_ROWS = 100_000
