@@ -53,7 +53,8 @@ def usage(name: str, command: click.Command) -> str:
 
 def python() -> Iterator[str]:
     yield f"{MADE}\n# Python\n\nBad input raises `epiweave.InputError`."
-    yield "The [tutorial](../tutorials/python.md) has examples.\n"
+    yield "The [tutorial](../tutorials/python.md) has examples. These names are the public ones."
+    yield "Others that a release exported keep working; `aliases.py` says where each has moved.\n"
     names = [name for name in [*epiweave.__all__, "open"] if name != "InputError"]
     things = {name: getattr(epiweave, name) for name in sorted(names, key=str.lower)}
     for name, thing in (things | {"national.run": national.run}).items():
