@@ -81,6 +81,18 @@ def test_a_failure_shows_the_step_its_cause_and_its_log(study):
     assert len(failed.stderr.splitlines()) < 10
 
 
+def test_jobs_that_the_checkpoint_spares_or_a_retry_mends_are_no_failure(tmp_path):
+    study = SmallStudy(tmp_path, days=21)
+    study.run_to("windows/01/edges.csv")
+    study.write_cases(22)
+    assert "Stopped" not in study.run_to("windows/01/edges.csv").stderr
+    once = f"if not os.path.exists(m := {str(tmp_path / 'tried')!r}): os.mkdir(m); raise OSError"
+    flaky = study.on_opening("rates.csv", once)
+    retried = study.run("--retries=1", "--", study.output / "windows/02/fit.json", env=flaky)
+    assert (tmp_path / "tried").exists()
+    assert "kept" not in retried.stderr
+
+
 def test_python_runs_a_study_and_opens_its_results(study, capsys):
     run = epiweave.run(study.path, cores=2)
     assert "The report is" in capsys.readouterr().out

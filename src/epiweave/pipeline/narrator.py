@@ -51,7 +51,8 @@ class Narrator:
             self._count_jobs(self.progress)
             self.progress.start(name, self._work(name))
         elif event == LogEvent.JOB_FINISHED and self.progress and record.job_id in self.names:
-            self.faults.pop(name := self.names[record.job_id], None)  # It was tried again.
+            if self.faults.pop(name := self.names[record.job_id], None):  # It was tried again.
+                self.faults.pop("", None)
             self.progress.finish(name)
         elif event == LogEvent.JOB_ERROR and record.jobid in self.names:
             self.faults[self.names[record.jobid]] = self._failure(record)
@@ -68,10 +69,8 @@ class Narrator:
         with suppress(OSError):
             self.log.parent.mkdir(exist_ok=True)
             self.log.write_bytes(b"")
-        is_silent = self.quiet or not self.bars or self.workflow.touch
-        console = Console(
-            stderr=True, markup=False, highlight=False, soft_wrap=True, quiet=is_silent
-        )
+        silent = self.quiet or not self.bars or self.workflow.touch
+        console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True, quiet=silent)
         limits = self.workflow.resource_settings
         self.progress = Progress({}, limits.nodes or limits.cores or 1, console)
         self._count_jobs(self.progress)
@@ -114,6 +113,7 @@ class Narrator:
 
     def end(self) -> None:
         if self.progress:
+            self._count_jobs(self.progress)
             self.progress.live.stop()
         with plain_text():
             self._conclude()
