@@ -99,6 +99,7 @@ def test_a_job_asks_for_memory_and_time_by_the_size_of_its_window(tmp_path):
     for number, steps in (1, 20), (2, 700):
         span = {"localities": 5000, "steps": steps}
         write_json(span, spans / f"0{number}_history.json", simulated=False)
+    write_json({"windows": 2}, spans / "count.json", simulated=False)
     for ask in megabytes_for, minutes_for:
         assert ask("fit_window", study, "01") < ask("fit_window", study, "02")
         assert ask("diagnose_fit", study) == ask("diagnose_fit", study, "02")

@@ -73,7 +73,7 @@ def test_the_rule_fetches_what_is_missing_and_then_the_study_runs(folder, server
     assert "The report is" in snakemake(study)
     assert inputs_of(load_study(study)).panel.counts.tolist() == COUNTS
     planned = snakemake(study, "--dry-run", "--forceall")
-    assert "rule read_inputs" in planned and "rule download" not in planned
+    assert "checkpoint read_inputs" in planned and "rule download" not in planned
 
 
 def test_a_local_copy_is_kept(folder, server, download):

@@ -3,8 +3,7 @@ import pandas as pd
 import pytest
 from scipy.stats import theilslopes, ttest_1samp
 
-from epiweave.network.steady_state import steady_since, theil_sen_slope, trends
-from epiweave.network.verdicts import summarise
+from epiweave.network.verdicts import steady_since, summarise, theil_sen_slope, trends
 from epiweave.store.windows import tabulate_topology
 from epiweave.study.network import NetworkSettings
 

@@ -43,7 +43,8 @@ def test_so_do_init_and_backtest_with_their_paths(study):
 
 def test_so_does_an_error(study):
     study.configure(budget={"include": [MARKUP + CODES]})
-    assert MARKUP in printed("recommend", study.path, status=1)
+    for command in "check", "recommend":
+        assert MARKUP in printed(command, study.path, status=1)
 
 
 def test_letters_that_a_pipe_lacks_stop_nothing(study):

@@ -29,7 +29,7 @@ def study(finished):
     study, backup = finished
     shutil.rmtree(study.folder)
     shutil.copytree(backup, study.folder)
-    study.configure(budget={"localities": 5})
+    study.settings = yaml.safe_load(study.path.read_text())
     return study
 
 
@@ -41,7 +41,7 @@ def test_the_summary_lists_the_results_with_their_rules_and_dates(study):
     rows = [line.split("\t") for line in study.run("--summary").stdout.splitlines()]
     listed = {row[0].removeprefix(f"{study.output}/"): row[1:] for row in rows}
     assert set(json.loads((study.output / "manifest.json").read_text())["files"]) - set(listed) == {
-        f"inputs/windows/{name}.json" for name in ("01", "01_history", "02", "02_history")
+        f"inputs/windows/{name}.json" for name in ("count", "01", "01_history", "02", "02_history")
     }
     date, rule, *_, plan = listed["windows/02/ranking.csv"]
     assert (rule, plan) == ("analyse_network", "no update")
@@ -81,6 +81,44 @@ def test_touch_claims_no_work_and_the_new_budget_still_takes_effect(study):
     assert recorded["budget"]["localities"] == chosen(study) == 5
     study.run_to("recommended.csv")
     assert chosen(study) == 3
+
+
+@pytest.mark.parametrize("change", ["a model, after a part of a run", "the counts"])
+def test_touch_passes_no_fit_off_as_that_of_other_inputs(study, change):
+    fit = (study.output / "windows/01/fit.json").read_bytes()
+    if change == "the counts":
+        (study.counts[:40] + 1).stack().rename("cases").to_csv(study.folder / "cases.csv")
+    else:
+        study.configure(model={"family": "poisson"})
+        study.run_to("inputs/counts.csv")
+    study.run("--touch")
+    study.run_to("windows/01/fit.json")
+    assert (study.output / "windows/01/fit.json").read_bytes() != fit
+
+
+def test_touch_spares_a_rerun_if_only_times_have_changed(study):
+    (study.output / "windows/01/rates.csv").write_bytes(b"edited")
+    study.run("--touch")
+    assert "Nothing to be done" in study.run().stderr
+
+
+def test_results_that_are_put_back_without_the_hidden_folders_are_made_again(study, finished):
+    (study.counts[:40] + 1).stack().rename("cases").to_csv(study.folder / "cases.csv")
+    study.run_to("inputs/counts.csv")
+    counts = (study.output / "inputs/counts.csv").read_bytes()
+    options = {"ignore": shutil.ignore_patterns(".run"), "copy_function": shutil.copy}
+    shutil.copytree(finished[1] / "out", study.output, dirs_exist_ok=True, **options)
+    study.run_to("inputs/counts.csv")
+    assert (study.output / "inputs/counts.csv").read_bytes() == counts
+
+
+def test_a_window_whose_span_is_lost_still_follows_its_settings(study):
+    edges = study.output / "windows/02/edges.csv"
+    before = edges.read_bytes()
+    (study.output / "inputs/windows/02.json").unlink()
+    study.configure(network={"min_weight": 0.1})
+    study.run_to("windows/02/edges.csv")
+    assert edges.read_bytes() != before
 
 
 def test_deleting_all_output_leaves_only_the_history_and_the_records(study):

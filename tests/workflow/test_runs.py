@@ -94,7 +94,7 @@ def test_a_small_default_study_is_labelled_everywhere_and_refreshes(tmp_path):
     assert f"1. {read_table(output / 'recommended.csv')['name'][0]}\n" in result.stdout
     assert result.stderr.count("Fitting the windows: done in") == 1
     assert "Finished jobid" in (output / "logs" / "snakemake.log").read_text()
-    jobs = {log.stem for log in (output / "logs").iterdir()} - {"snakemake"}
+    jobs = {log.stem for log in (output / "logs").glob("*.log")} - {"snakemake"}
     assert {path.stem for path in (output / "benchmarks").iterdir()} == jobs - PUBLISHERS
     for name in json.loads((output / "manifest.json").read_text())["files"]:
         if name.endswith((".csv", ".csv.gz")) and name != "inputs/counts.csv":

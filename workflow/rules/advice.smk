@@ -2,7 +2,8 @@
 #
 # Snakemake removes a job's outputs before it starts. So a hand-out is drawn in .run/staged/, and a
 # last rule only moves the set into place. That rule has the drawing's inputs too: without them, the
-# old map would count as fresh after a drawing that failed.
+# old map would count as fresh after a drawing that failed. In each such pair, `stage_` does the work,
+# and the other rule bears the name to ask for as a target.
 
 ADVISED_BY = ["budget", "forecast", "rt.generation_time", "windows", "seed"]
 HINDCASTS = earlier_windows("<results>/control/replays/{window}_forecast.csv")

@@ -25,7 +25,8 @@ if study.has_groups:
     PANEL["group_counts"] = "<results>/inputs/group_counts.csv"
 
 # These change at every refresh. A rule for one window reads them, but goes by its span file.
-# Only a checkpoint's output may be ancient: while its job is due, Snakemake judges none that follow.
+# Mark no other rule's output as ancient: while that rule is due, Snakemake would not check the jobs
+# after it. After a checkpoint, it checks them all again.
 ANCIENT_PANEL = {name: ancient(path) for name, path in PANEL.items()}
 
 # What the fingerprint on every hand-out is a hash of, besides the settings in FINGERPRINTED.

@@ -1,6 +1,7 @@
 import click
 
 from epiweave.cli import study_argument
+from epiweave.control.budget import forced_and_barred
 from epiweave.forecast.nowcast.nowcaster import incomplete_end
 from epiweave.inputs.check.summary import summarise
 from epiweave.inputs.quality import Ledger
@@ -26,6 +27,7 @@ def command(study: Study, everything: bool) -> None:
         ledger = Ledger()
         inputs = inputs_of(study, ledger)
         panel, revisions = inputs.panel, inputs.reporting.revisions
+        forced_and_barred(panel.localities, study.budget)
         click.echo("\n".join(summarise(panel, ledger, study.windows, everything=everything)))
         for notice in [] if revisions and revisions.show_a_delay else incomplete_end(panel):
             click.echo(f"\nWarning: {notice}")

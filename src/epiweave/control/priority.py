@@ -46,7 +46,7 @@ class Context:
 
     previous: pd.DataFrame | None = None
     """The ranking of the window before."""
-    uncertainty: pd.DataFrame | None = None
+    doubt: pd.DataFrame | None = None
     """`locality` and DOUBT_COLUMNS."""
     ranks: pd.DataFrame | None = None
     """By locality, a column for each strategy."""
@@ -125,10 +125,8 @@ def prioritise(
 
 
 def _with_context(table: pd.DataFrame, context: Context) -> pd.DataFrame:
-    if context.uncertainty is not None:
-        table = table.join(
-            context.uncertainty.set_index("locality")[UNCERTAINTY_COLUMNS], on="locality"
-        )
+    if context.doubt is not None:
+        table = table.join(context.doubt.set_index("locality")[UNCERTAINTY_COLUMNS], on="locality")
     if context.ranks is not None:
         table = table.join(context.ranks.add_prefix("rank_")[COMPARATOR_COLUMNS], on="locality")
     if context.previous is not None and len(context.previous) and table["rank"].notna().all():

@@ -12,11 +12,13 @@ from tempfile import TemporaryFile
 from threading import Lock
 from uuid import uuid4
 
+import yaml
 from pydantic_core import to_jsonable_python
 
 from epiweave.core.digests import digest
-from epiweave.store.files import to_json, write_bytes, write_if_changed
+from epiweave.store.files import read_json, to_json, write_bytes, write_if_changed
 from epiweave.store.layout import Layout
+from epiweave.store.panel import lacks_spans
 from epiweave.store.sources import hash_sources, note_sources, sources_file
 from epiweave.study import Study
 from epiweave.study.loading import dump_study
@@ -43,7 +45,8 @@ class Stamps:
         self.now = file_system_time(self._layout)
         if writes:
             os.environ[RUN_VARIABLE] = uuid4().hex
-            if self._mend_future_times() or self._was_touched() or _ran_elsewhere(self._layout):
+            is_foreign = self._mend_future_times() or _ran_elsewhere(self._layout)
+            if is_foreign or self._was_touched() or lacks_spans(self._layout.spans):
                 distrust_results(self._layout)
             write_if_changed(self._about_code(), self.code)
             write_if_changed(dump_study(study), self.study)
@@ -77,12 +80,21 @@ class Stamps:
         return bool(ahead)
 
     def _was_touched(self) -> bool:
-        """Whether results have new times, as from `--touch`, though no job read the new study."""
-        recorded, asked = self._layout.study, self.study
-        if len({path.read_bytes() for path in (recorded, asked) if path.is_file()}) < 2:
+        """Whether `--touch` has made results look newer than stamps that they do not rest on."""
+        layout = self._layout
+        try:
+            asked, sources = self.study.read_bytes(), read_json(self.sources)
+            since = max(path.stat().st_mtime for path in (self.study, self.sources))
+            if asked != layout.study.read_bytes():  # No job has run with this study.
+                results = [*layout.root.glob("[!.]*"), *layout.root.glob("[!.]*/**/*")]
+                return any(path.lstat().st_mtime > since for path in results)
+            if layout.manifest.stat().st_mtime < since:
+                return False
+            made = read_json(layout.manifest)
+        except (FileNotFoundError, ValueError):  # There was no whole run yet.
             return False
-        paths = [*self._layout.root.glob("[!.]*"), *self._layout.root.glob("[!.]*/**/*")]
-        return any(path.lstat().st_mtime > asked.stat().st_mtime for path in paths)
+        has_sources = made.get("sources", {}).items() <= sources.items()
+        return made.get("study") != yaml.safe_load(asked) or not has_sources
 
 
 def file_system_time(layout: Layout) -> float:
@@ -105,19 +117,17 @@ def sign_run(layout: Layout) -> None:
 
 
 def _ran_elsewhere(layout: Layout) -> bool:
-    """Whether the checksums in `.snakemake/` are of other results than the folder holds.
+    """Whether the results, `.run/` and Snakemake's checksums are of different runs.
 
     They are after a run from another directory, or once a backup is put back.
     """
-    in_folder, in_record = _signatures(layout)
-    if not in_record.is_file():
-        return False
-    return not in_folder.is_file() or in_folder.read_bytes() != in_record.read_bytes()
+    return len({path.read_bytes() for path in _signatures(layout) if path.is_file()}) > 1
 
 
-def _signatures(layout: Layout) -> tuple[Path, Path]:
-    """The name of the last run: in the folder, and beside Snakemake's record of the folder."""
-    return layout.bookkeeping / "last_run", Path(".snakemake", "epiweave", digest(layout.root))
+def _signatures(layout: Layout) -> list[Path]:
+    """The name of the last run is kept with each of those three."""
+    checksums = Path(".snakemake", "epiweave", digest(layout.root))
+    return [layout.logs / ".last_run", layout.bookkeeping / "last_run", checksums]
 
 
 def _study_file(layout: Layout) -> Path:

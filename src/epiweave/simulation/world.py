@@ -14,7 +14,7 @@ from epiweave.core.panel import Panel
 from epiweave.simulation.chance import Chance
 from epiweave.simulation.country import invent_localities
 from epiweave.simulation.epidemic import Epidemic
-from epiweave.study.simulation import SimulationSettings
+from epiweave.study.inputs import SimulationSettings
 
 DESTINATIONS = 10
 COMMUTE_KM = 6.0  # A destination's appeal falls by a factor of e over this distance.

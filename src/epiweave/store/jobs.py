@@ -17,10 +17,7 @@ STAGED = "staged"
 
 @dataclass(frozen=True)
 class Job:
-    """A step with its files, by their names in the rule.
-
-    A path starts from the output folder, unless it lies outside.
-    """
+    """A step with its files by name. A path starts from the output folder, if it lies there."""
 
     step: str
     """The function's whole name."""

@@ -124,7 +124,7 @@ class Layout:
 
     simulated_cases = ResultFile("simulation/cases.csv.gz")
     simulated_localities = ResultFile("simulation/localities.csv")
-    true_network = ResultFile("simulation/true_network.csv.gz", _EDGES)
+    true_network = ResultFile("simulation/true_network.csv.gz", f"{_EDGES} kind:text")
 
     counts = ResultFile("inputs/counts.csv")
     localities = ResultFile("inputs/localities.csv", f"{_PLACE} lon lat")
@@ -158,7 +158,9 @@ class Layout:
     )
     baseline = ResultFile(
         "diagnostics/baseline.csv",
-        "model:text loglik parameters aic aic_gain converged:flag fitted_share",
+        """model:text loglik parameters aic aic_gain converged:flag fitted_share ?between.intercept
+        ?between.trend ?overdispersion ?travel.intercept ?travel.trend ?within.intercept
+        ?within.trend""",
     )
 
     topology = ResultFile("topology.csv", _TOPOLOGY)

@@ -11,7 +11,15 @@ import pandas as pd
 from epiweave.core.arrays import Floats
 from epiweave.core.digests import panel_digest
 from epiweave.core.panel import Groups, Panel
-from epiweave.store.files import as_text, read_table, replacing, require, write_json, write_table
+from epiweave.store.files import (
+    as_text,
+    read_json,
+    read_table,
+    replacing,
+    require,
+    write_json,
+    write_table,
+)
 from epiweave.store.layout import Layout
 from epiweave.study import Study
 
@@ -146,7 +154,13 @@ def write_spans(panel: Panel, study: Study, folder: Path) -> None:
                 "hash": hash_of(start, steps.stop),
             }
             write_json(span, folder / f"{name}.json", simulated=study.is_simulated)
+    write_json({"windows": number}, folder / "count.json", simulated=study.is_simulated)
 
 
 def count_windows(folder: Path) -> int:
-    return sum(1 for _ in folder.glob("[0-9]*_history.json"))
+    return read_json(path)["windows"] if (path := folder / "count.json").is_file() else 0
+
+
+def lacks_spans(folder: Path) -> bool:
+    """Snakemake looks at the folder alone, and would leave a window without its span as it is."""
+    return folder.is_dir() and len(list(folder.glob("*.json"))) != 2 * count_windows(folder) + 1

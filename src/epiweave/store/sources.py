@@ -21,7 +21,7 @@ def source_files(study: Study) -> list[Path]:
     if study.simulation:
         paths += [study.simulation.outline, study.simulation.schedule]
     if study.countries:
-        from epiweave.store.national_jhu import beside_confirmed
+        from epiweave.store.national_series import beside_confirmed
 
         paths += beside_confirmed(study.countries.path).values()
     return list(dict.fromkeys([*paths, *(download.path for download in study.downloads)]))

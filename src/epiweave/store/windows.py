@@ -12,7 +12,7 @@ from epiweave.core.notices import recorded
 from epiweave.core.panel import Panel
 from epiweave.model.coupling import couple
 from epiweave.network.backbone import to_networkx
-from epiweave.network.steady_state import steady_since
+from epiweave.network.verdicts import steady_since
 from epiweave.store.files import (
     SIMULATED,
     read_json,

@@ -18,13 +18,13 @@ from epiweave.study.inputs import (
     LocalitiesSettings,
     MappingSettings,
     PopulationSettings,
+    SimulationSettings,
 )
 from epiweave.study.model import ModelSettings
 from epiweave.study.national import NationalSettings
 from epiweave.study.network import NetworkSettings
 from epiweave.study.report import Event, ReportSettings
 from epiweave.study.section import Day, Section
-from epiweave.study.simulation import SimulationSettings
 
 
 class WindowsSettings(Section):

@@ -1,4 +1,8 @@
-"""Means over the rounds, with intervals, and their tables as Markdown."""
+"""Means over the rounds, with intervals, and their tables as Markdown.
+
+The dates of one seed share a country and an epidemic, so they are averaged first, and the
+interval is Student's over the seeds.
+"""
 
 import numpy as np
 import pandas as pd
