@@ -102,6 +102,10 @@ def test_a_small_default_study_is_labelled_everywhere_and_refreshes(tmp_path):
         elif name.endswith((".json", ".geojson", ".html", ".graphml")):
             assert "SIMULATED" in (output / name).read_text(), name
 
+    shown = epiweave_run(tmp_path, *small, "end=2020-07-09", "--report", "provenance.html")
+    assert "warning" not in shown.stderr.lower()
+    assert "Recommendation (SIMULATED)" in (tmp_path / "provenance.html").read_text()
+
     first, third = (output / "windows" / number / "fit.json" for number in ("01", "03"))
     before = first.stat().st_mtime_ns
     targets = [path.relative_to(tmp_path) for path in (first, third)]

@@ -2,7 +2,7 @@
 
 from epiweave.pipeline import costs
 from epiweave.pipeline.calls import call, clear_leftovers, publish, run_epiweave
-from epiweave.store.files import labelled
+from epiweave.store.files import SIMULATED
 from epiweave.store.fingerprint import FINGERPRINTED
 from epiweave.store.panel import count_windows
 from epiweave.store.sources import source_files
@@ -106,5 +106,5 @@ def needs(name):
 
 def shown(path, caption, category):
     """An output that `snakemake --report` shows, with a caption from workflow/report/."""
-    heading = labelled(category, simulated=study.is_simulated)
+    heading = f"{category} ({SIMULATED})" if study.is_simulated else category
     return report(path, caption=f"../report/{caption}.rst", category=heading)
