@@ -8,6 +8,7 @@ import sys
 import pandas as pd
 import pytest
 import yaml
+from audit.folders import Folder
 from small_study import SmallStudy
 
 from epiweave.store.files import read_table
@@ -102,6 +103,7 @@ def test_a_small_default_study_is_labelled_everywhere_and_refreshes(tmp_path):
         elif name.endswith((".json", ".geojson", ".html", ".graphml")):
             assert "SIMULATED" in (output / name).read_text(), name
 
+    assert "Nothing to be done" in epiweave_run(tmp_path, *small, "end=2020-07-09").stderr
     shown = epiweave_run(tmp_path, *small, "end=2020-07-09", "--report", "provenance.html")
     assert "warning" not in shown.stderr.lower()
     assert "Recommendation (SIMULATED)" in (tmp_path / "provenance.html").read_text()
@@ -134,6 +136,12 @@ def test_a_quiet_window_stops_nothing_and_no_default_setting_leaks(tmp_path):
     stored = json.loads((study.output / "windows/02/fit.json").read_text())
     restored = read_fit(Layout(study.output), load_study(study.path), 2)
     assert (restored.loglik, restored.aic) == pytest.approx((stored["loglik"], stored["aic"]))
+
+
+def test_a_study_of_one_window_passes_the_audit_though_it_has_no_track_record(tmp_path):
+    study = SmallStudy(tmp_path, days=15, doubt={"draws": 0})
+    study.run()
+    assert "The audit passed" in Folder(study.output).audit().stdout
 
 
 def test_every_job_has_a_log_and_resources(tmp_path):

@@ -1,5 +1,7 @@
 # Everything that a whole run makes, and the record of it.
 
+from pathlib import Path
+
 from epiweave.store.layout import WindowLayout, files_of
 
 WINDOW_FILES = [
@@ -53,9 +55,12 @@ rule write_manifest:
         manifest="<results>/manifest.json",
         # What the run says at its end.
         summary="<results>/.run/summary.txt",
+        # By this, a later run can tell whether --touch has stood in for a run.
+        asked="<results>/.run/whole_run.txt",
     log:
         "<results>/logs/write_manifest.log",
     resources:
         **needs("write_manifest"),
     run:
         call("provenance.write_manifest", input, output, log)
+        Path(output.asked).write_bytes(stamps.asked())

@@ -33,7 +33,9 @@ def check_advice(output: Output, findings: Findings) -> None:
     with findings.about(files.track_record, files.counts, *hindcasts) as check:
         record = _track_record(output)
         stated = output.table(Layout.track_record).query("strategy != 'random'")
-        both = stated.merge(record, "outer", KEYS, suffixes=("", "_again"))
+        both = stated.merge(
+            record.astype({"budget": float}), "outer", KEYS, suffixes=("", "_again")
+        )
         at = [", ".join(map(str, row)) for row in both[KEYS].to_numpy()]
         check.close("reach", both["reach"], both["reach_again"], at, absolute=1e-9)
     if record is not None:

@@ -12,11 +12,10 @@ from tempfile import TemporaryFile
 from threading import Lock
 from uuid import uuid4
 
-import yaml
 from pydantic_core import to_jsonable_python
 
 from epiweave.core.digests import digest
-from epiweave.store.files import read_json, to_json, write_bytes, write_if_changed
+from epiweave.store.files import to_json, write_bytes, write_if_changed
 from epiweave.store.layout import Layout
 from epiweave.store.panel import lacks_spans
 from epiweave.store.sources import hash_sources, note_sources, sources_file
@@ -79,22 +78,21 @@ class Stamps:
             os.utime(path, (self.now - 1, self.now - 1))
         return bool(ahead)
 
+    def asked(self) -> bytes:
+        """The study and its sources' hashes, of which a whole run keeps a copy."""
+        return self.study.read_bytes() + self.sources.read_bytes()
+
     def _was_touched(self) -> bool:
         """Whether `--touch` has made results look newer than stamps that they do not rest on."""
-        layout = self._layout
+        root, whole_run = self._layout.root, self._layout.bookkeeping / "whole_run.txt"
         try:
-            asked, sources = self.study.read_bytes(), read_json(self.sources)
             since = max(path.stat().st_mtime for path in (self.study, self.sources))
-            if asked != layout.study.read_bytes():  # No job has run with this study.
-                results = [*layout.root.glob("[!.]*"), *layout.root.glob("[!.]*/**/*")]
+            if self.study.read_bytes() != self._layout.study.read_bytes():  # No job has read it.
+                results = [*root.glob("[!.]*"), *root.glob("[!.]*/**/*")]
                 return any(path.lstat().st_mtime > since for path in results)
-            if layout.manifest.stat().st_mtime < since:
-                return False
-            made = read_json(layout.manifest)
-        except (FileNotFoundError, ValueError):  # There was no whole run yet.
+            return whole_run.stat().st_mtime > since and whole_run.read_bytes() != self.asked()
+        except FileNotFoundError:  # There was no such run yet.
             return False
-        has_sources = made.get("sources", {}).items() <= sources.items()
-        return made.get("study") != yaml.safe_load(asked) or not has_sources
 
 
 def file_system_time(layout: Layout) -> float:
