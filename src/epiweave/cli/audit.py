@@ -10,7 +10,7 @@ from epiweave.audit.history import confirm, is_finished
 from epiweave.audit.output import Output
 from epiweave.audit.removals import RemovalSample
 from epiweave.cli import say
-from epiweave.store.files import SIMULATED
+from epiweave.store.files import labelled
 
 SHOWN_PER_FILE = 3
 WIDTH = 100
@@ -53,7 +53,7 @@ def command(folder: Path, all_removals: bool, seed: int | None, fingerprint: str
 
 
 def _scope(output: Output, result: Audit, sample: RemovalSample) -> list[str]:
-    label = f"{SIMULATED}: " if output.study.is_simulated else ""
+    name = labelled(output.study.name, simulated=output.study.is_simulated)
     removals = f"Removals redone: {sample.redone:,} of {sample.total:,}, with "
     removals += f"{sample.redone_in_list:,} of {sample.total_in_list:,} in the priority set."
     if sample.redone < sample.total:
@@ -61,7 +61,7 @@ def _scope(output: Output, result: Audit, sample: RemovalSample) -> list[str]:
     coverage = coverage_of(output, result.findings, all_removals=sample.redone == sample.total)
     advice = "Also the recommendation's order and list, and the track record."
     return [
-        f"{label}{output.study.name}, {len(output.ids):,} localities, {output.window_count} "
+        f"{name}, {len(output.ids):,} localities, {output.window_count} "
         f"windows, {len(output.manifest.files):,} files hashed.",
         "Recomputed for each window: the likelihood and its maximum, standard errors, AIC, shares, "
         "rates, components, edges, strengths, measures, the power law and every loss of "

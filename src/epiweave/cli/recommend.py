@@ -34,7 +34,7 @@ def command(study: Study) -> None:
 
 def _holds(stored: Path, draft: Path) -> bool:
     """Whether the stored track record has the draft's rows, and ends on the same date."""
-    rows, wanted = (
-        p.read_text("utf-8").splitlines() if p.is_file() else [] for p in (stored, draft)
-    )
+    if not stored.is_file():
+        return False
+    rows, wanted = stored.read_text("utf-8").splitlines(), draft.read_text("utf-8").splitlines()
     return set(wanted) <= set(rows) and wanted[-1].split(",")[0] == rows[-1].split(",")[0]

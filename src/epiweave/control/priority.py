@@ -47,7 +47,7 @@ class Context:
     previous: pd.DataFrame | None = None
     """The ranking of the window before."""
     doubt: pd.DataFrame | None = None
-    """`locality` and DOUBT_COLUMNS."""
+    """`locality` and UNCERTAINTY_COLUMNS."""
     ranks: pd.DataFrame | None = None
     """By locality, a column for each strategy."""
     notices: list[Notice] = field(default_factory=list)

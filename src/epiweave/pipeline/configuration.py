@@ -10,6 +10,7 @@ from epiweave.pipeline.launch import workflow_folder
 from epiweave.store.layout import Layout, files_of
 from epiweave.study import Study
 from epiweave.study.loading import read_settings, validate_study
+from epiweave.study.section import overlay
 
 
 def study_from(config: Mapping[str, Any], configfiles: Sequence[Path]) -> Study:
@@ -26,20 +27,12 @@ def study_from(config: Mapping[str, Any], configfiles: Sequence[Path]) -> Study:
         study = validate_study(config, Path(configfiles[0] if configfiles else "--config"))
     else:
         default = workflow_folder() / "config" / "config.yaml"
-        study = validate_study(_merge(read_settings(default), config), default)
+        study = validate_study(overlay(read_settings(default), dict(config)), default)
     _refuse_overwriting_inputs(study)
     if study.simulation and study.start and study.end:
         days = (study.end - study.start).days + 1
         refuse_too_large(study.simulation.localities, days, 1, study.model)
     return study
-
-
-def _merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    merged = dict(base)
-    for key, value in changes.items():
-        both_sections = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
-        merged[key] = _merge(base[key], value) if both_sections else value
-    return merged
 
 
 def _refuse_overwriting_inputs(study: Study) -> None:

@@ -15,6 +15,7 @@ from uuid import uuid4
 from pydantic_core import to_jsonable_python
 
 from epiweave.core.digests import digest
+from epiweave.pipeline.launch import PACKAGE
 from epiweave.store.files import to_json, write_bytes, write_if_changed
 from epiweave.store.layout import Layout
 from epiweave.store.panel import lacks_spans
@@ -22,7 +23,6 @@ from epiweave.store.sources import hash_sources, note_sources, sources_file
 from epiweave.study import Study
 from epiweave.study.loading import dump_study
 
-PACKAGE = Path(__file__).parents[1]
 # It names the run for its jobs, which may be other processes.
 RUN_VARIABLE = "EPIWEAVE_RUN"
 _SIGNING = Lock()

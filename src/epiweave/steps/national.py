@@ -108,7 +108,7 @@ def _announcement(figure: Path, result: Result) -> str:
 
 def run_model(study: Study, inputs: Layout, outputs: Layout, model: str) -> list[str]:
     """Run one national model on the study's national series."""
-    country = replace(Country.of(Run(study, inputs), [model]), folder=outputs.national)
+    country = Country.of(Run(study, inputs), [model])
     return [country.model(model)[1]]
 
 

@@ -70,11 +70,11 @@ def origins_file(layout: Layout) -> Path:
 
 def note_origins(results: Iterable[Path], layout: Layout) -> None:
     """Keep the rule and the inputs behind each of these results, for the manifest."""
-    origins = {}
+    origins: dict[str, dict[str, Any]] = {}
     for path in sorted(layout.bookkeeping.glob("jobs/[!.]*.json")):
         job = Job.read(layout, path.stem)
-        for name in job.made:
-            origins[name] = {"rule": rule_of(path.stem), "inputs": job.results_read}
+        origin = {"rule": rule_of(path.stem), "inputs": job.results_read}
+        origins.update(dict.fromkeys(job.made, origin))
     names = {path.relative_to(layout.root).as_posix() for path in results}
     wanted = {name: origin for name, origin in origins.items() if name in names}
     write_json(wanted, origins_file(layout), simulated=False)

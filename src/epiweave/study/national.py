@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import AfterValidator, Field, NonNegativeFloat, field_validator, model_validator
 
 from epiweave.study.national_agents import AgentsSettings
-from epiweave.study.section import Day, Section
+from epiweave.study.section import Day, Section, overlay
 
 Model = Literal["steir", "iterations", "seirs", "seir", "agents"]
 FORECASTING = ("steir", "iterations", "agents")
@@ -156,18 +156,10 @@ class NationalSettings(Section):
             own = given.get("steir")
             if isinstance(own, dict) and own.get("phases"):
                 given = given | {"steir": {"breakpoints": None} | own}
-            return _overlay(LEBANON, given)
+            return overlay(LEBANON, given)
         return given
 
     @field_validator("models")
     @classmethod
     def _each_model_once(cls, models: tuple[Model, ...]) -> tuple[Model, ...]:
         return tuple(dict.fromkeys(models))
-
-
-def _overlay(base: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
-    merged = base | given
-    for key, value in given.items():
-        if isinstance(value, dict) and isinstance(base.get(key), dict):
-            merged[key] = _overlay(base[key], value)
-    return merged

@@ -72,3 +72,12 @@ def _refuse_number(value: Any) -> Any:
 
 InputFile = Annotated[Path, AfterValidator(locate)]
 Day = Annotated[date, BeforeValidator(_refuse_number)]
+
+
+def overlay(base: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+    """The settings in `base`, with those `given` in their place, key by key within each section."""
+    merged = base | given
+    for key, value in given.items():
+        if isinstance(value, dict) and isinstance(base.get(key), dict):
+            merged[key] = overlay(base[key], value)
+    return merged

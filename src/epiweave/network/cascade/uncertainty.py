@@ -45,7 +45,7 @@ MOST_LOCALITIES_FOR_DRAWS = 20_000
 @dataclass(frozen=True)
 class Uncertainty:
     table: pd.DataFrame
-    """`locality` and DOUBT_COLUMNS, which are blank where nothing was rerun."""
+    """`locality` and UNCERTAINTY_COLUMNS, which are blank where nothing was rerun."""
     rules: pd.DataFrame
     """A row for each backbone rule."""
     draws: int
