@@ -151,8 +151,19 @@ def test_rolling_sums_that_begin_midway_are_asked_about_and_keep_each_week(folde
     with pytest.raises(Question, match=r"rolling sum of the last 7 days.*cases\.rolling"):
         folder.read(content)
     counts = folder.read((content, {"rolling": 7})).panel.counts
-    assert pd.DataFrame(counts).rolling(7).sum()[6:].to_numpy().tolist() == rolled(7)[26:].tolist()
+    weeks = pd.DataFrame(counts).rolling(7).sum()[6:].to_numpy()
+    # Within the first window all is known. Later, a guess may be put right, by a case or two.
+    assert weeks[:14].tolist() == rolled(7)[26:40].tolist()
+    np.testing.assert_allclose(weeks, rolled(7)[26:], atol=2)
     assert folder.read((content, {"rolling": 1})).panel.counts.sum() == rolled(7)[20:].sum()
+
+
+def test_growing_sums_that_begin_midway_get_no_weekly_peak(folder):
+    new = np.outer(1.1 ** np.arange(40), [10, 20, 40]).astype(int)
+    sums = pd.DataFrame(new).rolling(7).sum()[6:].to_numpy()
+    inputs = folder.read((wide(sums), {"rolling": 7}))
+    np.testing.assert_allclose(inputs.panel.counts, new[6:], rtol=0.25)
+    assert "is a guess" in notes(inputs, "rolling_sums", "detail")[0][0]
 
 
 def test_a_heading_alone_brings_the_question_unless_the_sums_do_not_overlap(folder):

@@ -51,7 +51,8 @@ class Panel:
     counts: Floats
     """A row for each date and a column for each locality. NaN is a missing count."""
     localities: pd.DataFrame
-    """The columns locality, name, population, lon and lat, in the order of `counts`."""
+    """The columns locality, name, population, lon and lat, in the order of `counts`. Populations
+    are those of the last date."""
     covariates: dict[str, Floats] = field(default_factory=dict)
     """Each shaped like `counts`, or with one row or one column where it is the same for all."""
     links: pd.DataFrame | None = None
@@ -81,15 +82,20 @@ class Panel:
         return len(self.groups.labels) if self.groups else 1
 
     def during(self, steps: slice) -> "Panel":
+        """These steps, with no link or population of a later date."""
         covariates = {
             name: values[steps] if len(values) > 1 else values
             for name, values in self.covariates.items()
         }
-        dates = self.dates[steps]
+        dates, localities = self.dates[steps], self.localities
+        if self.census is not None and len(dates):
+            people = in_force(self.census, dates[-1])["population"].to_numpy()
+            localities = localities.assign(population=people.reshape(len(localities), -1).sum(1))
         return replace(
             self,
             dates=dates,
             counts=self.counts[steps],
+            localities=localities,
             covariates=covariates,
             links=_until(self.links, dates),
             groups=self.groups and replace(self.groups, counts=self.groups.counts[steps]),
@@ -100,11 +106,15 @@ class Panel:
         return None if self.links is None else in_force(self.links, self.dates[step])
 
     def links_since(self, step: int) -> int:
-        """The first step that has the same links as this one."""
-        if self.links is None or "date" not in self.links:
-            return 0
-        changes = self.dates.searchsorted(self.links["date"].unique()[1:])
-        return int(changes[changes <= step].max(initial=0))
+        """The first step that has the same links and populations as this one.
+
+        Without a table of links, the populations stand for them.
+        """
+        tables = (each for each in (self.links, self.census) if each is not None and "date" in each)
+        changes = [
+            at for each in tables for at in self.dates.searchsorted(each["date"].unique()[1:])
+        ]
+        return int(max((at for at in changes if at <= step), default=0))
 
     def people(self) -> Floats:
         """By date, locality and group. Dates and groups have one entry where they do not differ."""

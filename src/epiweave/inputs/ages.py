@@ -53,23 +53,28 @@ def counts_by_group(
     reopen: Callable[[CasesOptions, Ledger], Stream],
     origin: Origin,
     gazetteer: Gazetteer,
+    interval_of: Callable[[int], int],
 ) -> Floats:
     """By date, locality and group, before any repair. `whole` is cut to the study's period."""
     options, dates, total = origin.options, whole.counts.index, whole.counts.to_numpy(float)
     assert isinstance(options, CasesOptions)
     # One group's few rows might not show what the whole table has.
     settled = {"rolling": 1} | origin.ledger.detected["cases"]
+    period = dates[0].date(), dates[-1].date()
     counts = np.zeros((*total.shape, len(spellings.labels)))
     for g, label in enumerate(spellings.labels):
         if not (texts := sorted(spellings.of[group_key(label)])):
             origin.note("never_listed", f"no row is of the age group '{shorten(label)}'")
             continue
         own = options.model_copy(update=settled | selecting(origin, spellings.heading, texts))
-        found = cases_of(reopen(own, Ledger()), own, gazetteer, (dates[0].date(), dates[-1].date()))
+        found = cases_of(reopen(own, Ledger()), own, gazetteer, period, interval_of)
         grid = found.counts.set_axis(found.counts.index + pd.Timedelta(days=found.shift))
         counts[:, :, g] = grid.reindex(dates, fill_value=0 if own.absent == "zero" else np.nan)
     counts[np.isnan(total) & (np.nansum(counts, axis=2) == 0)] = np.nan
-    _account_for_rest(np.nansum(total - counts.sum(axis=2), axis=0), gazetteer.ids, origin)
+    rest = np.nansum(total - counts.sum(axis=2), axis=0)
+    if (origin.detected("rolling") or 1) > 1:
+        rest = rest.clip(0)  # Each group's first sum is shared out by a guess of its own.
+    _account_for_rest(rest, gazetteer.ids, origin)
     return counts
 
 

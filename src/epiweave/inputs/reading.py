@@ -106,13 +106,13 @@ def assemble(
     if labels:
         spellings = ages.Spellings(labels, options.group, counted_in)
         stream = stream.map(spellings.watch)
-    cases = cases_of(stream, options, gazetteer, period)
+    cases = cases_of(stream, options, gazetteer, period, interval_of)
     absent = 0 if options.absent == "zero" else math.nan
     cases = set_aside(cut_to_period(cases, *period, absent, origin), options.set_aside, origin)
     reporting, by_group = reporting_of(cases, origin), None
     if labels:
         reopen = partial(_reopened, opener, gazetteer)
-        by_group = ages.counts_by_group(cases, spellings, reopen, origin, gazetteer)
+        by_group = ages.counts_by_group(cases, spellings, reopen, origin, gazetteer, interval_of)
     panel, counts_before = _cleaned(cases, by_group, labels, options, places, interval_of, ledger)
 
     if panel.groups and "contacts" in sections:

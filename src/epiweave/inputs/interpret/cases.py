@@ -1,5 +1,6 @@
 """A table of cases -> new cases by date and locality, with an account of the rest."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -28,8 +29,13 @@ from epiweave.study.inputs import CasesOptions
 
 
 def cases_of(
-    stream: Stream, options: CasesOptions, gazetteer: Gazetteer, period: StudyPeriod
+    stream: Stream,
+    options: CasesOptions,
+    gazetteer: Gazetteer,
+    period: StudyPeriod,
+    interval_of: Callable[[int], int],
 ) -> Cases:
+    """`interval_of` gives the steps between the ends of windows, from the days in a step."""
     origin, ledger = stream.head.origin, stream.head.origin.ledger
     stream, shape = shape_of(stream, options, gazetteer)
     origin.detect("form", shape.form)
@@ -53,7 +59,8 @@ def cases_of(
     own = series.series_of(dated, entries, gazetteer)
     if shape.form == "long" and not options.group:
         _note_sums(dated, own)
-    own, counts, listed = _new_cases(reports, dated, own, calendar, options)
+    interval = interval_of(calendar.step_days)
+    own, counts, listed = _new_cases(reports, dated, own, calendar, interval, options)
 
     counts[~listed] = 0 if options.absent == "zero" else np.nan
     for locality in gazetteer.ids[~listed.any(axis=0)]:
@@ -86,7 +93,12 @@ def _counted_once(
 
 
 def _new_cases(
-    reports: Reports, dated: Reports, own: ReportSeries, calendar: Calendar, options: CasesOptions
+    reports: Reports,
+    dated: Reports,
+    own: ReportSeries,
+    calendar: Calendar,
+    interval: int,
+    options: CasesOptions,
 ) -> tuple[ReportSeries, Floats, np.ndarray]:
     """Decide what a number is: new cases, a rolling sum or a cumulative count."""
     origin, listed = dated.table.origin, own.by_locality(own.add()) > 0
@@ -100,12 +112,12 @@ def _new_cases(
     if not options.cumulative and options.rolling != 1 and own.is_compact(calendar):
         every = own.on_every_step(calendar)
         window = window or rolling.window_of(
-            series.sums_of(dated, every), caption, calendar, origin
+            series.sums_of(dated, every), caption, calendar, interval, origin
         )
         if window > 1:
             origin.detect("rolling", window)
-            counts = series.from_rolling_sums(dated, every, window, calendar.unit)
-            return every, counts, np.broadcast_to(listed.any(axis=0), counts.shape)
+            counts = series.from_rolling_sums(dated, every, window, interval, calendar.unit)
+            return every, counts, np.maximum.accumulate(every.by_locality(every.add()) > 0)
 
     # Between two cumulative counts, a blank is no report.
     written = ~are_blank(dated, options)

@@ -21,15 +21,18 @@ _STATED = [
     for unit, calendar in ((words.DAYS, DAILY), (words.WEEKS, WEEKLY), (words.MONTH, MONTHLY))
 ]
 _USUAL, _MOST_SERIES = (4, 7, 14), 500
+# A first sum can be one step's cases up to so many times those of the next steps, plus a few.
+_FIRST_TIMES, _FIRST_FEW = 3, 10
 
 
-def window_of(sums: Floats, caption: str, calendar: Calendar, origin: Origin) -> int:
+def window_of(sums: Floats, caption: str, calendar: Calendar, interval: int, origin: Origin) -> int:
     """The steps that each count sums, by date and series; 1 for new cases."""
     shown = window_shown(sums, calendar)
     window = shown or _window_stated(caption, calendar)
     if window <= 1:
         return 1
-    if _start_from_nothing(sums, window) and (shown or (np.diff(sums, axis=0) < 0).sum() >= 10):
+    is_exact = _start_from_nothing(sums, window) and _opens_with_one_step(sums[:interval], window)
+    if is_exact and (shown or (np.diff(sums, axis=0) < 0).sum() >= 10):
         return window
     sign = f"each rise is undone {window} {calendar.unit}s later" if shown else "it is headed so"
     raise Question(
@@ -71,19 +74,42 @@ def _is_rolling(sums: Floats, jolts: Floats, window: int) -> bool:
     return echo < (-0.25 if failing < 2 else 0) and evidence > needed
 
 
-def undo(sums: Floats, window: int) -> Floats:
-    """New cases whose rolling sums are these. Only the first sum's share-out is left open."""
-    opening = np.zeros((window, sums.shape[1]))
-    if _start_from_nothing(sums, window):
+def undo(sums: Floats, window: int, interval: int) -> Floats:
+    """New cases from their rolling sums, with no later sum changing those of a closed window.
+
+    A count is the one `window` steps before it plus the sum's change, so all rest on how the first
+    sum is shared out. That is guessed from the first `interval` sums. Where a later count would be
+    negative, the guess is put right from there on, and the counts before it stay as they are.
+    """
+    least = _least_opening(sums[:interval], window)
+    opening = np.zeros(least.shape)
+    if _opens_with_one_step(sums[:interval], window):
         opening[-1] = sums[0]
     else:
-        least = _least_opening(sums, window)
         opening = np.floor(least * np.minimum(1, sums[0] / least.sum(axis=0).clip(1)))
         opening += even_shares(sums[0] - opening.sum(axis=0), window)
-    cases = np.vstack([opening, np.diff(sums, axis=0)])
-    for phase in range(window):
-        cases[phase::window] = cases[phase::window].cumsum(axis=0)
-    return cases[window - 1 :]
+
+    cases, gained = [opening[-1].copy()], np.zeros(least.shape)
+    for step, change in enumerate(np.diff(sums, axis=0)):
+        phase = step % window
+        gained[phase] += change
+        least[phase] = np.maximum(least[phase], -gained[phase])
+        spare, lack = (opening - least).clip(0), (-gained[phase] - opening[phase]).clip(0)
+        # A fall that no share-out explains is a correction, and stays negative.
+        lack *= lack <= spare.sum(axis=0)
+        taken = spare.cumsum(axis=0) * lack // spare.sum(axis=0).clip(1)
+        opening -= np.diff(taken, axis=0, prepend=0)
+        opening[phase] += lack
+        cases.append(opening[phase] + gained[phase])
+    return np.array(cases)
+
+
+def _opens_with_one_step(sums: Floats, window: int) -> bool:
+    """Whether the first sum holds no earlier step's cases. Growing sums never fall to show any."""
+    unexplained = (sums[0] - _least_opening(sums, window)[-1]).sum()
+    following = np.diff(sums[:window].sum(axis=1)).max(initial=0)
+    is_small = unexplained <= _FIRST_TIMES * following + _FIRST_FEW
+    return bool(is_small and _start_from_nothing(sums, window))
 
 
 def _least_opening(sums: Floats, window: int) -> Floats:

@@ -106,9 +106,15 @@ def _totals_of(reports: Reports, series: ReportSeries, restarts: list[int]) -> F
     return np.where(np.isnan(grid), np.nan, growth.cumsum(axis=0))
 
 
-def from_rolling_sums(reports: Reports, series: ReportSeries, window: int, unit: str) -> Floats:
-    origin, cases = reports.table.origin, rolling.undo(sums_of(reports, series), window)
-    origin.note("rolling_sums", f"each count is the sum of the last {window} {unit}s; undone")
+def from_rolling_sums(
+    reports: Reports, series: ReportSeries, window: int, interval: int, unit: str
+) -> Floats:
+    origin, sums = reports.table.origin, sums_of(reports, series)
+    cases = rolling.undo(sums, window, interval)
+    detail = f"each count is the sum of the last {window} {unit}s; undone"
+    if (cases[0] != sums[0]).any():
+        detail += f". They begin midway, so how each sum is shared among its {unit}s is a guess"
+    origin.note("rolling_sums", detail)
     origin.ledger.note(
         "file_total", "the new cases behind the file's rolling sums", cases=cases.sum()
     )

@@ -71,11 +71,14 @@ def _whole(rows: pd.DataFrame, source: str) -> pd.DataFrame:
 
 
 def add_populations(places: Places, census: pd.DataFrame, end: date | None) -> Places:
-    rows = in_force(census, pd.Timestamp(end or pd.Timestamp.max))
-    totals = rows.groupby("locality")["population"].sum(min_count=1)
-    return replace(
-        places, frame=places.frame.assign(population=places.frame["locality"].map(totals))
-    )
+    """Those of the last day. The first ones place a merged locality, so that it never moves."""
+
+    def people_on(day: pd.Timestamp) -> pd.Series:
+        totals = in_force(census, day).groupby("locality")["population"].sum(min_count=1)
+        return places.frame["locality"].map(totals)
+
+    first, last = people_on(pd.Timestamp.min), people_on(pd.Timestamp(end or pd.Timestamp.max))
+    return replace(places, frame=places.frame.assign(population=last, first_population=first))
 
 
 def with_census(panel: Panel, census: pd.DataFrame, gazetteer: Gazetteer, source: str) -> Panel:
@@ -87,6 +90,5 @@ def with_census(panel: Panel, census: pd.DataFrame, gazetteer: Gazetteer, source
     census = census[census["locality"] != NOWHERE].groupby(keys, as_index=False)["population"].sum()
     census = _whole(census, source)
     census = census.assign(locality=panel.ids[census["locality"]]).astype({"population": np.int64})
-    panel = replace(panel, census=census.astype({"group": str} if panel.groups else {}))
-    latest = panel.people()[-1].sum(axis=1).astype(np.int64)
-    return replace(panel.during(slice(None)), localities=panel.localities.assign(population=latest))
+    census = census.astype({"group": str} if panel.groups else {})
+    return replace(panel, census=census).during(slice(None))

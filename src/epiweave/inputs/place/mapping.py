@@ -103,7 +103,7 @@ def _merge(locality: str, parts: pd.DataFrame, name: str | None) -> dict[str, An
     if len(parts) == 1:
         return record
     placed = parts[parts["lon"].notna()]
-    weights = placed["population"].fillna(0).to_numpy() + 1e-9
+    weights = placed.get("first_population", placed["population"]).fillna(0).to_numpy() + 1e-9
     groups = np.zeros(len(placed), int)
     lon, lat = mean_points(placed["lon"].to_numpy(), placed["lat"].to_numpy(), weights, groups, 1)
     return record | {
