@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 from click.testing import CliRunner
 from inputs.studies import CASES, PLACES, epiweave
 from small_study import SmallStudy, make_places
@@ -84,3 +85,13 @@ def test_months_run_from_init_to_an_audited_report(tmp_path):
     for model in ("seir", "steir"):
         record = json.loads((study.output / f"national/{model}.json").read_text())
         assert "does not suit the step" in record["reason"]
+
+
+@pytest.mark.parametrize("cases", [CASES, CASES.replace("1200", "<5")], ids=["read", "unsettled"])
+def test_an_amount_added_later_does_not_change_the_measure(folder, cases):
+    path = folder.path / "a.yaml"
+    epiweave("init", folder.write("a.csv", cases), folder.write("b.csv", PLACES), "-o", path)
+    settings = yaml.safe_load(path.read_text())
+    settings.setdefault("budget", {})["localities"] = 2
+    budget = load_study(folder.write("b.yaml", yaml.safe_dump(settings))).budget
+    assert budget.action is budget.vaccination

@@ -25,6 +25,12 @@ _HEADING = """\
 # Written by `epiweave init`. Each key but the paths is a guess: correct what is wrong.
 # `epiweave check` on this file says what is read; docs/reference/inputs.md lists the other keys.
 """
+_MEASURE = Suggestion(
+    "budget",
+    "measure",
+    "vaccination",
+    "What is done in the chosen localities: `vaccination` or `restriction`.",
+)
 _BLAND = words.BLAND | words.COUNT | words.NEW | words.WEEK | words.PLACE | words.DATE
 
 
@@ -85,7 +91,7 @@ def command(
             if isinstance(fault, Question) and on_terminal() and (answer := _ask(fault)):
                 settings = answer.applied_to(settings)
                 continue
-            _write(settings, ledger, output, question=str(fault))
+            _write(settings, ledger, output, [_MEASURE], str(fault))
             swapped = isinstance(fault, NoColumn) and fault.section == "localities"
             order = "\nOr are the files swapped? The cases come first." if swapped else ""
             raise InputError(
@@ -94,7 +100,7 @@ def command(
             ) from None
     disease = ledger.disease or words.disease_in(str(settings["cases"].get("where", "")))
     settings["name"] = name or _name_for(cases, localities, disease)
-    suggestions = list(suggestions_for(panel))
+    suggestions = [*suggestions_for(panel), _MEASURE]
     _write(settings, ledger, output, suggestions)
     click.echo("\n".join(summarise(panel, ledger, load_study(output).windows)))
     click.echo("\nSettings")
@@ -141,7 +147,7 @@ def _write(
     settings: dict[str, Any],
     ledger: Ledger,
     path: Path,
-    suggestions: Sequence[Suggestion] = (),
+    suggestions: Sequence[Suggestion],
     question: str = "",
 ) -> None:
     guessed = {
