@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from epiweave.core.arrays import Floats
+from epiweave.core.calendars import Calendar
 from epiweave.core.notices import Notice
 from epiweave.core.panel import Panel
 from epiweave.core.revisions import Revisions
@@ -37,6 +38,8 @@ class Nowcaster:
     leaving: Floats
     """The cases that corrections will strike out."""
     errors: Errors
+    usual_share: float = 1.0
+    """Of the last days' final cases, the share that is usually known by now."""
 
     @property
     def has_learnt(self) -> bool:
@@ -48,6 +51,12 @@ class Nowcaster:
         if not self.has_learnt:
             return incomplete_end(self.reported)
         calendar = self.reported.calendar
+        # A delay accounts for low counts only as far as it is the usual one.
+        implied, steps = self.expected.copy(), _last_steps(calendar)
+        implied[-steps:] = self.reported.counts[-steps:] / self.usual_share
+        warnings = incomplete_end(self.reported)
+        if warnings and incomplete_end(replace(self.reported, counts=implied)):
+            return warnings
         last = slice(-calendar.steps_in_week, None)
         reported, expected = (np.nansum(c[last]) for c in (self.reported.counts, self.expected))
         period = "week" if calendar.steps_in_week > 1 else calendar.unit
@@ -102,13 +111,24 @@ def fit_nowcaster(panel: Panel, revisions: Revisions | None) -> Nowcaster:
     shares = np.where(unknown, 1e-6, known_shares(triangle))
     finals = expected_finals(known, shares, panel.calendar.steps_in_week)
     moving = moving_cases(known, np.where(unknown, 0, finals), struck)
-    return Nowcaster(panel, *moving, errors_of(triangle, struck))
+    last = _last_steps(panel.calendar)
+    late, usually_late = (
+        np.where(unknown, 0, cases)[:last].sum()
+        for cases in (finals - known, finals * (1 - shares))
+    )
+    usual_share = 1 - usually_late / (np.nansum(panel.counts[-last:]).clip(0) + late + 1)
+    return Nowcaster(panel, *moving, errors_of(triangle, struck), float(usual_share))
+
+
+def _last_steps(calendar: Calendar) -> int:
+    """Those that may look incomplete."""
+    return min(LAST_DAYS, calendar.steps_in_week)
 
 
 def incomplete_end(panel: Panel) -> list[Notice]:
     """The nation's last steps against those of a week before, times the growth till then."""
     week = panel.calendar.steps_in_week
-    last, span = min(LAST_DAYS, week), (PAST_WEEKS + 4) * week
+    last, span = _last_steps(panel.calendar), (PAST_WEEKS + 4) * week
     # A locality whose last counts are unknown has not fallen.
     recent = panel.counts[-span:]
     national = np.nansum(recent[:, ~np.isnan(recent[-last:]).any(axis=0)], axis=1) + 0.5

@@ -15,6 +15,9 @@ LEAST_STEPS = 12  # of either, where steps are long
 MOST_CELLS = 6_000_000
 # An overhaul changes the counts older than this by shares that add up to so much more than usual.
 OLD_WEEKS, USUAL_TIMES, OVERHAUL = 2, 3.0, 0.5
+# A version was faulty if its younger counts were off by this share more than so many times any
+# other's. It takes a few versions to tell.
+FAULT, LEAST_TO_COMPARE = 0.05, 3
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,8 @@ class Triangle:
 
     @classmethod
     def of(cls, counts: Floats, revisions: Revisions, calendar: Calendar) -> Self:
-        """Undo the revisions one version after another. An unknown count takes no part."""
+        """Undo the revisions one version after another. An unknown count takes no part, nor
+        does a faulty version."""
         longest, memory = (
             max(calendar.steps_covering(days), LEAST_STEPS)
             for days in (LONGEST_DELAY_DAYS, MEMORY_DAYS)
@@ -43,23 +47,46 @@ class Triangle:
             -min(most, max((versions > versions[-1] - memory).sum(), LEAST_STEPS)) :
         ]
 
-        starts = np.searchsorted(revisions.version, versions)
+        triangle = cls._undone(counts, revisions, calendar, versions, ages)
+        if (faulty := triangle._faulty_version(counts)) is None:
+            return triangle
+        return cls._undone(counts, revisions, calendar, np.delete(versions, faulty), ages)
+
+    @classmethod
+    def _undone(
+        cls, counts: Floats, revisions: Revisions, calendar: Calendar, versions: Ints, ages: int
+    ) -> Self:
+        ends = np.searchsorted(revisions.version, versions, side="right")
         present = ~np.isnan(counts)
         then = np.nan_to_num(counts)
-        known, later = np.zeros((2, len(versions), ages, places))
+        known, later = np.zeros((2, len(versions), ages, counts.shape[1]))
 
         def by_age(last: int) -> Floats:
             steps = np.arange(last, max(last - ages, -1), -1)
             return then[steps].clip(0) * present[steps]
 
         known[-1, : versions[-1] + 1] = by_age(versions[-1])
-        ends = [*starts[1:], len(revisions.version)]
         for number in range(len(versions) - 2, -1, -1):
-            last, own = versions[number], slice(starts[number + 1], ends[number + 1])
+            last, own = versions[number], slice(ends[number], ends[number + 1])
             later[number, : last + 1] = by_age(last)
-            then[revisions.step[own], revisions.place[own]] -= revisions.change[own]
+            np.subtract.at(then, (revisions.step[own], revisions.place[own]), revisions.change[own])
             known[number, : last + 1] = by_age(last)
         return cls(calendar, versions, known, (later - known)[:-1])
+
+    def _faulty_version(self, counts: Floats) -> int | None:
+        """The one past version that was far more wrong than any other, as when provinces lacked.
+
+        Its fault would else be expected of today's counts. One that recurs is part of the delay.
+        """
+        if len(self.change) < LEAST_TO_COMPARE:
+            return None
+        young, misses = OLD_WEEKS * self.calendar.steps_in_week, []
+        for last, known in zip(self.versions[:-1], self.known, strict=False):
+            now = np.nan_to_num(counts[last::-1][:young]).clip(0)
+            then = known[: len(now)]
+            misses.append(np.abs(then - now[: len(then)]).sum() / (now.sum() + 20))
+        second, worst = np.sort(misses)[-2:]
+        return int(np.argmax(misses)) if worst > USUAL_TIMES * second + FAULT else None
 
     def without_overhauls(self) -> Self:
         """A version that rewrites a locality's old counts far more than others do is toned down.
