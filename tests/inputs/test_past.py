@@ -142,7 +142,8 @@ def with_rejects(table):
 def in_provinces(table):
     province = table["locality"].map({"a": "North", "b": "South", "c": "North", "d": "South"})
     return table.assign(
-        province=province, locality=table["locality"].map(dict(a="Ash", b="Ash", c="Elm", d="Elm"))
+        province=province,
+        locality=table["locality"].map({"a": "Ash", "b": "Ash", "c": "Elm", "d": "Elm"}),
     )
 
 

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from inputs.studies import days, notes, total, wide
+from small_study import make_places
 
-from epiweave import InputError
+from epiweave import InputError, forecast_cases
 from epiweave.inputs.questions import Question
 from epiweave.store.layout import Layout
 from epiweave.store.panel import read_panel, write_panel
@@ -36,7 +37,7 @@ def listed(heading, periods):
 )
 def test_a_week_may_be_written_in_many_ways(folder, text):
     content = listed("week", [text])
-    assert days(folder.read((content, {"date_order": "day_first"}))) == ["2024-03-04"]
+    assert days(folder.read((content, {"date_order": "day_first"})))[1:] == ["2024-03-04"]
 
 
 @pytest.mark.parametrize(
@@ -222,3 +223,22 @@ def test_a_late_case_after_an_outbreak_has_faded_is_only_flagged(folder):
     fading = (NEW * np.linspace(1, 0, 70)[:, None] ** 4).astype(int)
     inputs = folder.read(wide(fading) + "2020-06-25,1,0,0\n")
     assert notes(inputs, "late_dates", "date") == [["2020-06-25"]]
+
+
+@pytest.mark.parametrize(("every", "steps"), [("7D", 12), ("7D", 3), ("14D", 12), ("MS", 12)])
+def test_cases_in_the_last_step_alone_keep_the_calendar(every, steps):
+    dates = pd.date_range("2024-01-01", periods=steps + 1, freq=every, name="date")
+    places = make_places(3, np.random.default_rng(0))
+    counts = pd.DataFrame(0, dates[:-1], places["locality"])
+    counts.iloc[-1] = [4, 0, 9]
+    with pytest.warns(RuntimeWarning, match="too short"):
+        forecast = forecast_cases(counts, places)
+    assert forecast.national["date"].iloc[0] == dates[-1]
+
+
+def test_one_week_is_not_taken_for_a_day(folder):
+    inputs = folder.read((wide([[4, 9]]), {"step": "week"}))
+    assert days(inputs) == ["2020-02-23", "2020-03-01"]
+    np.testing.assert_equal(inputs.panel.counts, [[np.nan] * 3, [4, 9, 0]])
+    with pytest.raises(InputError, match=r"cases\.csv: .* only one week.*`start`"):
+        folder.read(wide(NEW[:5], step="7D"), start="2020-03-29")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from delayed_reports import all_reports, counts_on, known, places
+from delayed_reports import DELAYS, all_reports, counts_on, known, places
 
 from epiweave.report.growth import CurrentGrowth
 from epiweave.steps.forecast import assess_present, draw_growth
@@ -22,7 +22,9 @@ DAYS = pd.date_range(end=TODAY, periods=5, freq="2D")
 def read(folder, table, **settings):
     folder.mkdir(exist_ok=True)
     table.to_csv(folder / "cases.csv", index=False)
-    places(3).to_csv(folder / "places.csv", index=False)
+    places(table["locality"].nunique() if "locality" in table else 3).to_csv(
+        folder / "places.csv", index=False
+    )
     study = {
         "name": "late",
         "output": str(folder / "out"),
@@ -132,3 +134,85 @@ def test_the_forecast_starts_from_the_completed_counts_and_is_less_sure(tmp_path
     assert mean == pytest.approx(same)
     assert draws.mean(axis=0) == pytest.approx(mean.sum(axis=0), rel=0.03)
     assert (draws.std(axis=0) > surer.std(axis=0)).all()
+
+
+def with_row(table, day, cases=3):
+    return pd.concat([table, pd.DataFrame({"date": [day], "locality": "L01", "cases": cases})])
+
+
+def keep_list(run):
+    """What a whole run leaves in the history."""
+    (kept := run.layout.history / f"{run.panel.dates[-1]:%Y-%m-%d}").mkdir(exist_ok=True)
+    (kept / "counts.csv.gz").write_bytes(gzip.compress(run.layout.counts.read_bytes()))
+    (kept / "fingerprint.json").write_text("{}")
+
+
+@pytest.mark.parametrize("ahead", [1, 5, 12])
+@pytest.mark.parametrize("slip", ["row", "end"])
+def test_a_date_mistyped_ahead_and_then_corrected_leaves_no_trace(tmp_path, ahead, slip):
+    for day in DAYS:
+        table, wrong = counts_on(REPORTS, day), day + pd.Timedelta(days=min(ahead, 7))
+        if day == DAYS[2] and slip == "row":
+            keep_list(read(tmp_path / "slip", with_row(table, day + pd.Timedelta(days=ahead))))
+        elif day == DAYS[2]:
+            keep_list(read(tmp_path / "slip", table, end=wrong.date()))
+        runs = [read(tmp_path / name, table) for name in ("slip", "clean")]
+        np.testing.assert_equal(*(run.nowcaster.expected for run in runs))
+    assert runs[0].nowcaster.has_learnt
+
+
+@pytest.mark.parametrize("cases", [3, 0])
+def test_a_mistyped_date_that_has_passed_by_the_next_run_teaches_no_false_delay(tmp_path, cases):
+    for day in DAYS[:2]:
+        read(tmp_path / "clean", table := counts_on(REPORTS, day))
+        wrong = with_row(table, day + pd.Timedelta(days=5), cases)
+        keep_list(slip := read(tmp_path / "slip", wrong if day == DAYS[1] else table))
+    assert "late_dates" in slip.table("quality")["kind"].tolist()
+    runs = [read(tmp_path / name, counts_on(REPORTS, TODAY)) for name in ("slip", "clean")]
+    assert runs[0].nowcaster.has_learnt
+    np.testing.assert_allclose(*(run.nowcaster.expected for run in runs))
+
+
+def test_a_mistyped_date_may_be_left_out_by_end(tmp_path):
+    for day in DAYS:
+        read(tmp_path, table := counts_on(REPORTS, day))
+    read(tmp_path, wrong := with_row(table, TODAY + pd.Timedelta(days=5)))
+    assert_completed(read(tmp_path, wrong, end=TODAY.date()))
+
+
+def provinces(delays):
+    return all_reports(np.random.default_rng(2), [60] * 30, 60, np.array(delays))
+
+
+def lacking(table, day):
+    """The last three days of 25 provinces are written as zeros."""
+    is_late = (table["date"] > day - pd.Timedelta(days=3)) & (table["locality"] >= "L05")
+    return table.assign(cases=table["cases"].mask(is_late, 0))
+
+
+@pytest.mark.parametrize("delays", [[0.97, 0.02, 0.01], [0.6, 0.3, 0.1], DELAYS, [0.1] * 10])
+def test_a_shortfall_that_the_delay_does_not_explain_is_warned_of_as_ever(tmp_path, delays):
+    reports = provinces(delays)
+    for day in DAYS[:-1]:
+        read(tmp_path / "old", counts_on(reports, day))
+    table = counts_on(reports, TODAY)
+    assert [n.code for n in read(tmp_path / "old", table).nowcaster.notices] == ["completed"]
+
+    old, fresh = (read(tmp_path / name, lacking(table, TODAY)) for name in ("old", "fresh"))
+    assert old.nowcaster.has_learnt
+    assert [notice.code for notice in fresh.nowcaster.notices] == ["incomplete_end"]
+    assert old.nowcaster.notices == fresh.nowcaster.notices
+
+
+@pytest.mark.parametrize("flaw", ["provinces lacking", "a mistyped count"])
+def test_one_faulty_file_is_not_expected_of_the_next(tmp_path, flaw):
+    reports = provinces([0.9, 0.07, 0.03])
+    for day in DAYS:
+        table = counts_on(reports, day)
+        if day == DAYS[-2] and flaw == "provinces lacking":
+            table = lacking(table, day)
+        elif day == DAYS[-2]:
+            table.loc[table.index[-1], "cases"] = 9999
+        run = read(tmp_path, table)
+    final = reports.loc[reports["date"] > TODAY - pd.Timedelta(days=3), "cases"].sum()
+    assert run.nowcaster.expected[-3:].sum() == pytest.approx(final, rel=0.05)

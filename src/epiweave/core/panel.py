@@ -89,8 +89,8 @@ class Panel:
         }
         dates, localities = self.dates[steps], self.localities
         if self.census is not None and len(dates):
-            people = in_force(self.census, dates[-1])["population"].to_numpy()
-            localities = localities.assign(population=people.reshape(len(localities), -1).sum(1))
+            people = self.population_at(range(len(self.dates))[steps][-1])
+            localities = localities.assign(population=people.astype(np.int64))
         return replace(
             self,
             dates=dates,
@@ -101,6 +101,12 @@ class Panel:
             groups=self.groups and replace(self.groups, counts=self.groups.counts[steps]),
             census=_until(self.census, dates),
         )
+
+    def population_at(self, step: int) -> Floats:
+        if self.census is None:
+            return self.population
+        people = in_force(self.census, self.dates[step])["population"].to_numpy(float)
+        return people.reshape(len(self.localities), -1).sum(axis=1)
 
     def links_at(self, step: int) -> pd.DataFrame | None:
         return None if self.links is None else in_force(self.links, self.dates[step])

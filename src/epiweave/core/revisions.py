@@ -10,6 +10,7 @@ import pandas as pd
 from epiweave.core.arrays import Floats, Ints
 
 MOST_VERSIONS = 183
+STRAY_COUNTS = 3  # So few counts past all the others may have mistyped dates.
 
 
 @dataclass(frozen=True)

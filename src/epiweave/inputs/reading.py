@@ -1,6 +1,5 @@
 """A study's files -> its panel: decode, find the layout, interpret, place, check."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -15,8 +14,9 @@ from epiweave.core.calendars import DAILY
 from epiweave.core.panel import Groups, Panel
 from epiweave.inputs import ages
 from epiweave.inputs.check import flags
+from epiweave.inputs.check.empty_places import refuse_cases_without_people
 from epiweave.inputs.check.outlying_dates import StudyPeriod
-from epiweave.inputs.check.repairs import Cases, absorb_negatives, cut_to_period
+from epiweave.inputs.check.repairs import Cases, absorb_negatives
 from epiweave.inputs.interpret.cases import cases_of
 from epiweave.inputs.layout.tables import Stream, open_table
 from epiweave.inputs.place.census import add_populations, census_of, with_census
@@ -27,7 +27,7 @@ from epiweave.inputs.place.links import links_of
 from epiweave.inputs.place.localities import Places, complete, places_of, shapes_of
 from epiweave.inputs.place.mapping import apply_mapping
 from epiweave.inputs.quality import Ledger
-from epiweave.inputs.reporting import Reporting, reporting_of, set_aside
+from epiweave.inputs.reporting import Reporting, cut_to_study
 from epiweave.inputs.text.table import Origin, TextTable
 from epiweave.study import Study
 from epiweave.study.inputs import (
@@ -107,9 +107,8 @@ def assemble(
         spellings = ages.Spellings(labels, options.group, counted_in)
         stream = stream.map(spellings.watch)
     cases = cases_of(stream, options, gazetteer, period, interval_of)
-    absent = 0 if options.absent == "zero" else math.nan
-    cases = set_aside(cut_to_period(cases, *period, absent, origin), options.set_aside, origin)
-    reporting, by_group = reporting_of(cases, origin), None
+    cases, reporting = cut_to_study(cases, period, options, origin)
+    by_group = None
     if labels:
         reopen = partial(_reopened, opener, gazetteer)
         by_group = ages.counts_by_group(cases, spellings, reopen, origin, gazetteer, interval_of)
@@ -122,6 +121,7 @@ def assemble(
         panel = replace(panel, links=links_of(table_of("links"), gazetteer)).during(slice(None))
     if labels or "date" in census:
         panel = with_census(panel, census, gazetteer, counted_in)
+    refuse_cases_without_people(panel, places, counted_in)
     if "covariates" in sections:
         table, order = table_of("covariates"), sections["covariates"].date_order
         grids = covariates_of(table, model.columns, panel.dates, gazetteer, order)

@@ -1,14 +1,19 @@
-"""What the case file tells of counts that are still arriving."""
+"""Where the counts end, and what the case file tells of those that are still arriving."""
 
+import math
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from epiweave.core.arrays import Floats
+from epiweave.core.calendars import DAILY
 from epiweave.core.errors import InputError
 from epiweave.core.revisions import Revisions
-from epiweave.inputs.check.repairs import Cases
+from epiweave.inputs.check.outlying_dates import StudyPeriod, stray_steps
+from epiweave.inputs.check.repairs import Cases, cut_to_period
 from epiweave.inputs.text.table import Origin
+from epiweave.study.inputs import CasesOptions
 
 
 @dataclass(frozen=True)
@@ -16,9 +21,43 @@ class Reporting:
     counts: Floats
     """As the file has them, before any case is moved between days."""
     revisions: Revisions | None
+    stray_steps: int
+    """How many of the last steps only a mistyped date seems to have brought."""
+    goes_on: bool
+    """Whether the file has dates after the study's `end`."""
 
 
-def set_aside(cases: Cases, steps: int, origin: Origin) -> Cases:
+def cut_to_study(
+    cases: Cases, period: StudyPeriod, options: CasesOptions, origin: Origin
+) -> tuple[Cases, Reporting]:
+    """The cases from `start` to `end`, less those that are set aside; and how they arrived."""
+    goes_on = period[1] is not None and cases.counts.index[-1].date() > period[1]
+    cases = _within(cases, period, 0 if options.absent == "zero" else math.nan, origin)
+    strays = stray_steps(cases, origin.ledger)
+    cases = _set_aside(cases, options.set_aside, origin)
+    counts = cases.counts.to_numpy(float)
+    return cases, Reporting(counts, _revisions_of(cases, origin), strays, goes_on)
+
+
+def _within(cases: Cases, period: StudyPeriod, absent: float, origin: Origin) -> Cases:
+    """A panel's dates tell its calendar, so one of weeks or months needs two of them."""
+    (start, end), calendar = period, cases.calendar
+    held = cases.counts[: pd.Timestamp(end or cases.counts.index[-1])]
+    if calendar != DAILY and not start and len(held):
+        first = held.index[np.argmax((held > 0).any(axis=1))].date()
+        if calendar.shifted(first, 1) > (end or held.index[-1].date()):
+            start = calendar.shifted(first, -1)
+            absent = absent if len(held) > 1 else math.nan
+    cases = cut_to_period(cases, start, end, absent, origin)
+    if calendar != DAILY and len(cases.counts) == 1:
+        raise InputError(
+            f"{origin.source}: the study holds only one {calendar.unit}, that of "
+            f"{cases.counts.index[0].date()}, and needs two. Set an earlier `start`, or none."
+        )
+    return cases
+
+
+def _set_aside(cases: Cases, steps: int, origin: Origin) -> Cases:
     """Without the last steps, which the study says are incomplete."""
     if not steps:
         return cases
@@ -33,10 +72,10 @@ def set_aside(cases: Cases, steps: int, origin: Origin) -> Cases:
     return replace(cases, counts=counts[:-steps], listed=cases.listed[:-steps])
 
 
-def reporting_of(cases: Cases, origin: Origin) -> Reporting:
-    counts, dates, changes = cases.counts.to_numpy(float), cases.counts.index, cases.changes
+def _revisions_of(cases: Cases, origin: Origin) -> Revisions | None:
+    dates, changes = cases.counts.index, cases.changes
     if changes is None:
-        return Reporting(counts, None)
+        return None
     reported = pd.DatetimeIndex(pd.to_datetime(changes["report_day"], unit="D"))
     step = dates.get_indexer(pd.to_datetime(changes["day"], unit="D"))
     change = changes["cases"].to_numpy(float) * (step >= 0)
@@ -47,4 +86,4 @@ def reporting_of(cases: Cases, origin: Origin) -> Reporting:
     else:
         detail += "too few were ever revised to show a delay"
     origin.note("reporting_delay", detail)
-    return Reporting(counts, revisions)
+    return revisions

@@ -55,7 +55,7 @@ def read_inputs(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
 
     write_panel(panel, outputs, simulated=simulated)
     write_spans(panel, study, outputs.spans)
-    earlier = compare_with_history(study, panel, read.reporting.counts)
+    earlier = compare_with_history(study, panel, read.reporting)
     own = read.reporting.revisions
     revisions = own if own and own.show_a_delay else earlier
     run.write(outputs.revisions, revisions_table(revisions, panel))

@@ -1,8 +1,8 @@
 """`inputs/revisions.csv`, and `history/reported/`: the counts as each earlier run found them."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 from zipfile import BadZipFile
 
 import numpy as np
@@ -11,10 +11,13 @@ import pandas as pd
 from epiweave.core.arrays import Floats
 from epiweave.core.digests import digest
 from epiweave.core.panel import Panel
-from epiweave.core.revisions import MOST_VERSIONS, Revisions
+from epiweave.core.revisions import MOST_VERSIONS, STRAY_COUNTS, Revisions
 from epiweave.store.files import SIMULATED, read_table, replacing
 from epiweave.store.layout import Layout
 from epiweave.study import Study
+
+if TYPE_CHECKING:
+    from epiweave.inputs.reporting import Reporting
 
 COLUMNS = Layout.revisions.required
 KEPT_STEPS = 2 * MOST_VERSIONS
@@ -41,7 +44,7 @@ def read_revisions(layout: Layout, panel: Panel) -> Revisions | None:
     return Revisions(np.unique(version), version[rows], step[rows], place[rows], change[rows])
 
 
-def compare_with_history(study: Study, panel: Panel, reported: Floats) -> Revisions | None:
+def compare_with_history(study: Study, panel: Panel, reporting: "Reporting") -> Revisions | None:
     """Keep these counts for later runs, and find how the earlier runs' have changed since.
 
     They are kept before any cleaning, which moves cases as days are added and is no revision.
@@ -54,32 +57,47 @@ def compare_with_history(study: Study, panel: Panel, reported: Floats) -> Revisi
     )
     history, today = Layout(study.folder).history, f"{panel.dates[-1]:%Y-%m-%d}"
     folder = history / "reported" / digest(settings)[:8]
-    readers: dict[str, Callable[[], pd.DataFrame]] = {}
+    current = pd.DataFrame(reporting.counts, panel.dates, panel.ids)[-KEPT_STEPS:]
+    kept = {path.stem: path for path in folder.glob("[!.]*.npz")}
     # The first release kept only the cleaned counts, which serve if cleaning changes nothing.
-    if np.array_equal(reported[-KEPT_STEPS:], panel.counts[-KEPT_STEPS:], equal_nan=True):
-        seen = {path.stem for path in folder.parent.glob("*/[!.]*.npz")}
-        for path in sorted(history.glob("*/counts.csv.gz")):
-            if (day := path.parent.name.partition("_")[0]) not in seen:
-                readers[day] = partial(_read_cleaned, path)
-    readers |= {path.stem: partial(_read_reported, path) for path in folder.glob("[!.]*.npz")}
-    if max(readers, default=today) > today:
-        return None
+    if np.array_equal(current, panel.counts[-KEPT_STEPS:], equal_nan=True):
+        kept = _of_first_release(history) | kept
 
-    current = pd.DataFrame(reported, panel.dates, panel.ids)[-KEPT_STEPS:]
-    _write_reported(current, folder / f"{today}.npz", simulated=study.is_simulated)
+    # A version of a later date had a mistyped one, if next to nothing has gone with its last days.
+    later = [path for day, path in kept.items() if day > today]
+    if later and (reporting.goes_on or any(_goes_on(path, today) for path in later)):
+        return None
+    for path in later:
+        if path.parent == folder:
+            path.replace(path.with_suffix(".withdrawn"))
+
+    if len(sound := current[: max(len(current) - reporting.stray_steps, 0)]):
+        path = folder / f"{sound.index[-1]:%Y-%m-%d}.npz"
+        _write_reported(sound, path, simulated=study.is_simulated)
+        kept[path.stem] = path
     steps = {day: step for step, day in enumerate(panel.dates.strftime("%Y-%m-%d")[:-1])}
-    days = sorted(steps.keys() & readers)[-MOST_VERSIONS:]
 
     def versions() -> Iterator[tuple[int, Floats]]:
-        for day in days:
-            try:
-                counts = readers[day]()
-            except (OSError, EOFError, ValueError, BadZipFile):
-                continue  # A power cut has torn it. The versions around it serve.
-            yield steps[day], counts.reindex_like(current).to_numpy(float)
+        for day in sorted(steps.keys() & kept)[-MOST_VERSIONS:]:
+            if (counts := _read_version(kept[day])) is not None:
+                yield steps[day], counts.reindex_like(current).to_numpy(float)
         yield len(panel.dates) - 1, current.to_numpy()
 
     return Revisions.of_versions(versions(), first_step=len(panel.dates) - len(current))
+
+
+def _of_first_release(history: Path) -> dict[str, Path]:
+    """By their last day. Later releases keep a fingerprint beside them."""
+    return {
+        path.parent.name.partition("_")[0]: path
+        for path in sorted(history.glob("*/counts.csv.gz"))
+        if not path.with_name("fingerprint.json").exists()
+    }
+
+
+def _goes_on(path: Path, today: str) -> bool:
+    counts = _read_version(path)
+    return counts is not None and (counts[counts.index > today] > 0).sum().sum() > STRAY_COUNTS
 
 
 def _write_reported(counts: pd.DataFrame, path: Path, *, simulated: bool) -> None:
@@ -93,11 +111,14 @@ def _write_reported(counts: pd.DataFrame, path: Path, *, simulated: bool) -> Non
         )
 
 
-def _read_reported(path: Path) -> pd.DataFrame:
-    with np.load(path) as kept:
-        return pd.DataFrame(kept["counts"], pd.DatetimeIndex(kept["dates"]), kept["localities"])
-
-
-def _read_cleaned(path: Path) -> pd.DataFrame:
-    table = read_table(path)
-    return table.iloc[:, 1:].set_index(pd.DatetimeIndex(table.iloc[:, 0]))
+def _read_version(path: Path) -> pd.DataFrame | None:
+    """None if a power cut has torn it. The versions around it then serve."""
+    try:
+        if path.suffix == ".npz":
+            with np.load(path) as kept:
+                dates = pd.DatetimeIndex(kept["dates"])
+                return pd.DataFrame(kept["counts"], dates, kept["localities"])
+        table = read_table(path)
+        return table.iloc[:, 1:].set_index(pd.DatetimeIndex(table.iloc[:, 0]))
+    except (OSError, EOFError, ValueError, BadZipFile):
+        return None

@@ -8,12 +8,16 @@ import pandas as pd
 
 from epiweave.core.arrays import Floats, Ints
 from epiweave.core.calendars import DAYS_IN_WEEK
+from epiweave.core.revisions import STRAY_COUNTS
+from epiweave.inputs.check.repairs import Cases
 from epiweave.inputs.interpret.reports import Reports
+from epiweave.inputs.quality import Ledger
 from epiweave.inputs.questions import Choice, Question
 from epiweave.inputs.text.dates import date_of, day_number
 
 StudyPeriod = tuple[date | None, date | None]
 _LONGEST_GAP, _SEASON, _SHORTEST_GAP, _RECENT_DAYS = 300, 90, 14, 14
+_BUSY, _LONG_WEEKEND = 10, 3
 
 
 def refuse_outlying_dates(reports: Reports, period: StudyPeriod) -> None:
@@ -28,6 +32,26 @@ def refuse_outlying_dates(reports: Reports, period: StudyPeriod) -> None:
         if not stated:
             own = (values[inside][::way] for values in (days.astype(np.int64), rows, cases))
             _check_last(reports, key, *own)
+
+
+def stray_steps(cases: Cases, ledger: Ledger) -> int:
+    """The last steps that a date mistyped ahead seems to have brought, by too little to refuse it.
+
+    They begin with a step that has no row, though it was busy a week before. After it come a few
+    rows; or those of one date, if the gap is too long for a holiday.
+    """
+    rows, national = cases.listed.sum(axis=1), cases.counts.sum(axis=1)
+    is_gap = (rows == 0) & (national.shift(cases.calendar.steps_in_week) >= _BUSY)
+    rows_left, gaps_left = rows[::-1].cumsum()[::-1], is_gap[::-1].cumsum()[::-1]
+    is_one_date = (rows_left == rows.iloc[-1]) & (gaps_left > _LONG_WEEKEND)
+    starts = np.flatnonzero(is_gap & ((rows_left <= STRAY_COUNTS) | is_one_date))
+    if not (len(starts) and rows.iloc[-1]):
+        return 0
+    if all(note.kind != "late_dates" for note in ledger.notes):
+        detail = f"the other rows end on {rows.index[starts[0] - 1].date()}; check this date"
+        late = national.iloc[starts[0] :].sum()
+        ledger.note("late_dates", detail, date=str(rows.index[-1].date()), cases=late)
+    return len(rows) - int(starts[0])
 
 
 def _check_last(reports: Reports, key: str, days: Ints, rows: Floats, cases: Floats) -> None:

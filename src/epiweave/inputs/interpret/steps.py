@@ -86,7 +86,9 @@ def _shown_by(days: Ints, reports: Reports, ask: Callable[..., Question]) -> Cal
     if plainly and one_a_month and np.median(gaps) <= 31:
         return MONTHLY
     weekly = not len(_odd_days(days, WEEKLY))
-    if few and not words.WEEK.occur_in(heading):
+    # A daily table that writes out a date without a case would have the days between too.
+    has_empty_date = few and not np.isin(days, reports.day[reports.count != 0]).all()
+    if few and not words.WEEK.occur_in(heading) and not (weekly and has_empty_date):
         if len(days) > 1 and weekly:
             detail = "read as single days; if not, set `cases.step: week`"
             reports.table.origin.note("maybe_weekly", detail)
