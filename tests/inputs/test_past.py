@@ -205,6 +205,12 @@ EXAMPLES = {
         cumulative=True,
         restarts=True,
     ),
+    **{
+        f"totals of a season that ends after {weeks} weeks": example(
+            long(WEEKLY.groupby(np.arange(STEPS) >= weeks).cumsum()), cumulative=True, restarts=True
+        )
+        for weeks in (22, 23, 30)
+    },
     "rolling from nothing": example(long(rolled(7)), rolling=7),
     "rolling midway": example(long(midway(7)), rolling=7),
     "rolling over more than a window": example(long(midway(14)), rolling=14),

@@ -195,6 +195,14 @@ def test_totals_that_start_again_are_not_corrections(folder, first):
         assert len(notes(inputs, "totals_restart")) == 1
 
 
+@pytest.mark.parametrize("weeks", [20, 41, 42])
+def test_a_seasons_totals_are_read_right_before_and_just_after_they_start_again(folder, weeks):
+    totals = np.vstack([NEW[:40].cumsum(axis=0), NEW[40:].cumsum(axis=0)])[:weeks]
+    options = {"cumulative": True, "restarts": True}
+    inputs = folder.read((wide(totals, "2021-10-04", "7D"), options))
+    assert inputs.panel.counts.tolist() == NEW[:weeks].tolist()
+
+
 def test_totals_that_are_lost_for_a_day_do_not_start_again(folder):
     totals = NEW.cumsum(axis=0)
     totals[31] = [1, 2, 3]

@@ -15,6 +15,8 @@ from epiweave.inputs.text.table import Mask, Origin
 # A smaller total that returns to zero is taken for a correction.
 _LEAST_TO_VANISH = 20
 _DAYS_BETWEEN_RESTARTS = 300
+# A step's cases are at most so many times those of the steps before, plus a few.
+_STEP_TIMES, _STEP_FEW, _STEPS_BEFORE = 3, 10, 7
 
 
 def are_cumulative(grid: Floats, caption: str, origin: Origin, *, yearly: bool = False) -> bool:
@@ -63,6 +65,15 @@ def restarts_in(totals: Floats, days: Ints, *, yearly: bool) -> list[int]:
     def is_alone(step: int) -> bool:
         return all(abs(days[step] - days[other]) > _DAYS_BETWEEN_RESTARTS for other in restarts)
 
+    def is_one_step(cases: float, step: int) -> bool:
+        gains = np.diff(national[:step])[-_STEPS_BEFORE:]
+        return bool(len(gains)) and abs(cases) <= _STEP_TIMES * gains.max() + _STEP_FEW
+
+    def goes_on(step: int) -> bool:
+        """As a season's totals do at the new year."""
+        return is_one_step(kept[step] - held[step], step) and not is_one_step(kept[step], step)
+
+    too_late_to_tell = []
     for step in sorted(np.flatnonzero(common).tolist(), key=lambda step: kept[step] - held[step]):
         later, sharp = national[step + 1 : step + 4], kept[step] < held[step] / 2
         # Totals that come back, or stay at nothing, were lost and did not start again.
@@ -71,7 +82,9 @@ def restarts_in(totals: Floats, days: Ints, *, yearly: bool) -> list[int]:
         fits = (sharp or grows) if at_new_year(days, step) else (sharp and grows)
         if fits and is_alone(step) and not returns:
             restarts.append(step)
-    new_years = [step for step in range(1, len(days)) if at_new_year(days, step)]
+        elif yearly and sharp and len(later) < 2 and not returns and kept[step]:
+            too_late_to_tell.append(step)
+    new_years = [n for n in range(1, len(days)) if at_new_year(days, n) and not goes_on(n)]
     if yearly or set(new_years) & set(restarts):
         # A week belongs to the year that has its middle.
         to_middle = 3 if np.diff(days).min(initial=DAYS_IN_WEEK) > 1 else 0
@@ -79,6 +92,10 @@ def restarts_in(totals: Floats, days: Ints, *, yearly: bool) -> list[int]:
         for step in sorted(new_years, key=lambda n: (-fallen[n], middles[n] == middles[n - 1])):
             if is_alone(step) and (fallen[step] or (yearly and middles[step] > middles[step - 1])):
                 restarts.append(step)
+    # No later step shows these to grow again, but the study says that totals start again.
+    for step in too_late_to_tell:
+        if is_alone(step) and is_one_step(kept[step], step):
+            restarts.append(step)
     return sorted(restarts)
 
 
