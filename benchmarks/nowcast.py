@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import epiweave
-from epiweave.forecast.nowcast.nowcaster import incomplete_end
+from epiweave.forecast.nowcast.nowcaster import fit_nowcaster, incomplete_end
 from epiweave.inputs.frames import panel_from_frames
 
 DATA = Path(os.environ["EPIWEAVE_DATA"], "data")
@@ -110,16 +110,23 @@ def flusight(every: int) -> None:
 
 
 def alarms(every: int) -> None:
-    """How often the last steps are called incomplete, where nothing tells of the delay."""
+    """How often the last steps are called incomplete, with and without a known delay."""
     print("| Counts | Origins | Warned |\n|---|--:|--:|")
     reports, localities = german_reports(), read(GERMANY / "localities.csv")
-    warned = []
+    warned, despite_delay = [], []
+    options = {"report_date": "report_date", "repeated": "sum", "cumulative": False, "rolling": 1}
     for day in pd.date_range("2021-11-22", "2022-04-29")[::every]:
         known = reports[reports["report_date"] <= day].groupby(["date", "locality"])["cases"].sum()
         warned.append(
             bool(incomplete_end(panel_from_frames(known.reset_index(), localities).panel))
         )
+        inputs = panel_from_frames(
+            reports.query("report_date <= @day"), localities, options=options
+        )
+        (notice,) = fit_nowcaster(inputs.panel, inputs.reporting.revisions).notices
+        despite_delay.append(notice.severity == "warning")
     print(f"| Germany, as known on the day | {len(warned)} | {np.mean(warned):.1%} |")
+    print(f"| Germany, with its delay learnt | {len(warned)} | {np.mean(despite_delay):.1%} |")
     for name in FINAL_PANELS:
         cases = read(DATA / name / "cases.csv.gz", "date")
         # Only the nation's series is looked at.

@@ -81,7 +81,7 @@ def test_an_empty_locality_and_a_week_without_reports_leave_the_outlook_sound(ca
     usual = epiweave.recommend(cases, places)["expected_cases"].sum()
     empty = places.assign(population=places["population"].mask(places["locality"] == "011", 0))
     silent = cases.astype(float).where(pd.Series(np.arange(45) < 36, cases.index), axis="index")
-    for frames in (cases, empty), (silent, places):
+    for frames in (cases.assign(**{"011": 0}), empty), (silent, places):
         total = epiweave.recommend(*frames)["expected_cases"].to_numpy().sum()
         assert total == pytest.approx(usual, rel=0.5)
 

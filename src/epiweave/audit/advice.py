@@ -56,7 +56,7 @@ def _check_list(check: Check, output: Output, record: pd.DataFrame) -> None:
         OutputWindow(output, output.window_count),
     )
     summary, budget = read_json(output.files.recommended_summary), output.study.budget
-    unit, people = "localities" if budget.localities else "people", _people(output)
+    unit, people = "localities" if budget.localities else "people", _people(latest)
     revisions = output.files.revisions
     is_completed = revisions.is_file() and len(output.table(Layout.revisions))
     rule = None if is_completed else _rule(record, latest, unit)
@@ -77,7 +77,7 @@ def _check_list(check: Check, output: Output, record: pd.DataFrame) -> None:
     check.close("the budget", summary["budget"], given or by_default, absolute=each)
 
     benefit = table["averted"].reindex(output.ids).to_numpy() / costs
-    ranks = _simple_ranks(latest)[rule] if rule else _ranked(output, -benefit)
+    ranks = _simple_ranks(latest)[rule] if rule else _ranked(latest, -benefit)
     others = [one for one in output.ids[np.argsort(ranks)] if one not in (*forced, *barred)]
     check.same("locality", table.index, [*forced, *others, *barred])
     beside = output.priority.set_index("locality").loc[output.ids]
@@ -118,10 +118,10 @@ def _track_record(output: Output) -> pd.DataFrame:
             continue
         averted = read_table(output.files.replay(window.number), {"averted": float})["averted"]
         shared = _simple_ranks(window) | dict(_fitted_ranks(window))
-        for unit, costs in ("people", _people(output)), ("localities", np.ones(len(cases))):
+        for unit, costs in ("people", _people(window)), ("localities", np.ones(len(cases))):
             ranks = shared | {
-                "forecast": _ranked(output, -averted.to_numpy() / costs),
-                "hindsight": _ranked(output, -cases / costs),
+                "forecast": _ranked(window, -averted.to_numpy() / costs),
+                "hindsight": _ranked(window, -cases / costs),
             }
             so_far = pd.DataFrame(rows, columns=[*KEYS, "reach"])
             ranks["recommended"] = ranks[_rule(so_far, window, unit) or "forecast"]
@@ -153,9 +153,9 @@ def _simple_ranks(window: OutputWindow) -> dict[str, Ints]:
     output, recent = window.output, window.recent.to_numpy(na_value=0)
     week = recent[-Calendar.of(output.counts.index).steps_in_week :]
     return {
-        "population": _ranked(output),
-        "recent_cases": _ranked(output, -recent.sum(axis=0)),
-        "incidence": _ranked(output, *(-c.sum(axis=0) / _people(output) for c in (week, recent))),
+        "population": _ranked(window),
+        "recent_cases": _ranked(window, -recent.sum(axis=0)),
+        "incidence": _ranked(window, *(-c.sum(axis=0) / _people(window) for c in (week, recent))),
     }
 
 
@@ -163,7 +163,7 @@ def _fitted_ranks(window: OutputWindow) -> Iterator[tuple[str, Ints]]:
     output = window.output
     impact = read_table(output.files.replay(window.number, "impact"), {"impact": float})["impact"]
     if len(impact):
-        yield "impact", _ranked(output, -impact.to_numpy())
+        yield "impact", _ranked(window, -impact.to_numpy())
     if len(window.ranking):
         rows = window.ranking.set_index("locality").loc[output.ids]
         strength = levels(rows["strength"], STRENGTH_TIE)
@@ -174,12 +174,12 @@ def _fitted_ranks(window: OutputWindow) -> Iterator[tuple[str, Ints]]:
         yield "betweenness", order_by(output.ids, betweenness, strength)
 
 
-def _ranked(output: Output, *keys: Floats) -> Ints:
-    return order_by(output.ids, *keys, -output.localities["population"].to_numpy())
+def _ranked(window: OutputWindow, *keys: Floats) -> Ints:
+    return order_by(window.output.ids, *keys, -window.population)
 
 
-def _people(output: Output) -> Floats:
-    return np.maximum(output.localities["population"].to_numpy(), 1)
+def _people(window: OutputWindow) -> Floats:
+    return np.maximum(window.population, 1)
 
 
 def _horizon(output: Output) -> int:

@@ -192,6 +192,17 @@ class OutputWindow:
         return self.output.counts.iloc[: self.steps.stop].tail(self.output.interval)
 
     @cached_property
+    def population(self) -> Floats:
+        """On the window's last day."""
+        output, table = self.output, self.output.localities
+        if output.files.census in output.model_inputs:
+            table = output.table(Layout.census)
+        if "date" in table:
+            day = max(f"{self.counts.index[-1]:%Y-%m-%d}", table["date"].min())
+            table = table[table["date"] == table["date"][table["date"] <= day].max()]
+        return table.groupby("locality")["population"].sum()[output.ids].to_numpy(float)
+
+    @cached_property
     def fit(self) -> FitRecord:
         return read_record(self.files.fit, FitRecord)
 

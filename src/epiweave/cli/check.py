@@ -2,7 +2,7 @@ import click
 
 from epiweave.cli import study_argument
 from epiweave.control.budget import forced_and_barred
-from epiweave.forecast.nowcast.nowcaster import incomplete_end
+from epiweave.forecast.nowcast import fit_nowcaster
 from epiweave.inputs.check.summary import summarise
 from epiweave.inputs.quality import Ledger
 from epiweave.store.files import SIMULATED
@@ -29,8 +29,9 @@ def command(study: Study, everything: bool) -> None:
         panel, revisions = inputs.panel, inputs.reporting.revisions
         forced_and_barred(panel.localities, study.budget)
         click.echo("\n".join(summarise(panel, ledger, study.windows, everything=everything)))
-        for notice in [] if revisions and revisions.show_a_delay else incomplete_end(panel):
-            click.echo(f"\nWarning: {notice}")
+        for notice in fit_nowcaster(panel, revisions).notices:
+            if notice.severity == "warning":
+                click.echo(f"\nWarning: {notice}")
 
 
 def _check_countries(countries: CountriesSettings) -> None:

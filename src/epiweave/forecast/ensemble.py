@@ -142,7 +142,8 @@ class Ensemble:
     def _means(self, steps: int, origin: int) -> Floats:
         periods = ceil(steps / self._period)
         totals = extended(self._totals(origin), max(periods + 1, HORIZONS))
-        totals = np.minimum(totals, self._history.population)
+        # An uninhabited place gets next to none, however it is linked.
+        totals = np.minimum(totals, self.panel.population_at(max(origin - 1, 0)).clip(1e-9))
         factors = weekdays_of(self._history.counts[:origin], self._period).factors
         return by_step(totals, factors)[:periods]
 

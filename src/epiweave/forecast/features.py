@@ -44,7 +44,8 @@ class Features:
 
 
 def features_at(history: History, national: NationalGrowth, origin: int) -> Features:
-    period, people = history.period, history.population / history.population.sum()
+    period, people = history.period, history.population_at(origin)
+    people = people / people.sum()
     totals = history.totals(origin, RECENT_PERIODS)
     last, recent = totals[0], (0.5 * totals[1] + 0.3 * totals[2] + 0.2 * totals[3])
     medium, long = (history.mean(origin, n * period) for n in (MEDIUM_PERIODS, LONG_PERIODS))

@@ -21,13 +21,17 @@ NEAR, REGION = 10, 50  # localities
 
 class History:
     def __init__(self, panel: Panel) -> None:
-        self.panel, self.population = panel, np.maximum(panel.population, 1)
+        self.panel = panel
         self.period = panel.calendar.steps_in_week
         self.year = panel.calendar.steps_in_year
         self.counts = _fill_unknown(np.maximum(panel.counts, 0), self.period)
-        self._running = np.vstack([np.zeros(len(self.population)), self.counts.cumsum(axis=0)])
+        self._running = np.vstack([np.zeros(len(panel.ids)), self.counts.cumsum(axis=0)])
         self._national = self._running.sum(axis=1)
         self._near = cache(self._make_near)
+
+    def population_at(self, origin: int) -> Floats:
+        """As it was known then, and at least 1."""
+        return np.maximum(self.panel.population_at(max(origin - 1, 0)), 1)
 
     def mean(self, end: int, steps: int) -> Floats:
         """Each locality's cases in a period, over the steps before `end` that the panel has."""
@@ -56,9 +60,9 @@ class History:
         return self._near(self.panel.links_since(max(origin - 1, 0)))
 
     def _make_near(self, step: int) -> csr_array:
-        links, size = self.panel.links_at(step), len(self.population)
+        links, size = self.panel.links_at(step), len(self.panel.ids)
         if links is None:
-            pull = self._closeness(NEAR, 2).multiply(self.population[:, None])
+            pull = self._closeness(NEAR, 2).multiply(self.population_at(step + 1)[:, None])
         else:
             links = links[links["source"] != links["target"]]
             ends = tuple(self.panel.ids.get_indexer(links[end]) for end in ("target", "source"))
