@@ -3,7 +3,8 @@
 import platform
 import re
 from collections.abc import Mapping
-from importlib.metadata import requires, version
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, requires, version
 from pathlib import Path
 from typing import Any
 
@@ -40,8 +41,11 @@ def write_manifest(study: Study, made: Mapping[str, Mapping[str, Any]] | None = 
 
 
 def _package_versions() -> dict[str, str]:
-    needs = [
-        re.split(r"[^\w.-]", need)[0] for need in requires("epiweave") or [] if ";" not in need
-    ]
-    versions = {name: version(name) for name in ["epiweave", *needs]}
-    return {"python": platform.python_version(), **versions}
+    """Of Python, epiweave and each requirement that is not an extra's."""
+    versions = {"python": platform.python_version(), "epiweave": version("epiweave")}
+    for need in requires("epiweave") or []:
+        name, marker = re.split(r"[^\w.-]", need)[0], need.partition(";")[2]
+        if "extra" not in marker:
+            with suppress(PackageNotFoundError):  # It is another platform's.
+                versions[name] = version(name)
+    return versions
