@@ -14,6 +14,7 @@ import click
 import epiweave
 from epiweave import cli, national
 from epiweave.store.layout import Layout, WindowLayout, files_of
+from epiweave.study.bounds import describe_bounds
 
 FOLDER = Path(__file__).parents[1] / "docs" / "reference"
 MADE = "<!-- Made by scripts/document_interfaces.py. -->\n"
@@ -53,6 +54,7 @@ def usage(name: str, command: click.Command) -> str:
 
 def python() -> Iterator[str]:
     yield f"{MADE}\n# Python\n\nBad input raises `epiweave.InputError`."
+    yield "So does a number outside its range. A study's keys have theirs in the study's reference."
     yield "The [tutorial](../tutorials/python.md) has examples. These names are the public ones."
     yield "Others that a release exported keep working; `aliases.py` says where each has moved.\n"
     names = [name for name in [*epiweave.__all__, "open"] if name != "InputError"]
@@ -80,7 +82,7 @@ def described(thing: Any) -> Iterator[str]:
     if entries:
         yield "| Parameter | Meaning |\n|---|---|"
         for names, meaning in entries:
-            yield f"| `{names.replace(', ', '`, `')}` | {one_line(meaning)} |"
+            yield f"| `{names.replace(', ', '`, `')}` | {one_line(meaning)}{ranges(thing, names)} |"
         yield ""
     for heading, body in sections.items():
         yield f"**{heading}** {one_line(body)}\n"
@@ -88,6 +90,14 @@ def described(thing: Any) -> Iterator[str]:
         told = {name.lstrip("*") for names, _ in entries for name in names.split(", ")}
         if wrong := told ^ (inspect.signature(thing).parameters.keys() - {"self"}):
             raise ValueError(f"The docstring of {thing.__name__} is wrong about {sorted(wrong)}.")
+
+
+def ranges(thing: Any, names: str) -> str:
+    """Those of the parameters that are numbers."""
+    parameters = inspect.signature(thing).parameters
+    known = (parameters[name] for name in names.split(", ") if name in parameters)
+    bounds = {each.name: describe_bounds(each.annotation) for each in known}
+    return "".join(f" Range of `{name}`: {text}." for name, text in bounds.items() if text)
 
 
 def signature(thing: Any) -> str:

@@ -9,17 +9,18 @@ import json
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, Literal, get_args, get_origin
+from typing import Literal, get_args, get_origin
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
 
 from epiweave.study import Study
+from epiweave.study.bounds import describe_bounds, parts_of
 from epiweave.study.inputs import MappingSettings, NamedFile
 
 TARGET = Path(__file__).parents[1] / "config" / "README.md"
-HEADER = "| Key | Default | Meaning |\n|---|---|---|"
+HEADER = "| Key | Default | Range | Meaning |\n|---|---|---|---|"
 OPENING = """\
 <!-- Made by scripts/document_study.py from src/epiweave/study/. -->
 
@@ -33,8 +34,8 @@ cases: {path: cases.csv.gz}
 localities: {path: localities.geojson}
 ```
 
-An unknown key is an error that suggests the nearest known one. `config/config.yaml` is the default,
-simulated study: none of its settings reaches yours.
+An unknown key is an error that suggests the nearest known one. So is a number out of range.
+`config/config.yaml` is the default, simulated study: none of its settings reaches yours.
 """
 
 
@@ -88,7 +89,8 @@ def rows_of(model: type[BaseModel], path: str) -> Iterator[tuple[str, str]]:
                 choices = [f"`{choice}`" for choice in get_args(part)]
                 if not all(choice in meaning for choice in choices):
                     meaning += f" Choices: {', '.join(choices)}."
-        yield key, f"| `{key}` | {default_of(field)} | {meaning.strip()} |"
+        bounds = describe_bounds(field.rebuild_annotation())
+        yield key, f"| `{key}` | {default_of(field)} | {bounds} | {meaning.strip()} |"
 
 
 def meanings_of(model: type[BaseModel]) -> dict[str, str]:
@@ -101,12 +103,6 @@ def meanings_of(model: type[BaseModel]) -> dict[str, str]:
                 case ast.AnnAssign(target=ast.Name(id=key)), ast.Expr(ast.Constant(str(text))):
                     meanings[key] = text
     return meanings
-
-
-def parts_of(annotation: Any) -> Iterator[Any]:
-    yield annotation
-    for argument in get_args(annotation):
-        yield from parts_of(argument)
 
 
 def default_of(field: FieldInfo) -> str:

@@ -3,12 +3,12 @@
 import warnings
 from collections.abc import Mapping
 from datetime import date
-from typing import Any
+from typing import Annotated, Any
 
 import pandas as pd
+from pydantic import Field
 
 from epiweave.api.model import as_day
-from epiweave.core.errors import InputError
 from epiweave.core.notices import Notice
 from epiweave.forecast.groups import forecast_with_groups
 from epiweave.forecast.growth import Growth, growth_of
@@ -17,24 +17,34 @@ from epiweave.forecast.nowcast.forecasting import fit_on_nowcast
 from epiweave.forecast.nowcast.tables import Nowcast, nowcast_from
 from epiweave.forecast.quantiles import Forecast
 from epiweave.inputs.frames import panel_from_frames
+from epiweave.study.bounds import (
+    MOST_DAYS,
+    DaysAhead,
+    DaysCounted,
+    Draws,
+    Seed,
+    bounded,
+    refuse_too_many_draws,
+)
 from epiweave.study.forecast import ForecastSettings, RtSettings
 from epiweave.study.loading import validated
 
 _INCREMENTS = {"report_date": "report_date", "repeated": "sum", "cumulative": False, "rolling": 1}
 
 
+@bounded
 def forecast_cases(
     cases: pd.DataFrame,
     localities: pd.DataFrame,
-    days: int = 20,
+    days: DaysAhead = 20,
     *,
     links: pd.DataFrame | None = None,
     covariate_values: pd.DataFrame | None = None,
     population: pd.DataFrame | None = None,
     start: date | str | None = None,
     end: date | str | None = None,
-    draws: int = 400,
-    seed: int = 0,
+    draws: Draws = 400,
+    seed: Seed = 0,
     options: dict[str, Any] | None = None,
 ) -> Forecast:
     """The ensemble's forecast: `.localities`, `.national`, `.groups` and `.to_hubverse()`.
@@ -47,7 +57,7 @@ def forecast_cases(
         covariate_values: Every column but `date` and `locality` is a covariate.
         draws, seed: The number of predictive samples, and what drives them.
     """
-    settings = validated(ForecastSettings, {"days": days, "draws": draws}, "forecast_cases")
+    settings = ForecastSettings(days=days, draws=draws)
     columns = getattr(covariate_values, "columns", ())
     inputs = panel_from_frames(
         cases,
@@ -62,18 +72,19 @@ def forecast_cases(
     )
     forecaster = fit_on_nowcast(fit_nowcaster(inputs.panel, inputs.reporting.revisions), settings)
     if forecaster.fell_back:
-        warnings.warn(str(Notice("forecast_fell_back")), RuntimeWarning, stacklevel=2)
+        warnings.warn(str(Notice("forecast_fell_back")), RuntimeWarning, stacklevel=3)
     return forecast_with_groups(forecaster, settings.days, settings.draws, seed)
 
 
+@bounded
 def nowcast_cases(
     reports: pd.DataFrame,
     localities: pd.DataFrame,
-    sum_days: int = 7,
+    sum_days: DaysCounted = 7,
     *,
-    days: int = 28,
-    draws: int = 1000,
-    seed: int = 2020,
+    days: Annotated[int, Field(ge=0, le=MOST_DAYS)] = 28,
+    draws: Annotated[int, Field(ge=20, le=100_000)] = 1000,
+    seed: Seed = 2020,
     options: Mapping[str, Any] | None = None,
 ) -> Nowcast:
     """What the recent counts will come to: `.localities`, `.national` and `.to_hubverse()`.
@@ -87,25 +98,28 @@ def nowcast_cases(
         days: The result starts so many days before the last.
         draws, seed: The number of predictive samples, and what drives them.
     """
-    for name, value, least in ("sum_days", sum_days, 1), ("days", days, 0), ("draws", draws, 20):
-        if not pd.api.types.is_integer(value) or value < least:
-            raise InputError(f"`{name}` is {value!r}. Give a whole number from {least} up.")
     has_versions = "as_of" in getattr(reports, "columns", ()) and "report_date" not in reports
     options = ({"repeated": "last"} if has_versions else _INCREMENTS) | dict(options or {})
     inputs = panel_from_frames(reports, localities, options=options)
     nowcaster = fit_nowcaster(inputs.panel, inputs.reporting.revisions)
     if not nowcaster.has_learnt:
-        warnings.warn(str(Notice("no_delay")), RuntimeWarning, stacklevel=2)
-    summed = inputs.panel.calendar.steps_covering(sum_days)
+        warnings.warn(str(Notice("no_delay")), RuntimeWarning, stacklevel=3)
+    panel = inputs.panel
+    summed = panel.calendar.steps_covering(sum_days)
+    dates = min(panel.calendar.steps_covering(days) + summed, len(panel.dates))
+    refuse_too_many_draws(
+        "nowcast_cases", "`draws` or `days`", draws=draws, dates=dates, localities=len(panel.ids)
+    )
     return nowcast_from(nowcaster, days, summed, draws, seed)
 
 
+@bounded
 def reproduction_number(
     cases: pd.DataFrame,
     localities: pd.DataFrame,
     generation_time: str | Mapping[str, float] | None = None,
     *,
-    seed: int = 2020,
+    seed: Seed = 2020,
     options: Mapping[str, Any] | None = None,
     **settings: Any,
 ) -> Growth:

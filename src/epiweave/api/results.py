@@ -1,12 +1,13 @@
 """A fitted model, under the names that statsmodels uses."""
 
 import warnings
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
+from pydantic import Field
 
 from epiweave.core.arrays import Floats
-from epiweave.core.errors import InputError
 from epiweave.forecast import fit_forecaster
 from epiweave.forecast.quantiles import Forecast, forecast_from
 from epiweave.model import diagnostics
@@ -14,7 +15,11 @@ from epiweave.model.dynamics import Dynamics, dynamics_after, dynamics_within
 from epiweave.model.fit import Fit
 from epiweave.model.remarks import notes_on, warnings_of
 from epiweave.network.transmission import transmission_of
+from epiweave.study.bounds import Seed, bounded, refuse_too_many_draws
 from epiweave.study.forecast import ForecastSettings
+
+Alpha = Annotated[float, Field(ge=1e-12, lt=1)]
+StepsAhead = Annotated[int, Field(ge=1, le=2000)]
 
 
 class Summary(str):
@@ -49,7 +54,8 @@ class Results:
         """The fit on one screen, to print."""
         return summarise(self._fit)
 
-    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+    @bounded
+    def conf_int(self, alpha: Alpha = 0.05) -> pd.DataFrame:
         """Wald intervals for `params`.
 
         Args:
@@ -57,7 +63,8 @@ class Results:
         """
         return self._fit.inference.common_table(1 - alpha).set_index("term")[["lower", "upper"]]
 
-    def locality_params(self, alpha: float = 0.05) -> pd.DataFrame:
+    @bounded
+    def locality_params(self, alpha: Alpha = 0.05) -> pd.DataFrame:
         """Each locality's own coefficients, with errors, intervals and whether they diverged.
 
         Args:
@@ -76,7 +83,8 @@ class Results:
         design = self._fit.design
         return design.reported[design.settings.memory :] - self.fittedvalues
 
-    def predict(self, steps: int | None = None) -> pd.DataFrame:
+    @bounded
+    def predict(self, steps: StepsAhead | None = None) -> pd.DataFrame:
         """The model's mean. Time trends run on, which soon goes wrong: to project, use `forecast`.
 
         Args:
@@ -87,8 +95,12 @@ class Results:
         dynamics = self._dynamics(steps)
         return self._frame(dynamics.mean(), dynamics.dates)
 
+    @bounded
     def simulate(
-        self, steps: int | None = None, repetitions: int = 1, seed: int | None = None
+        self,
+        steps: StepsAhead | None = None,
+        repetitions: Annotated[int, Field(ge=1, le=1_000_000)] = 1,
+        seed: Seed | None = None,
     ) -> pd.DataFrame:
         """Random counts, indexed by `simulation` and `date`.
 
@@ -96,15 +108,17 @@ class Results:
             steps: So many past the data. Without them, the fitted dates from their first counts.
             repetitions, seed: How many simulations, and what drives them.
         """
-        _require_positive(repetitions, "repetitions")
         dynamics = self._dynamics(steps)
+        sizes = {"repetitions": repetitions, "dates": len(dynamics.dates), "series": len(self._ids)}
+        refuse_too_many_draws("simulate", "`repetitions` or `steps`", **sizes)
         counts = np.stack(list(dynamics.run(repetitions, np.random.default_rng(seed))), axis=1)
         rows = pd.MultiIndex.from_product(
             [range(repetitions), dynamics.dates], names=["simulation", "date"]
         )
         return pd.DataFrame(counts.reshape(len(rows), -1).astype(int), rows, self._ids)
 
-    def forecast(self, days: int = 20, seed: int = 0) -> Forecast:
+    @bounded
+    def forecast(self, days: StepsAhead = 20, seed: Seed = 0) -> Forecast:
         """`.localities` and `.national` quantiles, from the short-memory model on the same data.
 
         That is neither the fitted model nor a run's ensemble, which `forecast_cases` gives.
@@ -112,11 +126,10 @@ class Results:
         Args:
             days, seed: How far ahead, and what drives the predictive samples.
         """
-        _require_positive(days, "days")
         settings = ForecastSettings()
         forecaster = fit_forecaster(self._fit.design.panel, settings)
         if not forecaster.fit.converged:
-            warnings.warn("The short-memory model did not converge.", RuntimeWarning, stacklevel=2)
+            warnings.warn("The short-memory model did not converge.", RuntimeWarning, stacklevel=3)
         return forecast_from(forecaster, days, settings.draws, seed, whole_weeks=False)
 
     def components(self) -> pd.DataFrame:
@@ -167,13 +180,7 @@ class Results:
         design, parameters = self._fit.design, self._fit.inference.by_locality()
         if steps is None:
             return dynamics_within(design, parameters)
-        _require_positive(steps, "steps")
         return dynamics_after(design, parameters, steps)
-
-
-def _require_positive(value: int, name: str) -> None:
-    if not isinstance(value, int | np.integer) or value < 1:
-        raise InputError(f"`{name}` is {value!r}. Give a whole number, 1 or more.")
 
 
 def summarise(fit: Fit) -> Summary:

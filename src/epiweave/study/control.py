@@ -2,9 +2,10 @@
 
 from typing import TYPE_CHECKING, Literal, Self, get_args
 
-from pydantic import Field, NonNegativeFloat, model_validator
+from pydantic import Field, model_validator
 
 from epiweave import strategies
+from epiweave.study.bounds import MOST_PEOPLE, DelayDays, LocalityCount, Weight
 from epiweave.study.section import Section
 
 STRATEGIES = tuple(strategies.STRATEGIES)
@@ -30,28 +31,28 @@ class RestrictionSettings(Section):
     """The share of transmission into and out of a restricted locality that stops."""
     local_cut: float = Field(default=0.0, ge=0, le=1)
     """The share of transmission within a restricted locality that stops."""
-    delay_days: int = Field(default=5, ge=0)
+    delay_days: DelayDays = 5
     """The days from a restriction to its first effect on reported cases."""
 
 
 class VaccinationSettings(Section):
     uptake: float = Field(default=0.7, gt=0, le=1)
     """The share of a chosen locality's people who are vaccinated."""
-    doses_per_person: int = Field(default=1, ge=1)
+    doses_per_person: int = Field(default=1, ge=1, le=100)
     """The doses that each of them takes."""
     efficacy: float = Field(default=0.7, ge=0, le=1)
     """The share of a vaccinated person's risk of infection that the vaccine removes."""
-    delay_days: int = Field(default=12, ge=0)
+    delay_days: DelayDays = 12
     """The days from a dose to its first effect on reported cases."""
 
 
 class BudgetSettings(Section):
-    localities: int | None = Field(default=None, ge=1)
+    localities: LocalityCount | None = None
     """Act on this many localities. With no amount given, the recommendation vaccinates a tenth of
     the people, and another strategy takes as many as the priority set has."""
-    people: int | None = Field(default=None, ge=1)
+    people: int | None = Field(default=None, ge=1, le=MOST_PEOPLE)
     """Act on whole localities with at most this many people in all."""
-    doses: int | None = Field(default=None, ge=1)
+    doses: int | None = Field(default=None, ge=1, le=10 * MOST_PEOPLE)
     """Give out this many doses."""
     strategy: Strategy = "cascade"
     """The ranking that `control/budget.csv` follows."""
@@ -63,7 +64,7 @@ class BudgetSettings(Section):
     """What is done in the chosen localities: by default vaccination for doses, else restriction."""
     restriction: RestrictionSettings = RestrictionSettings()
     vaccination: VaccinationSettings = VaccinationSettings()
-    severity: dict[str, NonNegativeFloat] = Field(default={})
+    severity: dict[str, Weight] = Field(default={})
     """What a case weighs in each age group, as in `{65+: 8}`. A group not named weighs 1."""
     draws: int | None = Field(default=None, ge=2, le=10_000)
     """The predictive samples behind a list's intervals and chances; by default `forecast.draws`."""

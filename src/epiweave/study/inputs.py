@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
+from epiweave.study.bounds import MOST_DAYS
 from epiweave.study.section import InputFile, Section, locate
 
 Form = Literal["long", "dates_across", "localities_across", "line_list"]
@@ -104,7 +105,7 @@ class CasesOptions(DatedOptions):
     `nearest` gives a point that lies in no outline to the nearest locality."""
     dumps: Literal["keep", "spread"] = "keep"
     """`spread` shares a backlog among the days before it, within its interval."""
-    set_aside: int = Field(default=0, ge=0)
+    set_aside: int = Field(default=0, ge=0, le=MOST_DAYS)
     """Leave out the last so many time steps, as their counts are still arriving."""
     silent_days: Literal["keep", "missing", "spread"] = "keep"
     """Days on which nobody reported: zeros, unknown, or given a share of the next report."""
@@ -241,11 +242,11 @@ class SimulationSettings(Section):
     """How many people live in them all."""
     coupling: float = Field(default=0.5, ge=0, le=1)
     """The share of all contacts that are between people of different localities."""
-    imports: float = Field(default=12.0, ge=0)
+    imports: float = Field(default=12.0, ge=0, le=1e7)
     """Infections caught abroad, on an average day."""
     detection: float = Field(default=0.3, gt=0, le=1)
     """The share of infections that are ever reported."""
-    extra_days: int = Field(default=0, ge=0)
+    extra_days: int = Field(default=0, ge=0, le=10_000)
     """Days to simulate past `end`, which change no earlier day and enter no fit."""
 
     @model_validator(mode="after")

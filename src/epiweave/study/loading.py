@@ -2,16 +2,14 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import yaml
-from pydantic import BaseModel, ValidationError
 
 from epiweave.core.errors import InputError
 from epiweave.study.national import NationalSettings
 from epiweave.study.schema import Study
-
-Kind = TypeVar("Kind", bound=BaseModel)
+from epiweave.study.section import validated as validated
 
 
 class _StrictLoader(yaml.SafeLoader):
@@ -56,35 +54,6 @@ def read_settings(path: Path) -> dict[str, Any]:
 def validate_study(settings: Mapping[str, Any], source: Path, *, stored: bool = False) -> Study:
     """Check the settings of the file `source`. A `stored` study's input files may be gone."""
     return validated(Study, settings, str(source), folder=source.parent, stored=stored)
-
-
-def validated(kind: type[Kind], settings: Mapping[str, Any], source: str, **context: Any) -> Kind:
-    """These settings as a section of a study. A refusal says that they came from `source`."""
-    try:
-        return kind.model_validate(dict(settings), context=context or None)
-    except ValidationError as error:
-        raise InputError("\n".join(_describe_faults(error, source))) from None
-
-
-def _describe_faults(error: ValidationError, source: str) -> list[str]:
-    """One sentence for each setting that pydantic refused."""
-    faults = []
-    for fault in error.errors():
-        key = ".".join(map(str, fault["loc"]))
-        if fault["type"] == "value_error":
-            reason = fault["msg"].removeprefix("Value error, ")
-        elif fault["type"] == "missing":
-            reason = "this key is missing. Add it"
-        elif fault["type"] == "model_type":
-            reason = f"expected keys, as in `{{key: value}}`, not {fault['input']!r}"
-        elif fault["type"].startswith("date_"):
-            reason = f"{fault['input']!r} is not a date. Write it as 2020-02-21"
-        elif fault["type"] == "tuple_type":
-            reason = f"expected a list, as in `[a, b]`, not {fault['input']!r}"
-        else:
-            reason = f"{fault['msg'].replace('Input should', 'should')}, not {fault['input']!r}"
-        faults.append(f"{source}, key '{key}': {reason}." if key else f"{source}: {reason}.")
-    return faults
 
 
 def dump_study(study: Study) -> str:

@@ -3,8 +3,9 @@
 import re
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import BeforeValidator, Field, NonNegativeFloat, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from epiweave.study.bounds import MOST_DAYS, Weight
 from epiweave.study.section import Section
 
 Component = Literal["within", "between", "travel"]
@@ -33,7 +34,7 @@ Components = Annotated[tuple[Component, ...], BeforeValidator(_all_or_none)]
 class SeasonalitySettings(Section):
     harmonics: int = Field(default=1, ge=1, le=12)
     """The number of sine and cosine pairs."""
-    period: float = Field(default=365.25, gt=2)
+    period: float = Field(default=365.25, gt=2, le=MOST_DAYS)
     """The length of a cycle, in days."""
     components: Components = ("travel",)
     """The components that follow the cycle."""
@@ -73,7 +74,7 @@ class ModelSettings(Section):
     """How the fit sums over distant localities. `auto` is exact up to 10,000 localities."""
     lag: int = Field(default=1, ge=1, le=100)
     """The time steps from a case to those that it causes."""
-    lag_weights: tuple[NonNegativeFloat, ...] = Field(default=(1.0,), max_length=100)
+    lag_weights: tuple[Weight, ...] = Field(default=(1.0,), max_length=100)
     """Spreads the lag: the weights of `lag`, `lag` + 1 and so on. They are scaled to sum to 1."""
     gaps: Literal["carry", "omit"] = "carry"
     """As a cause, a missing count is its locality's last known one, or is left out."""

@@ -3,13 +3,14 @@
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import AfterValidator, Field, NonNegativeFloat, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from epiweave.study.national_agents import AgentsSettings
 from epiweave.study.section import Day, Section, overlay
 
 Model = Literal["steir", "iterations", "seirs", "seir", "agents"]
 FORECASTING = ("steir", "iterations", "agents")
+MOST_SCENARIOS = 100
 
 
 def _in_order(days: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -48,9 +49,13 @@ class SteirSettings(Section):
     """The solver, with a step of one day."""
     horizon_days: int = Field(default=50, ge=1, le=730)
     """How far the scenarios run."""
-    future_rates: tuple[Annotated[float, Field(ge=0, le=20)], ...] = (1.1, 1.4, 1.7, 2.0)
+    future_rates: tuple[Annotated[float, Field(ge=0, le=20)], ...] = Field(
+        default=(1.1, 1.4, 1.7, 2.0), max_length=MOST_SCENARIOS
+    )
     """The reproduction numbers to try after the last fitted day."""
-    travel_factors: tuple[NonNegativeFloat, ...] = (2.0, 3.0, 4.0)
+    travel_factors: tuple[Annotated[float, Field(ge=0, le=10_000)], ...] = Field(
+        default=(2.0, 3.0, 4.0), max_length=MOST_SCENARIOS
+    )
     """The multiples of the last arrivals to try after the last fitted day."""
 
     @model_validator(mode="after")
@@ -75,7 +80,7 @@ class IterationsSettings(Section):
 
 class SeirsSettings(Section):
     immunity_years: tuple[Annotated[float, Field(ge=0.02, le=20)], ...] = Field(
-        default=(1.0, 2.4, 3.0), min_length=1
+        default=(1.0, 2.4, 3.0), min_length=1, max_length=MOST_SCENARIOS
     )
     """The periods of immunity to try."""
     years: int = Field(default=15, ge=1, le=100)
@@ -101,7 +106,9 @@ class SeirSettings(Section):
     """The mean time from exposure to being infectious and reported."""
     infectious_days: Period = 10.0
     """The mean time from then to recovery."""
-    other_periods: tuple[tuple[Period, Period], ...] = ((2.0, 3.0), (5.2, 20.0), (14.0, 30.0))
+    other_periods: tuple[tuple[Period, Period], ...] = Field(
+        default=((2.0, 3.0), (5.2, 20.0), (14.0, 30.0)), max_length=MOST_SCENARIOS
+    )
     """Other pairs of those two periods, to show how R0 moves with them."""
     death_rate: float = Field(default=3.8e-5, ge=0, le=1e-3)
     """Births a day, and deaths, per head."""

@@ -37,7 +37,7 @@ class ReportSettings(Section):
     colours: str | tuple[str, str, str] = "orange"
     """The priority shades: orange, blue, purple, green or grey, or three `"#RRGGBB"` from dark
     to light."""
-    hide_counts_below: int = Field(default=0, ge=0)
+    hide_counts_below: int = Field(default=0, ge=0, le=1_000_000)
     """In the lists and all hand-outs, hide each count of cases from 1 up to, but not including,
     this number. No rank changes. See docs/how-to/small-counts.md for what can still be inferred."""
 

@@ -6,8 +6,11 @@ from typing import Self
 from pydantic import Field, field_validator, model_validator
 
 from epiweave.core.calendars import Calendar
+from epiweave.core.errors import InputError
+from epiweave.study.bounds import MOST_DAYS, Seed
 from epiweave.study.control import BudgetSettings, DoubtSettings
 from epiweave.study.forecast import ForecastSettings, RtSettings
+from epiweave.study.hub import HubSettings
 from epiweave.study.inputs import (
     CasesSettings,
     ContactsSettings,
@@ -26,15 +29,19 @@ from epiweave.study.network import NetworkSettings
 from epiweave.study.report import Event, ReportSettings
 from epiweave.study.section import Day, Section
 
+# Each is four jobs and a part of the page. Weekly windows over 38 years stay within this.
+MOST_WINDOWS = 2000
+
 
 class WindowsSettings(Section):
-    days: int = Field(default=20, ge=2)
-    """Window n holds the first n times this many days; the last one ends on `end`."""
-    steps: int | None = Field(default=None, ge=2)
+    days: int = Field(default=20, ge=2, le=MOST_DAYS)
+    """Window n holds the first n times this many days; the last one ends on `end`. A study may
+    have 2,000 windows."""
+    steps: int | None = Field(default=None, ge=2, le=MOST_DAYS)
     """The same in time steps, for weekly or monthly data; it overrides `days`."""
-    sliding: int | None = Field(default=None, ge=2)
+    sliding: int | None = Field(default=None, ge=2, le=MOST_DAYS)
     """Fit each window on its last this many time steps, not on all since `start`."""
-    skip: int = Field(default=0, ge=0)
+    skip: int = Field(default=0, ge=0, le=MOST_DAYS)
     """Leave out this many of the earliest windows, but never the last. Their counts stay."""
 
     def interval(self, step_days: int) -> int:
@@ -47,6 +54,15 @@ class WindowsSettings(Section):
         stops = [*range(interval * (1 + self.skip), length, interval), length]
         return [slice(max(0, stop - (self.sliding or stop)), stop) for stop in stops]
 
+    def refuse_too_many(self, length: int, step_days: int) -> None:
+        if (count := len(self.slices(length, step_days))) > MOST_WINDOWS:
+            key, skip = "steps" if self.steps else "days", self.skip + count - MOST_WINDOWS
+            raise InputError(
+                f"The study's 'windows' cut its {length:,} dates into {count:,} windows; the limit "
+                f"is {MOST_WINDOWS:,}. Raise `windows.{key}`, set a "
+                f"later `start`, or set `windows.skip` to {skip} or more."
+            )
+
 
 class Study(Section):
     name: str = Field(min_length=1, max_length=200)
@@ -57,7 +73,7 @@ class Study(Section):
     """The study's first day; the first day with a case if not given."""
     end: Day | None = None
     """The study's last day; the case file's last if not given."""
-    seed: int = Field(default=2020, ge=0)
+    seed: Seed = 2020
     """Drives every random step."""
     simulated: bool = False
     """Label every output SIMULATED. A study with `simulation` always is."""
@@ -75,6 +91,8 @@ class Study(Section):
     windows: WindowsSettings = WindowsSettings()
     model: ModelSettings = ModelSettings()
     forecast: ForecastSettings = ForecastSettings()
+    hub: HubSettings = HubSettings()
+    """The names and dates in `forecast/hub.csv`."""
     rt: RtSettings = RtSettings()
     network: NetworkSettings = NetworkSettings()
     doubt: DoubtSettings = DoubtSettings()

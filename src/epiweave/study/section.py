@@ -1,19 +1,23 @@
 """What all sections of the study file share."""
 
+from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import (
     AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    ValidationError,
     ValidationInfo,
     model_validator,
 )
 
-from epiweave.core.errors import did_you_mean
+from epiweave.core.errors import InputError, did_you_mean
+
+Kind = TypeVar("Kind", bound=BaseModel)
 
 
 class Section(BaseModel):
@@ -36,6 +40,40 @@ class Section(BaseModel):
                     f"unknown key '{key}'.{hint} The keys here are {', '.join(cls.model_fields)}"
                 )
         return given
+
+
+def validated(kind: type[Kind], settings: Mapping[str, Any], source: str, **context: Any) -> Kind:
+    """These settings as a section of a study. A refusal says that they came from `source`."""
+    try:
+        return kind.model_validate(dict(settings), context=context or None)
+    except ValidationError as error:
+        raise InputError("\n".join(_describe_faults(error, source))) from None
+
+
+def _describe_faults(error: ValidationError, source: str) -> list[str]:
+    """One sentence for each setting that pydantic refused."""
+    faults = []
+    for fault in error.errors():
+        # Where a key takes a word or a number, pydantic adds which of them it tried.
+        parts = (str(part) for part in fault["loc"])
+        key = ".".join(part for part in parts if not part.startswith(("literal[", "constrained-")))
+        if fault["type"] == "value_error":
+            reason = fault["msg"].removeprefix("Value error, ")
+        elif fault["type"] == "missing":
+            reason = "this key is missing. Add it"
+        elif fault["type"] == "model_type":
+            reason = f"expected keys, as in `{{key: value}}`, not {fault['input']!r}"
+        elif fault["type"].startswith("date_"):
+            reason = f"{fault['input']!r} is not a date. Write it as 2020-02-21"
+        elif fault["type"] == "tuple_type":
+            reason = f"expected a list, as in `[a, b]`, not {fault['input']!r}"
+        elif fault["type"] == "too_long":
+            reason = "{actual_length:,} values are too many. Give up to {max_length:,}"
+            reason = reason.format_map(fault["ctx"])
+        else:
+            reason = f"{fault['msg'].replace('Input should', 'should')}, not {fault['input']!r}"
+        faults.append(f"{source}, key '{key}': {reason}." if key else f"{source}: {reason}.")
+    return faults
 
 
 def _where_it_belongs(key: Any, section: type[Section]) -> str:

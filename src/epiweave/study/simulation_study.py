@@ -5,6 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from epiweave.study.bounds import Seed
 from epiweave.study.loading import read_settings, validated
 from epiweave.study.schema import Study
 from epiweave.study.section import Day, Section
@@ -17,13 +18,15 @@ class SimulationStudySettings(Section):
     """A simulated study. Its `seed`, `end` and `simulation.coupling` give way to those below."""
     couplings: dict[str, Share] = Field(min_length=1)
     """The generator's couplings, by name."""
-    seeds: tuple[Annotated[int, Field(ge=0)], ...] = Field(min_length=2)
+    seeds: tuple[Seed, ...] = Field(min_length=2, max_length=10_000)
     """Each gives a country and an epidemic of its own. Intervals are over these."""
     dates: tuple[Day, ...] = Field(min_length=1)
     """The last days of counts from which to rank."""
-    shares: tuple[Share, ...] = Field(min_length=1)
+    shares: tuple[Share, ...] = Field(min_length=1, max_length=100)
     """The budgets, each as a share of the localities and as a share of the people."""
-    later_days: tuple[Annotated[int, Field(ge=1)], ...] = ()
+    later_days: tuple[Annotated[int, Field(ge=1, le=10_000)], ...] = Field(
+        default=(), max_length=100
+    )
     """The cases averted are counted over `forecast.days`, and over each of these too."""
 
     @model_validator(mode="after")
