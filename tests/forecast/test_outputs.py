@@ -58,10 +58,10 @@ def test_the_hub_file_has_the_totals_of_whole_periods(start, freq, days, ends):
     hub = epiweave.forecast_cases(counts_of(30, start, freq), PLACES, days).to_hubverse()
     assert hub.columns.tolist() == HUB_COLUMNS
     assert hub["target_end_date"].unique().strftime("%Y-%m-%d").tolist() == ends
-    assert hub["horizon"].unique().tolist() == list(range(1, len(ends) + 1))
+    assert hub["horizon"].unique().tolist() == list(range(len(ends)))
     quantiles = hub.pivot(index=["location", "horizon"], columns="output_type_id", values="value")
     assert quantiles.shape == (7 * len(ends), 23) and (np.diff(quantiles) >= 0).all()
-    medians = quantiles[0.5].xs(1, level="horizon") / (7 if freq == "D" else 1)
+    medians = quantiles[0.5].xs(0, level="horizon") / (7 if freq == "D" else 1)
     assert medians.to_dict() == pytest.approx(
         dict.fromkeys(PLACES["locality"], 30) | {"national": 180}, rel=0.35
     )
@@ -69,8 +69,8 @@ def test_the_hub_file_has_the_totals_of_whole_periods(start, freq, days, ends):
 
 def test_horizons_count_from_a_hubs_own_reference_date():
     forecast = epiweave.forecast_cases(counts_of(30, "2021-01-02", "7D"), PLACES, 28)
-    hub = forecast.to_hubverse("2021-07-31", target="wk inc flu hosp", nation="US")
-    assert hub["horizon"].unique().tolist() == [0, 1, 2, 3]
+    hub = forecast.to_hubverse("2021-07-24", target="wk inc flu hosp", nation="US")
+    assert hub["horizon"].unique().tolist() == [1, 2, 3, 4]
     assert ((hub["target_end_date"] - hub["reference_date"]).dt.days == 7 * hub["horizon"]).all()
     assert "US" in set(hub["location"]) and set(hub["target"]) == {"wk inc flu hosp"}
     with pytest.raises(epiweave.InputError, match="reference_date"):

@@ -1,5 +1,6 @@
 """Forecasts as tables of quantiles, for each locality and for the nation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from math import ceil
@@ -11,12 +12,14 @@ import pandas as pd
 from epiweave.core.arrays import Floats
 from epiweave.core.errors import InputError
 from epiweave.core.panel import Panel
+from epiweave.forecast.hub import at_horizons, nation_among, periods_between
+from epiweave.study.hub import HubSettings
+from epiweave.study.section import validated
 
 if TYPE_CHECKING:
     from epiweave.forecast import Ensemble, Forecaster
 
 HUB_LEVELS = np.array([0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99])
-NATION = "national"
 LEVELS = np.array([0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975])
 QUANTILES = ["q025", "q05", "q10", "q25", "q50", "q75", "q90", "q95", "q975"]
 NATIONAL_COLUMNS = ["date", "horizon", "mean", *QUANTILES]
@@ -30,38 +33,30 @@ class PeriodQuantiles:
     values: Floats
     """By period, level and locality, followed by the nation."""
 
-    def table(
-        self, reference_date: date | str | None, target: str | None, nation: str
-    ) -> pd.DataFrame:
-        calendar, last = self.panel.calendar, self.panel.dates[-1:]
+    def table(self, hub: HubSettings) -> pd.DataFrame:
+        calendar, last = self.panel.calendar, self.panel.dates[-1]
         period = calendar.steps_in_week
-        dates = last.append(calendar.dates_after(last[0], len(self.values) * period))
-        ends = calendar.ends(dates)[::period]
-        reference = ends[0] if reference_date is None else _day(reference_date)
-        horizons = ((ends - reference).days / (period * calendar.mean_days)).to_numpy()
-        locations = np.array([*self.panel.ids, nation], dtype=object)
+        dates = calendar.dates_after(last, len(self.values) * period)
+        ends = calendar.ends(dates)[period - 1 :: period]
+        reference = hub.reference_date or ends[0].date()
+        horizons = periods_between(reference, ends[0].date(), calendar) + np.arange(len(ends))
+        locations = np.array([*self.panel.ids, nation_among(self.panel.ids, hub)], dtype=object)
         by_location = self.values.transpose(2, 0, 1)
         location, ahead, level = np.indices(by_location.shape).reshape(3, -1)
         unit = "wk" if calendar.step_weeks <= 1 else calendar.unit
-        return pd.DataFrame(
+        table = pd.DataFrame(
             {
-                "reference_date": reference,
-                "target": target or f"{unit} inc case",
-                "horizon": np.rint(horizons).astype(np.int64)[ahead + 1],
-                "target_end_date": ends[ahead + 1],
+                "reference_date": pd.Timestamp(reference),
+                "target": hub.target or f"{unit} inc case",
+                "horizon": horizons[ahead],
+                "target_end_date": ends[ahead],
                 "location": locations[location],
                 "output_type": "quantile",
                 "output_type_id": HUB_LEVELS[level],
                 "value": by_location.ravel().astype(np.int64),
             }
         )
-
-
-def _day(given: date | str) -> pd.Timestamp:
-    try:
-        return pd.Timestamp(date.fromisoformat(given) if isinstance(given, str) else given)
-    except ValueError:
-        raise InputError(f"`reference_date` is {given!r}. Write it as 2024-11-23.") from None
+        return at_horizons(table, hub)
 
 
 @dataclass(frozen=True)
@@ -79,16 +74,20 @@ class Forecast:
         self,
         reference_date: date | str | None = None,
         target: str | None = None,
-        nation: str = NATION,
+        nation: str | None = None,
+        horizons: Sequence[int] | None = None,
     ) -> pd.DataFrame:
         """23 quantiles of each week's total (or each longer step's), in the hubverse's columns.
 
-        `horizon` counts periods from `reference_date`, by default the last day of the counts.
-        `nation` is the location of the sum of all localities.
+        Args:
+            reference_date, target, nation, horizons: The keys of a study's `hub` section.
         """
-        if self.periods is None:
-            raise ValueError("This forecast has no totals by period.")
-        return self.periods.table(reference_date, target, nation)
+        if self.periods is None or not len(self.periods.values):
+            raise InputError("This forecast covers no whole week. Forecast 7 `days` or more.")
+        keys = {"reference_date": reference_date, "target": target, "nation": nation}
+        return self.periods.table(
+            validated(HubSettings, keys | {"horizons": horizons}, "to_hubverse")
+        )
 
 
 def quantiles_of(draws: Floats, levels: Floats = LEVELS) -> Floats:

@@ -33,7 +33,7 @@ def forecast_cases(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
     run.write(outputs.national_forecast, forecast.national.assign(converged=forecast.converged))
     if forecast.groups is not None:
         run.write(outputs.group_forecast, forecast.groups)
-    run.write(outputs.hub_forecast, forecast.to_hubverse())
+    run.write(outputs.hub_forecast, forecast.to_hubverse(**study.hub.model_dump()))
     run.write(outputs.forecast_record, record.national)
     summary = {
         "last_day": f"{panel.dates[-1]:%Y-%m-%d}",

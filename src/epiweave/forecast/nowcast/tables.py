@@ -8,8 +8,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from epiweave.core.arrays import Floats
 from epiweave.core.calendars import Calendar
+from epiweave.forecast.hub import nation_among
 from epiweave.forecast.nowcast.nowcaster import Nowcaster
-from epiweave.forecast.quantiles import HUB_LEVELS, LEVELS, NATION, QUANTILES
+from epiweave.forecast.quantiles import HUB_LEVELS, LEVELS, QUANTILES
+from epiweave.study.hub import HubSettings
+from epiweave.study.section import validated
 
 
 @dataclass(frozen=True)
@@ -36,14 +39,20 @@ class Nowcast:
     def national(self) -> pd.DataFrame:
         return self._table(slice(-1, None))
 
-    def to_hubverse(self) -> pd.DataFrame:
-        """23 quantiles in the hubs' long form. `horizon` is in time steps here."""
-        ends, locations = self.calendar.ends(self.dates), pd.Index([*self.ids, NATION])
+    def to_hubverse(self, target: str | None = None, nation: str | None = None) -> pd.DataFrame:
+        """23 quantiles in the hubs' long form. `horizon` is in time steps here, 0 at the last.
+
+        Args:
+            target, nation: The keys of a study's `hub` section.
+        """
+        hub = validated(HubSettings, {"target": target, "nation": nation}, "to_hubverse")
+        ends = self.calendar.ends(self.dates)
+        locations = pd.Index([*self.ids, nation_among(self.ids, hub)])
         step, series, level = np.nonzero(~np.isnan(self.quantiles))
         return pd.DataFrame(
             {
                 "reference_date": ends[-1],
-                "target": f"{self.summed} {self.calendar.unit} inc cases",
+                "target": hub.target or f"{self.summed} {self.calendar.unit} inc cases",
                 "horizon": step + 1 - len(ends),
                 "target_end_date": ends[step],
                 "location": locations[series],
