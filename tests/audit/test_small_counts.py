@@ -13,7 +13,11 @@ from small_study import SmallStudy
 
 import epiweave
 from epiweave.report.advice_text import finding
+from epiweave.report.for_readers import for_readers
+from epiweave.steps.forecast import assess_present
 from epiweave.store.files import read_table
+from epiweave.store.run import Run
+from epiweave.study import load_study
 
 
 def small(values):
@@ -43,6 +47,40 @@ def test_no_table_that_is_handed_out_has_a_small_count(finished):
         assert not small(table.filter(["recent_cases", "cases", "observed", "change"]).abs())
     assert "taken from" in (finished / "inputs/quality.csv").read_text()
     assert not sheets["Data quality"]["detail"].str.contains("taken from").any()
+
+
+def test_no_share_of_a_total_gives_a_count_back(finished):
+    """In the track record, a list of 1 in 20 localities holds one locality's count."""
+    exact = read_table(finished / "control/track_record.csv")
+    sheet = pd.read_excel(finished / "priority.xlsx", "Track record", header=2, engine="openpyxl")
+    held, true = (table["reach"] * table["cases"] for table in (sheet, exact))
+    assert held.to_numpy() == pytest.approx((held / 4).round() * 4)
+    assert 1 < (held - true).abs().max() < 2.001
+    by_date = pd.DataFrame(
+        block_of((finished / "report.html").read_text(), "charts")["reachByDate"]
+    )
+    held = by_date["reach"] * by_date["date"].map(exact.groupby("date")["cases"].first())
+    assert len(held) and held.to_numpy() == pytest.approx((held / 4).round() * 4, abs=0.01)
+
+
+def test_nor_does_the_nations_growth(tmp_path):
+    study = SmallStudy(tmp_path, report={"hide_counts_below": 4})
+    study.counts.iloc[10:17] = 0
+    study.counts.iloc[13, 0] = 2
+    study.write_cases(40)
+    assert run("read", study.path).exit_code == 0
+    plain = Run(load_study(study.path))
+    assess_present(plain.study, plain.layout, plain.layout)
+    exact, shown = (
+        each.table("national_rt").set_index("date") for each in (plain, for_readers(plain))
+    )
+    # The week with 2 cases, and the week that is compared with it.
+    telling = ["2021-03-17", "2021-03-24"]
+    assert exact.loc[telling, "growth_rate"].notna().all()
+    assert (
+        shown.loc[telling, ["growth_rate", "growth_upper", "doubling_days"]].isna().all(axis=None)
+    )
+    assert shown.drop(telling)["growth_rate"].equals(exact.drop(telling)["growth_rate"])
 
 
 def test_nor_has_the_pages_data(finished):

@@ -17,6 +17,7 @@ from epiweave.store.layout import ResultFile
 
 Record = TypeVar("Record", bound=BaseModel)
 
+LONGEST_CELL = 2**31 - 1  # The most that `csv` takes on every platform.
 # The apostrophe that keeps a spreadsheet from running a cell as a formula.
 _GUARD = re.compile(r"^'(?='*[=+\-@\t\r])")
 _FLAGS = {"True": True, "False": False}
@@ -29,6 +30,7 @@ _PARSERS: dict[type, tuple[Callable[[str], Any], str]] = {
 
 def read_rows(path: Path) -> tuple[list[str], list[list[str]]]:
     """The header and the rows of a CSV."""
+    usual_limit = csv.field_size_limit(LONGEST_CELL)
     try:
         with path.open(encoding="utf-8", newline="") as file:
             header, *rows = [*csv.reader(file, strict=True)] or [[]]
@@ -36,6 +38,8 @@ def read_rows(path: Path) -> tuple[list[str], list[list[str]]]:
         raise unreadable(path, error) from None
     except (csv.Error, UnicodeError) as error:
         raise Unusable(path, f"is not a CSV in UTF-8 ({error})") from None
+    finally:
+        csv.field_size_limit(usual_limit)  # The reader of the sources goes by it.
     if not header or len(set(header)) < len(header):
         raise Unusable(path, "has no header, or one that repeats a column")
     for number, row in enumerate(rows, start=1):

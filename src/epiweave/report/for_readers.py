@@ -8,7 +8,7 @@ import pandas as pd
 
 from epiweave.core.arrays import Bools
 from epiweave.store.run import Run
-from epiweave.store.small_counts import hide_in_table, is_small
+from epiweave.store.small_counts import hide_in_table, is_small, round_reach
 from epiweave.store.window import Window
 from epiweave.study.model import COMPONENTS
 
@@ -54,6 +54,10 @@ class _Screened(Run):
         table, least = super().table(name), self.study.report.hide_counts_below
         if name == "quality":
             return _screened_notes(table, least)
+        if name == "track_record" and least > 1:
+            return round_reach(table, least)
+        if name == "national_rt":
+            return _screened_growth(table, self)
         if "reported" in table:  # A nowcast's estimates repeat a count that is complete.
             table = table[~is_small(table["reported"], least)]
         return hide_in_table(table, least)
@@ -69,6 +73,19 @@ class _ScreenedWindow(Window):
         days = national["date"][tells_of_small(national["cases"], self.run)]
         table.loc[pd.to_datetime(table["date"]).isin(days), list(COMPONENTS)] = np.nan
         return hide_in_table(table, self.run.study.report.hide_counts_below)
+
+
+def _screened_growth(growth: pd.DataFrame, run: Run) -> pd.DataFrame:
+    """Growth is a window's cases over an earlier window's, so either count gives the other away."""
+    least, calendar = run.study.report.hide_counts_below, run.panel.calendar
+    window, week = calendar.steps_covering(run.study.rt.window_days), calendar.steps_in_week
+    sums = run.panel.national().set_index("date")["cases"].rolling(window, min_periods=1).sum()
+    earlier = sums.shift(-(-window // week) * week)
+    telling = pd.to_datetime(growth["date"]).isin(
+        sums.index[is_small(sums, least) | is_small(earlier, least)]
+    )
+    estimates = growth.select_dtypes("number").drop(columns="cases", errors="ignore")
+    return hide_in_table(growth, least).assign(**estimates.mask(telling, axis="index"))
 
 
 def _screened_notes(notes: pd.DataFrame, least: int) -> pd.DataFrame:

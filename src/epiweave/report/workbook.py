@@ -38,6 +38,7 @@ LEADING_COLUMNS = [
     "recent_cases",
 ]
 BY_AGE = "Each locality's age groups, in the order in which to reach them."
+ROUNDED_REACH = "In the track record, the cases that a list held are rounded to a multiple of that."
 WHOLE_COLUMNS = r"^(rank_.*|previous_rank|community)$"
 # Each is a sheet's name, its note, and its table's name in `Layout`.
 COPIED = (
@@ -116,7 +117,7 @@ def _summary(run: Run) -> pd.DataFrame:
         ("The projection assumes", " ".join(budget["assumptions"])),
         ("How the cascade works", words.method(run.listing, run.study.network)),
         ("How uncertainty was measured", " ".join(run.record("doubt_summary")["sentences"])),
-        ("Small counts", about_hiding(run)),
+        ("Small counts", about_hiding(run) and f"{about_hiding(run)} {ROUNDED_REACH}"),
         *TERMS.items(),
     ]
     return pd.DataFrame([row for row in rows if row[1]], columns=["Topic", "In short"])

@@ -24,6 +24,19 @@ def hide_in_list(table: pd.DataFrame, least: int) -> pd.DataFrame:
     return table.assign(recent_cases=table["recent_cases"].mask(small), cases_hidden=small)
 
 
+def round_reach(record: pd.DataFrame, least: int) -> pd.DataFrame:
+    """A track record in which each list holds a multiple of `least` cases.
+
+    `reach` times `cases` is a count, and so is the step from one list to another, which may be one
+    locality's. A date with a small count in all is left out.
+    """
+    record = record[~is_small(record["cases"], least)]
+    cases = record["cases"].astype(float)
+    # To the nearest: a half goes up, whatever the last digits of the product.
+    held = np.floor(record["reach"].astype(float) * cases / least + 0.5 + 1e-6) * least
+    return record.assign(reach=(held / cases).clip(upper=1))
+
+
 def hide_in_table(table: pd.DataFrame, least: int) -> pd.DataFrame:
     columns = table.filter(COUNT_COLUMNS).select_dtypes("number").items()
     return table.assign(**{name: c.mask(is_small(c.astype(float), least)) for name, c in columns})

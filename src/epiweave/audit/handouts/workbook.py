@@ -4,11 +4,12 @@ import re
 from pathlib import Path
 from zipfile import BadZipFile, ZipFile
 
+import numpy as np
 import pandas as pd
 from python_calamine import CalamineError, CalamineWorkbook
 
 from epiweave.audit.findings import Check, Findings, Unusable
-from epiweave.audit.handouts.layers import cascade_rows, compare_rows, recommended_rows
+from epiweave.audit.handouts.layers import KEPT, cascade_rows, compare_rows, recommended_rows
 from epiweave.audit.output import Output, OutputWindow
 from epiweave.audit.reading import read_json, read_table
 from epiweave.store.layout import Layout
@@ -23,6 +24,7 @@ COPIED = {
     "Data quality": Layout.quality,
 }
 HEADING_ROW = 2
+LONGEST_CELL = 32_767  # Excel holds no more letters.
 
 
 def check_workbook(output: Output, findings: Findings) -> None:
@@ -46,12 +48,12 @@ def check_workbook(output: Output, findings: Findings) -> None:
         path, *lists, OutputWindow(output, output.window_count).files.communities
     ) as check:
         cascade = cascade_rows(output).drop(columns=["warnings", "data"], errors="ignore")
-        compare_rows(check, "Priorities", sheets["Priorities"], cascade)
+        _compare(check, "Priorities", sheets["Priorities"], cascade)
         moved = pd.concat([cascade[cascade["status"] == each] for each in ("entered", "left")])
-        compare_rows(check, "Changes", sheets["Changes"], moved[sheets["Changes"].columns])
+        _compare(check, "Changes", sheets["Changes"], moved[sheets["Changes"].columns])
         if output.has_advice:
             advice = recommended_rows(output).drop(columns=["warnings", "data"], errors="ignore")
-            compare_rows(check, "Recommended", sheets["Recommended"], advice)
+            _compare(check, "Recommended", sheets["Recommended"], advice)
     with findings.about(path, *summaries) as check:
         due = [warning for each in summaries for warning in read_json(each)["warnings"]]
         stated = sheets["Summary"].query("Topic == 'Warning'")["In short"]
@@ -60,11 +62,18 @@ def check_workbook(output: Output, findings: Findings) -> None:
         with findings.about(path, files.recommended_groups, files.recommended_table) as check:
             listed = recommended_rows(output)[["rank", "name", "locality", "chosen"]]
             groups = listed.merge(_as_shown(output, files.recommended_groups), on="locality")
-            compare_rows(check, "Age groups", sheets["Age groups"], groups)
+            _compare(check, "Age groups", sheets["Age groups"], groups)
     for name, source in COPIED.items():
         if output.lists(table := files.locate(source)):
             with findings.about(path, table) as check:
-                compare_rows(check, name, sheets[name], _as_shown(output, table))
+                expected = _as_shown(output, table)
+                if table == files.track_record:
+                    expected = _reach_as_shown(output, expected, sheets[name])
+                _compare(check, name, sheets[name], expected)
+
+
+def _compare(check: Check, name: str, sheet: pd.DataFrame, expected: pd.DataFrame) -> None:
+    compare_rows(check, name, sheet, expected.map(lambda text: text[:LONGEST_CELL]))
 
 
 def _read_sheets(check: Check, path: Path) -> dict[str, list[list]]:
@@ -79,6 +88,20 @@ def _read_sheets(check: Check, path: Path) -> dict[str, list[list]]:
         raise Unusable(path, "is missing") from None
     except (BadZipFile, CalamineError, OSError):
         raise Unusable(path, "is not a readable workbook") from None
+
+
+def _reach_as_shown(output: Output, record: pd.DataFrame, sheet: pd.DataFrame) -> pd.DataFrame:
+    """Where counts are hidden, each list holds a multiple of the least count that is shown."""
+    least, reach = output.study.report.hide_counts_below, record["reach"].astype(float)
+    # A release handed out the record as it is.
+    is_unrounded = len(sheet) == len(record) and np.allclose(
+        sheet["reach"].astype(float), reach, KEPT, 0
+    )
+    if least < 2 or is_unrounded:
+        return record
+    cases = pd.to_numeric(record["cases"])
+    held = (reach * cases + least / 2 + least * 1e-6) // least * least
+    return record.assign(reach=np.minimum(held / cases, 1).astype(str))[cases.notna()]
 
 
 def _as_shown(output: Output, path: Path) -> pd.DataFrame:
