@@ -55,7 +55,7 @@ def test_a_recommendation_alone_is_kept_and_confirmed_wherever_it_was_made(tmp_p
     assert fingerprint_of(Folder(here.output)) == fingerprint_of(Folder(there.output)) != first
     result = Folder(there.output).audit("--fingerprint", first)
     assert result.exit_code == 0
-    assert "nothing else was audited" in result.stdout
+    assert "only the recommendation is audited" in result.stdout
 
 
 def reorder(table):

@@ -23,8 +23,15 @@ from epiweave.audit.networks import MEASURES, POWER_LAW, check_network
 from epiweave.audit.notices import check_warnings
 from epiweave.audit.output import Output, OutputWindow
 from epiweave.audit.plain_geography import Geography
-from epiweave.audit.provenance import check_hashes, check_inputs, check_label, check_listing
+from epiweave.audit.provenance import (
+    check_hashes,
+    check_inputs,
+    check_label,
+    check_listing,
+    hash_file,
+)
 from epiweave.audit.reading import read_json
+from epiweave.audit.recommended_only import check_saved_study
 from epiweave.audit.removals import RemovalSample, check_ranking
 from epiweave.audit.sources import check_sources
 from epiweave.audit.summaries import check_priorities, check_topology_table, check_trends
@@ -50,7 +57,7 @@ NOT_RECOMPUTED = (
 class Audit:
     findings: Findings
     sample: RemovalSample | None
-    """None if the manifest or the inputs were too broken to recompute anything."""
+    """None if no removal was redone: there is no cascade yet, or the inputs are too broken."""
     remarks: list[str]
     """What became of the sources and the history."""
 
@@ -89,6 +96,36 @@ def audit(
         progress("Reading the sources again")
         remarks += check_sources(output, findings)
     return Audit(findings, sample, remarks)
+
+
+def audit_recommendation(output: Output) -> Audit:
+    """Of a folder whose latest recommendation no whole run has followed."""
+    files, findings = output.files, Findings(output.files.root)
+    with findings.about(files.fingerprint):
+        check_fingerprint(output, findings)
+        links = check_history(output, findings)
+        for path in files.fingerprint, files.recommended_table:
+            kept = files.history / links[-1]["folder"] / path.name
+            with findings.about(path, kept) as check:
+                check.holds(hash_file(path) == hash_file(kept), "is not the last that was kept")
+        check_saved_study(output, findings)
+        check_inputs(output, findings)
+        check_advice(output, findings)
+        check_warnings(output, findings)
+        check_layers(output, findings)
+        check_maps(output, findings)
+        return Audit(findings, None, describe_history(links) + _compare_sources(output))
+    return Audit(findings, None, [])
+
+
+def _compare_sources(output: Output) -> list[str]:
+    """Without a manifest's hashes of them, a difference may be a later file's, and is no fault."""
+    remarks = check_sources(output, differences := Findings(output.files.root))
+    if differences.found:
+        remarks += [
+            f"They differ, as they would if they have changed since: {differences.found[0]}"
+        ]
+    return remarks
 
 
 def _check_handouts(output: Output, findings: Findings) -> list[str]:

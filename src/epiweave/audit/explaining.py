@@ -41,7 +41,8 @@ def explain(output: Output, locality: str) -> str:
         _refuse_changed(output, files.window(output.window_count).paths)
         trace = Trace(output, find_locality(locality, output.localities))
         of_fit = OF_A_FIT if trace.window.fit.fitted else ()
-        makers = [rank_paragraph, warnings_paragraph, *of_fit, counts_paragraph, quality_paragraph]
+        of_cascade = [rank_paragraph, warnings_paragraph] if output.is_whole else [_no_cascade]
+        makers = [*of_cascade, *of_fit, counts_paragraph, quality_paragraph]
         if output.has_advice:
             _refuse_changed(
                 output, [files.recommended_table, files.recommended_summary, files.spread]
@@ -49,6 +50,11 @@ def explain(output: Output, locality: str) -> str:
             makers.insert(0, advice_paragraph)
         return "\n\n".join([_heading(trace), *(_laid_out(make(trace), output) for make in makers)])
     raise _refusal(findings)
+
+
+def _no_cascade(trace: Trace) -> Paragraph:
+    sentence = "It has none yet: no whole run has followed this list. `epiweave run` gives it one."
+    return Paragraph("Rank in the cascade", [trace.output.files.history_index], [sentence])
 
 
 def _refuse_changed(output: Output, paths: Iterable[Path]) -> None:

@@ -36,6 +36,11 @@ STEP_DAYS = {"day": 1, "week": 7, "fortnight": 14, "month": 365.25 / 12}
 
 
 class Output:
+    """The folder of a whole run."""
+
+    is_whole = True
+    hashed_in = Layout.manifest.path
+
     def __init__(self, root: Path) -> None:
         self.files = Layout(root)
         if not any(path.exists() for path in (self.files.manifest, self.files.counts)):
@@ -204,6 +209,8 @@ class OutputWindow:
 
     @cached_property
     def fit(self) -> FitRecord:
+        if not self.output.is_whole:  # Any files here are an earlier run's.
+            return FitRecord.unfitted(self.number, self.counts)
         return read_record(self.files.fit, FitRecord)
 
     @cached_property
@@ -250,4 +257,6 @@ class OutputWindow:
         return read_json(self.files.topology)
 
     def table(self, file: ResultFile) -> pd.DataFrame:
+        if not self.output.is_whole:
+            return pd.DataFrame(columns=list(file.columns))
         return read_result(self.files.locate(file), file)

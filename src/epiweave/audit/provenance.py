@@ -19,13 +19,16 @@ def check_hashes(output: Output, findings: Findings, names: Iterable[str] | None
     root, listed = output.files.root, output.manifest.files
     for name in listed if names is None else names:
         if name not in listed:
-            findings.add(root / name, "is not listed in manifest.json")
+            if output.is_whole:
+                findings.add(root / name, "is not listed in manifest.json")
         elif not output.is_inside(name):
-            findings.add(output.files.manifest, f"lists '{name}', which lies outside the folder")
+            findings.add(root / output.hashed_in, f"lists '{name}', which lies outside the folder")
         else:
             with findings.about(root / name, only_hashes=True) as check:
                 unchanged = hash_file(root / name) == listed[name].sha256
-                check.holds(unchanged, "has changed: its hash is not the one in manifest.json")
+                check.holds(
+                    unchanged, f"has changed: its hash is not the one in {output.hashed_in}"
+                )
 
 
 def check_listing(output: Output, findings: Findings) -> None:

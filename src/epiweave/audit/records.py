@@ -1,8 +1,9 @@
 """The JSON files of an output folder, as far as the audit relies on their form."""
 
 from datetime import date
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
+import pandas as pd
 from pydantic import BaseModel, StrictBool
 
 from epiweave.study.control import BudgetSettings
@@ -76,6 +77,18 @@ class FitRecord(BaseModel):
     least_curvature: float | None = None
     ran_off: int | None = None
     model: ModelSettings | None = None
+
+    @classmethod
+    def unfitted(cls, window: int, counts: pd.DataFrame) -> Self:
+        """Of a window that no run has fitted yet: only what its counts say."""
+        first, last = counts.index[[0, -1]].date
+        return cls.model_construct(
+            window=window,
+            first_day=first,
+            last_day=last,
+            cases=int(counts.sum().sum()),
+            fitted=False,
+        )
 
 
 class PriorRecord(BaseModel):

@@ -3,17 +3,29 @@ from textwrap import fill
 
 import click
 
-from epiweave.audit.auditing import NOT_RECOMPUTED, Audit, audit
+from epiweave.audit.auditing import NOT_RECOMPUTED, Audit, audit, audit_recommendation
 from epiweave.audit.coverage import coverage_of
 from epiweave.audit.findings import Findings
-from epiweave.audit.history import confirm, is_finished
+from epiweave.audit.history import confirm
 from epiweave.audit.output import Output
+from epiweave.audit.recommended_only import open_output
 from epiweave.audit.removals import RemovalSample
 from epiweave.cli import say
 from epiweave.store.files import labelled
 
 SHOWN_PER_FILE = 3
 WIDTH = 100
+NOTHING_RECOMPUTED = (
+    "Nothing was recomputed: that needs the manifest, the localities and the counts."
+)
+RECOMMENDATION_ONLY = (
+    "No whole run has followed the latest list, so only the recommendation is audited.",
+    "Recomputed: its order and list, and the track record of the strategies that need no fit. Its "
+    "layer and the text of its map are compared with it.",
+    "Not recomputed: the cases expected and averted, the chances, and the map's pixels.",
+    "Only the counts, the localities and the lists have hashes until a whole run. Any other result "
+    "here, such as a report or a cascade, is an earlier run's, and was not looked at.",
+)
 
 
 @click.command("audit")
@@ -33,20 +45,18 @@ def command(folder: Path, all_removals: bool, seed: int | None, fingerprint: str
 
     Exits with 1, and names the file, if anything is off. Writes nothing.
     """
-    output = Output(folder)
+    output = open_output(folder)
     if fingerprint is not None:
         say(confirm(output, fingerprint, findings := Findings(folder)))
         _fail_on(findings)
-        if not is_finished(output):
-            say(["No whole run has followed the latest list, so nothing else was audited."])
-            return
-    result = audit(
-        output, seed=seed, all_removals=all_removals, progress=lambda s: click.echo(s, err=True)
-    )
-    if result.sample:
-        say(_scope(output, result, result.sample))
+    if not output.is_whole:
+        result = audit_recommendation(output)
+        say([*RECOMMENDATION_ONLY, *result.remarks])
     else:
-        say(["Nothing was recomputed: that needs the manifest, the localities and the counts."])
+        result = audit(
+            output, seed=seed, all_removals=all_removals, progress=lambda s: click.echo(s, err=True)
+        )
+        say(_scope(output, result, result.sample) if result.sample else [NOTHING_RECOMPUTED])
     _fail_on(result.findings)
     mark = f" The run's fingerprint is {output.fingerprint}." if output.has_advice else ""
     say([f"\nThe audit passed.{mark}"])

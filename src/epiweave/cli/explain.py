@@ -3,7 +3,7 @@ from pathlib import Path
 import click
 
 from epiweave.audit.explaining import explain
-from epiweave.audit.output import Output
+from epiweave.audit.recommended_only import open_output
 
 
 @click.command("explain")
@@ -11,4 +11,4 @@ from epiweave.audit.output import Output
 @click.argument("locality")
 def command(folder: Path, locality: str) -> None:
     """Trace a locality's rank back to the counts. LOCALITY is an id or a name."""
-    click.echo(explain(Output(folder), locality))
+    click.echo(explain(open_output(folder), locality))

@@ -5,19 +5,21 @@ from pathlib import Path
 
 import numpy as np
 
-from epiweave.control.budget import order_by_return
+from epiweave.control.budget import order_by_return, with_default_amount
 from epiweave.control.impact import rank_impact, sensitivity
 from epiweave.control.plan import BudgetPlan, plan_budget
 from epiweave.control.priority import warnings_about_fit
 from epiweave.control.projection import Projection
 from epiweave.control.recommendation import for_recommending, recommended_order
 from epiweave.control.strategies import orders_of
+from epiweave.core.errors import InputError
 from epiweave.core.notices import Notice
 from epiweave.network.cascade.connectivity import in_priority_set
 from epiweave.store.files import labelled
 from epiweave.store.layout import Layout
 from epiweave.store.run import Run
 from epiweave.store.window import Window
+from epiweave.strategies import STRATEGIES
 from epiweave.study import Study
 
 SHOWN = ["order", "locality", "name", "population", "rank", "doses"]
@@ -43,13 +45,34 @@ def what_if(window: Window, folder: Path | None) -> list[str]:
     return list(_describe(plan, window))
 
 
+def has_network(window: Window) -> bool:
+    """Whether a run has fitted and ranked the window as it now is. `recommend` does neither."""
+    is_there = window.files.fit.is_file() and window.files.ranking.is_file()
+    return is_there and window.fit["last_day"] == _last_day(window)
+
+
+def _last_day(window: Window) -> str:
+    return f"{window.known.dates[-1]:%Y-%m-%d}"
+
+
 def _plan(window: Window, *, compare: bool) -> BudgetPlan:
     study, known, forecaster = window.run.study, window.known, window.forecaster()
     impact = rank_impact(forecaster, known, study)["impact"].to_numpy() if forecaster else None
     compared, strategy = orders_of(window.ranks(impact)), study.budget.strategy
     order = compared.get(strategy, np.empty(0, dtype=np.int64))
-    size = int(in_priority_set(window.ranking["connectivity_loss"].to_numpy(float)).sum())
-    notices = warnings_about_fit(window.fit) if window.fit["fitted"] else []
+    if has_network(window):
+        size = int(in_priority_set(window.ranking["connectivity_loss"].to_numpy(float)).sum())
+        notices = warnings_about_fit(window.fit) if window.fit["fitted"] else []
+    elif "cascade" in STRATEGIES[strategy].needs:
+        raise InputError(
+            f"The strategy '{strategy}' needs the network of window {window.number}, which is not "
+            f"in {window.run.layout.root} yet. Run `epiweave run`, or choose another strategy."
+        )
+    else:  # With no priority set to take the size of, the default is the recommendation's.
+        study = study.model_copy(
+            update={"budget": with_default_amount(study.budget, known.localities)}
+        )
+        size, notices = 0, []
     notices += [] if len(order) else [Notice("no_ranking", {"strategy": strategy})]
     projection = Projection(window.ensemble, study)
     # These two orders depend on the intervention and on the budget's unit.
@@ -67,13 +90,14 @@ def _plan(window: Window, *, compare: bool) -> BudgetPlan:
 
 
 def _write(plan: BudgetPlan, window: Window, table: Path, summary: Path) -> None:
-    about = {key: window.fit[key] for key in ("window", "last_day", "converged")}
-    window.run.write(table, window.label(plan.table))
+    converged = window.fit["converged"] if has_network(window) else window.ensemble.converged
+    about = {"window": window.number, "last_day": _last_day(window), "converged": converged}
+    window.run.write(table, plan.table.assign(window=window.number, converged=converged))
     window.run.write(summary, about | plan.summary)
 
 
 def _describe(plan: BudgetPlan, window: Window) -> Iterator[str]:
-    yield f"From the results of the last run, with counts to {window.fit['last_day']}.\n"
+    yield f"From the results of the last run, with counts to {_last_day(window)}.\n"
     if len(plan.table):
         yield plan.table[SHOWN].dropna(axis="columns", how="all").to_string(index=False)
     yield "\n" + labelled(plan.summary["finding"], simulated=window.run.study.is_simulated)

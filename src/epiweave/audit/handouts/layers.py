@@ -74,7 +74,7 @@ def check_layers(output: Output, findings: Findings) -> None:
         if check.same("locality", places().index, output.ids):
             _check_points(check, output, places()["geometry"].to_numpy())
         check_label(check, places(), output)
-    layers = {files.priority_layer: files.priority_table}
+    layers = {files.priority_layer: files.priority_table} if output.is_whole else {}
     layers |= {files.recommended_layer: files.recommended_table} if output.has_advice else {}
     for path, table in layers.items():
         with findings.about(path, table) as check:
