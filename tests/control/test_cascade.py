@@ -225,5 +225,5 @@ def test_a_large_network_of_short_reach_is_exact_in_little_memory():
 
 @pytest.mark.parametrize("sources", [0, "some", 2.5])
 def test_a_bad_number_of_sources_is_named(sources):
-    with pytest.raises(InputError, match="sources is"):
+    with pytest.raises(InputError, match="key 'sources'"):
         cascade(neighbours(9, 2), sources=sources)

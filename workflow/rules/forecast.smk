@@ -24,7 +24,7 @@ rule forecast_cases:
     """Forecast each locality and the nation, and score the forecasts from earlier origins."""
     input:
         **PANEL,
-        settings=settings("forecast", "windows", "seed"),
+        settings=settings("forecast", "hub", "windows", "seed"),
         kernels=kernels("model"),
     output:
         **({"group_forecast": "<results>/forecast/groups.csv"} if study.has_groups else {}),

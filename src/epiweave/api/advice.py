@@ -15,11 +15,13 @@ from epiweave.forecast.nowcast import fit_nowcaster
 from epiweave.forecast.nowcast.forecasting import fit_on_nowcast
 from epiweave.inputs.frames import panel_from_frames
 from epiweave.study import Study
+from epiweave.study.bounds import DaysAhead, bounded
 from epiweave.study.control import BudgetSettings
 from epiweave.study.forecast import ForecastSettings
 from epiweave.study.loading import validated
 
 
+@bounded
 def recommend(
     cases: pd.DataFrame,
     localities: pd.DataFrame,
@@ -29,7 +31,7 @@ def recommend(
     contacts: pd.DataFrame | None = None,
     start: date | str | None = None,
     end: date | str | None = None,
-    days: int = 20,
+    days: DaysAhead = 20,
     budget: dict[str, Any] | None = None,
     options: dict[str, Any] | None = None,
     **keys: Any,
@@ -50,7 +52,7 @@ def recommend(
         recommended_groups.csv.
     """
     spending = validated(BudgetSettings, (budget or {}) | keys, "recommend")
-    horizon = validated(ForecastSettings, {"days": days}, "recommend")
+    horizon = ForecastSettings(days=days)
     study = Study.model_construct(name="", budget=spending, forecast=horizon)
     period: dict[str, Any] = {"start": as_day(start, "start"), "end": as_day(end, "end")}
     inputs = panel_from_frames(

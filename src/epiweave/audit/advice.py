@@ -20,6 +20,7 @@ from epiweave.store.layout import Layout
 KEYS = ["date", "unit", "strategy", "budget"]
 BUDGETS, RULES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5), ("incidence", "recent_cases")
 LEAST_CASES, LEAST_DATES = 5, 6
+NEED_A_FIT = ("impact", "cascade", "strength", "degree", "betweenness")
 
 
 def check_advice(output: Output, findings: Findings) -> None:
@@ -33,6 +34,8 @@ def check_advice(output: Output, findings: Findings) -> None:
     with findings.about(files.track_record, files.counts, *hindcasts) as check:
         record = _track_record(output)
         stated = output.table(Layout.track_record).query("strategy != 'random'")
+        if not output.is_whole:  # The rows of the other strategies are an earlier run's.
+            stated = stated[~stated["strategy"].isin(NEED_A_FIT)]
         both = stated.merge(
             record.astype({"budget": float}), "outer", KEYS, suffixes=("", "_again")
         )
@@ -42,6 +45,8 @@ def check_advice(output: Output, findings: Findings) -> None:
         sources = files.counts, files.priority_table, files.recommended_summary, files.manifest
         with findings.about(files.recommended_table, *sources) as check:
             _check_list(check, output, record)
+    if not output.is_whole:
+        return
     with findings.about(files.recommended_table, files.locality_forecast) as check:
         forecast = read_table(files.locality_forecast, {"locality": str, "mean": float})
         table = output.recommended
@@ -80,9 +85,13 @@ def _check_list(check: Check, output: Output, record: pd.DataFrame) -> None:
     ranks = _simple_ranks(latest)[rule] if rule else _ranked(latest, -benefit)
     others = [one for one in output.ids[np.argsort(ranks)] if one not in (*forced, *barred)]
     check.same("locality", table.index, [*forced, *others, *barred])
-    beside = output.priority.set_index("locality").loc[output.ids]
-    for name, again in ("recommended", ranks), ("incidence", _simple_ranks(latest)["incidence"]):
-        check.close(f"rank_{name} of priority.csv", beside[f"rank_{name}"], again, output.ids)
+    if output.is_whole:
+        beside = output.priority.set_index("locality").loc[output.ids]
+        for name, again in (
+            ("recommended", ranks),
+            ("incidence", _simple_ranks(latest)["incidence"]),
+        ):
+            check.close(f"rank_{name} of priority.csv", beside[f"rank_{name}"], again, output.ids)
     check.close("rank", table["rank"], np.arange(1, len(people) + 1), table.index)
 
     covered, left = pd.Series(0.0, output.ids), summary["budget"]
@@ -161,6 +170,8 @@ def _simple_ranks(window: OutputWindow) -> dict[str, Ints]:
 
 def _fitted_ranks(window: OutputWindow) -> Iterator[tuple[str, Ints]]:
     output = window.output
+    if not output.is_whole:
+        return
     impact = read_table(output.files.replay(window.number, "impact"), {"impact": float})["impact"]
     if len(impact):
         yield "impact", _ranked(window, -impact.to_numpy())

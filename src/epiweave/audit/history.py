@@ -168,12 +168,3 @@ def confirm(output: Output, typed: str, findings: Findings) -> list[str]:
             whose = "the latest run's" if asked == output.fingerprint else "an earlier run's"
             return [f"The fingerprint {asked} is {whose}. Its lists are unchanged in {folders}."]
     return []
-
-
-def is_finished(output: Output) -> bool:
-    """Whether a whole run has followed the latest recommendation."""
-    findings, files = Findings(output.files.root), output.files
-    with findings.about(files.manifest):
-        links = read_json(files.history_index)["chain"]
-        return output.lists(files.changes) and read_json(files.changes)["link"] == links[-1]["hash"]
-    return False

@@ -23,8 +23,9 @@ def check_warnings(output: Output, findings: Findings) -> None:
     if not output.has_advice:  # The first release gave its notices no codes.
         return
     sources = files.priority_table, latest.files.edges, files.counts, files.topology, files.impact
-    with findings.about(files.priority_summary, *sources) as check:
-        _compare(check, _due_for_cascade(latest))
+    if output.is_whole:
+        with findings.about(files.priority_summary, *sources) as check:
+            _compare(check, _due_for_cascade(latest))
     with findings.about(files.recommended_summary, files.recommended_table, files.counts) as check:
         table, summary = output.recommended, read_json(check.path)
         has_cases = latest.recent.any(axis=None)

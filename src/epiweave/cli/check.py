@@ -27,6 +27,7 @@ def command(study: Study, everything: bool) -> None:
         ledger = Ledger()
         inputs = inputs_of(study, ledger)
         panel, revisions = inputs.panel, inputs.reporting.revisions
+        study.windows.refuse_too_many(len(panel.dates), panel.step_days)
         forced_and_barred(panel.localities, study.budget)
         click.echo("\n".join(summarise(panel, ledger, study.windows, everything=everything)))
         for notice in fit_nowcaster(panel, revisions).notices:

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, get_args
 
+from epiweave.study.bounds import Seed, bounded
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -13,12 +15,13 @@ if TYPE_CHECKING:
 __all__ = ["run", "warm_up"]
 
 
+@bounded
 def run(
     model: str,
     series: "Series",
     *,
     travel: Sequence["pd.DataFrame"] = (),
-    seed: int = 0,
+    seed: Seed = 0,
     **settings: Any,
 ) -> "Result":
     """Run one national model. Raises `Unsuited` if it does not suit the series.
@@ -40,8 +43,6 @@ def run(
     if model not in models:
         hint = did_you_mean(model, models)
         raise InputError(f"There is no model '{model}'.{hint} Choose from {', '.join(models)}.")
-    if seed < 0:
-        raise InputError(f"The seed must be zero or more, not {seed}.")
     checked = check_settings(settings)
     series = replace(series, population=checked.population or series.population)
     extras = {"steir": (travel,), "agents": (travel, seed)}.get(model, ())

@@ -6,12 +6,15 @@ from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from pydantic import Field
 
 from epiweave.core.errors import InputError
 from epiweave.core.terminal import plain_text
 from epiweave.pipeline.workers import EPIWEAVE
 from epiweave.study import Study
+from epiweave.study.bounds import bounded
 from epiweave.study.loading import dump_study, load_study, validate_study
 
 if TYPE_CHECKING:
@@ -30,9 +33,10 @@ def workflow_file() -> str:
     return str(workflow_folder() / "Snakefile")
 
 
+@bounded
 def run(
     study: str | PathLike[str] | Mapping[str, Any] | Study | None = None,
-    cores: int | str = "all",
+    cores: Annotated[int, Field(ge=1, le=100_000)] | Literal["all"] = "all",
     *,
     quiet: bool = False,
 ) -> "Run":

@@ -21,6 +21,7 @@ ALL_NAMED = 12  # A map of so few localities names them all.
 MOST_WARNING_LINES = 12
 SMALL = 7.5
 ROW_HEIGHT = 11.5
+LONGEST_NAME = 100  # In letters. Longer ones in a sentence would push a list off its page.
 GUTTER = 20
 
 
@@ -68,6 +69,7 @@ def printed_names(page: Page, table: pd.DataFrame, rows: pd.DataFrame) -> pd.Ser
     """The rows' names, with the id where a name is shared, or in its place if unprintable."""
     shared = table["name"].duplicated(keep=False)[rows.index]
     names = rows["name"].mask(shared, rows["name"] + " (" + rows["locality"] + ")")
+    names = names.map(lambda name: name if len(name) <= LONGEST_NAME else name[:LONGEST_NAME] + "…")
     return names.where(names.map(page.can_print).astype(bool), rows["locality"])
 
 

@@ -52,6 +52,7 @@ def read_inputs(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
     note_sources(hashes, inputs)
     panel = read.panel
     refuse_too_large(len(panel.ids), len(panel.dates), panel.group_count, study.model)
+    study.windows.refuse_too_many(len(panel.dates), panel.step_days)
 
     write_panel(panel, outputs, simulated=simulated)
     write_spans(panel, study, outputs.spans)

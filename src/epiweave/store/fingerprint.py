@@ -18,9 +18,9 @@ from epiweave.store.files import file_hash
 from epiweave.store.layout import Layout
 from epiweave.study import Study
 
-# How files are read counts by what was read. Events and the report only change the look.
+# How files are read counts by what was read. Events, the report and the hub only change the look.
 _READING = {"cases", "localities", "population", "mapping", "links", "covariates", "contacts"}
-_LEFT_OUT = _READING | {"output", "downloads", "events", "report"}
+_LEFT_OUT = _READING | {"output", "downloads", "events", "report", "hub"}
 FINGERPRINTED = tuple(key for key in Study.model_fields if key not in _LEFT_OUT)
 _FILES = [
     Layout.contacts,

@@ -21,6 +21,7 @@ from epiweave.store.panel import panel_paths, read_panel
 from epiweave.store.priority import Advice, Listing, read_listing
 from epiweave.store.window import Window
 from epiweave.study import Study
+from epiweave.study.bounds import WindowNumber, bounded
 from epiweave.study.loading import read_settings, validate_study
 
 if TYPE_CHECKING:
@@ -169,7 +170,8 @@ class Run:
 
         return fit_nowcaster(self.panel, read_revisions(self.layout, self.panel))
 
-    def window(self, number: int | None = None) -> Window:
+    @bounded
+    def window(self, number: WindowNumber | None = None) -> Window:
         """One window's counts, fit and network.
 
         Args:

@@ -10,16 +10,15 @@ A sample of sources is drawn anew after each 1% of the removals, until the rest 
 
 import logging
 from math import ceil
-from numbers import Integral
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from epiweave.core.arrays import BETWEENNESS_TIE, STRENGTH_TIE, Floats, Ints, levels
-from epiweave.core.errors import InputError
 from epiweave.core.words import counted
 from epiweave.network.cascade.graph import Graph, read_graph
+from epiweave.study.bounds import Seed, bounded
 from epiweave.study.network import CascadeSources
 
 if TYPE_CHECKING:
@@ -33,12 +32,13 @@ SHARE_ON_A_SAMPLE = 0.01
 LONG_SECONDS = 600
 
 
+@bounded
 def cascade(
     edges: pd.DataFrame,
     strength: pd.Series | None = None,
     *,
     sources: CascadeSources = "auto",
-    seed: int = 0,
+    seed: Seed = 0,
 ) -> pd.DataFrame:
     """Rank localities by removing, again and again, the one that most shortest paths cross.
 
@@ -59,8 +59,6 @@ def cascade(
     # Here, so that whoever only reads a ranking does not pay for importing numba.
     from epiweave.network.cascade.connectivity import connectivity_loss
 
-    if sources not in ("auto", "all") and not (isinstance(sources, Integral) and sources > 0):
-        raise InputError(f"sources is {sources!r}. Give 'auto', 'all', or a whole number above 0.")
     graph = read_graph(edges, strength)
     precedence = _precedence(graph.strength)
     central, betweenness, first, sampled = _remove_central(graph, precedence, sources, seed)
