@@ -17,8 +17,8 @@ import pandas as pd
 
 from epiweave.control.projection import Projection
 from epiweave.control.recommendation import for_recommending
-from epiweave.control.spread import contacts_of
 from epiweave.core.arrays import Floats
+from epiweave.core.contacts import contacts_of
 from epiweave.core.geography import distances_km, unit_vectors
 from epiweave.core.panel import Panel
 from epiweave.evaluate.track_record import TENTH, at_a_tenth, reach, score_arrivals, score_lists

@@ -2,8 +2,8 @@
 
     EPIWEAVE_DATA=... python benchmarks/forecast.py [weekly] [flusight] [counties] [daily]
 
-A star marks the data on which settings were chosen. Brackets hold 95% intervals from a circular
-block bootstrap of the origins.
+A star marks the data on which settings were chosen. Brackets hold paired 95% intervals from a
+circular block bootstrap of the origins.
 """
 
 import os
@@ -150,7 +150,7 @@ def flusight() -> Rows:
             "season": marked(season),
             "origins": len(each),
             "WIS over the hub's baseline's": ratio(each["wis"], each["FluSight-baseline"]),
-            "hub's ensemble": ratio(each["FluSight-ensemble"], each["FluSight-baseline"]),
+            "over the hub's ensemble's": ratio(each["wis"], each["FluSight-ensemble"]),
             "PIT": round(each["pit"].mean(), 2),
             "national PIT": round(each["national"].mean(), 2),
         }
@@ -178,13 +178,12 @@ def counties() -> Rows:
         points.sub(points.pop("truth"), axis=0).abs().groupby(["horizon", "forecast_date"]).sum()
     )
     for week, each in errors.groupby("horizon"):
-        relative = (each.sum() / each["COVIDhub-baseline"].sum()).round(3)
         yield {
             "week": week,
             "origins": len(each),
             "MAE over the hub's baseline's": ratio(each["ours"], each["COVIDhub-baseline"]),
-            "hub's ensemble": relative["COVIDhub-ensemble"],
-            "LNQ": relative["LNQ-ens1"],
+            "over the hub's ensemble's": ratio(each["ours"], each["COVIDhub-ensemble"]),
+            "over LNQ's": ratio(each["ours"], each["LNQ-ens1"]),
         }
 
 

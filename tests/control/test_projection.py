@@ -8,8 +8,9 @@ import pytest
 from small_study import make_places
 
 from epiweave.control.impact import Intervention
-from epiweave.control.spread import START, Spread, contacts_of, fit_spread
+from epiweave.control.spread import START, Spread, fit_spread
 from epiweave.control.transmission_model import TransmissionModel
+from epiweave.core.contacts import contacts_of
 from epiweave.core.panel import Panel
 
 MEASURES = [Intervention(0.8, 0.3, delay=2), Intervention(protection=0.5, delay=5)]

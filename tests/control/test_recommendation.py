@@ -10,7 +10,6 @@ import epiweave
 from epiweave.control import arrivals
 from epiweave.control.projection import Hindcast, Projection
 from epiweave.control.recommendation import for_recommending
-from epiweave.control.spread import contacts_of
 from epiweave.core.panel import Panel
 from epiweave.evaluate.track_record import at_a_tenth, reach, score_lists
 from epiweave.forecast import fit_ensemble
@@ -149,7 +148,7 @@ def test_arrivals_learn_a_known_law():
     rates = 0.03 * places["population"].to_numpy() / places["population"].mean()
     dates = pd.date_range("2021-01-04", periods=120, freq="7D")
     panel = Panel(dates, rng.poisson(rates, (120, 150)).astype(float), places)
-    chances = arrivals.chance_of_arrival(panel, contacts_of(panel), 3)
+    chances = fit_ensemble(panel, STUDY.forecast).arrivals()
     free = panel.counts[-4:].sum(axis=0) == 0
     assert (np.isnan(chances) == ~free).all()
     assert chances[free] == pytest.approx(1 - np.exp(-3 * rates[free]), abs=0.08)
@@ -160,8 +159,11 @@ def test_arrivals_learn_a_known_law():
 
 
 @pytest.mark.real_data
-@pytest.mark.parametrize(("end", "first"), [(None, "Montserrado"), ("2014-02-17", "Gueckedou")])
+@pytest.mark.parametrize(
+    ("end", "first"), [(None, {"Montserrado", "Forecariah"}), ("2014-02-17", {"Gueckedou"})]
+)
 def test_ebola(real_data, end, first):
+    """At its end, the last two localities with cases are nearly level."""
     folder = real_data / "data" / "west_africa_ebola"
     frames = (pd.read_csv(folder / name) for name in ("cases.csv.gz", "localities.csv"))
-    assert epiweave.recommend(*frames, end=end)["name"][0] == first
+    assert set(epiweave.recommend(*frames, end=end)["name"][: len(first)]) == first

@@ -148,3 +148,19 @@ def test_the_docs_give_the_presets():
     page = (ROOT / "docs" / "methods" / "nowcast.md").read_text()
     rows = [f"| `{name}` | {m:g} | {sd:g} | {paper} |" for name, (m, sd, paper) in PRESETS.items()]
     assert "\n".join(rows) in page
+
+
+def test_a_trend_that_a_localitys_own_counts_do_not_show_is_unsure():
+    counts = np.tile([*[400] * 20, *[2] * 20], (8, 1))
+    counts[-1] = [*[300] * 20, *[3] * 20]
+    last = estimate(counts, None, "7D", days=1).localities
+    assert last["trend"].tolist() == ["declining"] * 20 + ["unsure"] * 20
+
+
+def test_nothing_declines_while_the_last_counts_look_incomplete():
+    counts = np.random.default_rng(5).poisson(100, (40, 20))
+    counts[-1, 1:] //= 3
+    counts[-1, 0] = 250
+    growth = estimate(counts, None, "7D", days=1)
+    assert growth.localities["trend"].tolist() == ["growing"] + ["unsure"] * 19
+    assert growth.national["trend"].iloc[-1] == "unsure"

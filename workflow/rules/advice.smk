@@ -7,6 +7,7 @@
 
 ADVISED_BY = ["budget", "forecast", "rt.generation_time", "windows", "seed"]
 HINDCASTS = earlier_windows("<results>/control/replays/{window}_forecast.csv")
+SKIPPED_HINDCASTS = ["<results>/control/replays/skipped.csv"] if study.windows.skip else []
 DRAFT_RECOMMENDATION = {
     "recommended_table": "<results>/.run/drafts/recommended.csv",
     "recommended_summary": "<results>/.run/drafts/recommended.json",
@@ -36,15 +37,34 @@ rule replay_forecast:
         call("advice.replay_forecast", input, output, log, window=int(wildcards.window))
 
 
+rule replay_skipped:
+    """The same hindcasts for the windows that `windows.skip` leaves out. They need no fit."""
+    input:
+        **ANCIENT_PANEL,
+        span=span("<results>/inputs/windows/01_history.json"),
+        settings=settings(*ADVISED_BY),
+    output:
+        skipped_hindcasts="<results>/control/replays/skipped.csv",
+    log:
+        "<results>/logs/replay_skipped.log",
+    priority: 8
+    resources:
+        **needs("replay_skipped"),
+    run:
+        call("advice.replay_skipped", input, output, log)
+
+
 rule draft_recommendation:
     """Spend the budget where it averts most. Later rules read the draft, which no colour changes."""
     input:
         **PANEL,
         hindcasts=HINDCASTS,
+        skipped_hindcasts=SKIPPED_HINDCASTS,
         settings=settings(*ADVISED_BY, "report.hide_counts_below"),
     output:
         **DRAFT_RECOMMENDATION,
         **DRAFT_GROUPS,
+        adjusted_counts="<results>/control/adjusted_counts.csv",
         spread="<results>/control/spread.csv",
         arrivals="<results>/control/arrivals.csv",
         arrivals_record="<results>/control/arrivals.json",
@@ -108,6 +128,7 @@ rule summarise_recommendation:
         **DRAFT_RECOMMENDATION,
         recommended_map="<results>/recommended.png",
         hindcasts=HINDCASTS,
+        skipped_hindcasts=SKIPPED_HINDCASTS,
         settings=settings(*ADVISED_BY, "name", "output"),
     output:
         track_record="<results>/.run/drafts/record.csv",

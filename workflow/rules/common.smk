@@ -10,6 +10,7 @@ from epiweave.store.sources import source_files
 # The counts as the models see them, with the tables that only some studies have.
 PANEL = {
     "counts": "<results>/inputs/counts.csv",
+    "silences": "<results>/inputs/suspected_silences.csv",
     "localities": "<results>/inputs/localities.csv",
     "revisions": "<results>/inputs/revisions.csv",
 }
@@ -74,7 +75,7 @@ def span(pattern):
 
     def path(wildcards):
         checkpoints.read_inputs.get()
-        return pattern.format(window=wildcards.window)
+        return pattern.format(**wildcards)
 
     return path
 

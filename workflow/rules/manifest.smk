@@ -23,6 +23,7 @@ else:
         *rules.assess_present.output,
         *rules.forecast_cases.output,
         *rules.fit_short_memory.output,
+        *SKIPPED_HINDCASTS,
         *rules.draft_recommendation.output,
         *rules.draw_recommendation.output,
         *rules.assess_doubt.output,

@@ -104,6 +104,7 @@ rule keep_track_record:
         **PANEL,
         rankings=RANKINGS,
         hindcasts=HINDCASTS,
+        skipped_hindcasts=SKIPPED_HINDCASTS,
         impact_hindcasts=earlier_windows("<results>/control/replays/{window}_impact.csv"),
         # `epiweave recommend` writes a part of the record, and says so here.
         partial=[path.as_posix() for path in layout.bookkeeping.glob("record_without_fits")],

@@ -36,7 +36,14 @@ def check_warnings(output: Output, findings: Findings) -> None:
             "follows_rule": has_cases and summary["last_day"] in summary["followed"],
             "poor_aim": _aims_poorly(latest, table, "share_covered"),
         }
+        if "least_left" in summary:  # Earlier releases gave no such warning.
+            due["not_reported"] = latest.recent.iloc[-1].isna().any() or _is_suspected(latest)
         _compare(check, due)
+
+
+def _is_suspected(latest: OutputWindow) -> bool:
+    dates = latest.output.table(Layout.silences)["date"]
+    return (dates == f"{latest.recent.index[-1]:%Y-%m-%d}").any()
 
 
 def _compare(check: Check, due: dict[str, Any]) -> None:

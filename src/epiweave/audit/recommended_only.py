@@ -34,7 +34,16 @@ class RecommendedOnly(Output):
         )
 
     def lists(self, path: Path) -> bool:
-        return path == self.files.recommended_map or super().lists(path)
+        files = self.files
+        unhashed = [
+            files.adjusted_counts,
+            *([files.skipped_hindcasts] if self.study.windows.skip else []),
+        ]
+        return (
+            path == files.recommended_map
+            or (path in unhashed and path.is_file())
+            or super().lists(path)
+        )
 
 
 def open_output(root: Path) -> Output:

@@ -12,6 +12,8 @@ from epiweave.study import Study
 def command(study: Study) -> None:
     # The report shows these steps' results, and they have no commands of their own.
     window = Run(study).listing.window
+    if study.windows.skip:
+        by_hand(advice.replay_skipped, study)
     for earlier in range(1, window):
         by_hand(advice.replay_forecast, study, window=earlier)
     by_hand(advice.recommend_localities, study, window=window)

@@ -7,6 +7,7 @@ from math import ceil
 import numpy as np
 import pandas as pd
 
+from epiweave.control.spending import spend
 from epiweave.core.arrays import Floats, Ints
 from epiweave.core.errors import InputError, did_you_mean
 from epiweave.core.notices import Notice
@@ -49,6 +50,12 @@ def with_default_amount(settings: BudgetSettings, localities: pd.DataFrame) -> B
     return settings.model_copy(update={unit: max(int(tenth), ceil(forced))})
 
 
+def assumed_measure(settings: BudgetSettings) -> list[Notice]:
+    """Say so where the budget's unit alone has turned the advice into a restriction."""
+    is_assumed = settings.measure is None and settings.action is settings.restriction
+    return [Notice("measure_assumed", {"unit": settings.unit})] if is_assumed else []
+
+
 def poor_aim(treated: Floats, recent: Panel) -> list[Notice]:
     """Warn of a list that holds no greater share of the recent cases than of the people."""
     cases, people = np.nansum(recent.counts, axis=0), recent.population
@@ -76,25 +83,24 @@ def order_by_return(averted: Floats, population: Floats, settings: BudgetSetting
     return np.lexsort((-population, -averted / costs_of(population, settings)))
 
 
+def spend_budget(costs: Floats, amount: int, settings: BudgetSettings) -> Floats:
+    """`spend` in the study's unit: doses go in whole courses, and all else to whole localities."""
+    if settings.unit == "doses":
+        return spend(costs, amount - amount % settings.vaccination.doses_per_person, in_part=True)
+    return spend(costs, amount, in_part=False)
+
+
 def allocate(
     order: Ints, localities: pd.DataFrame, settings: BudgetSettings, default_size: int = 0
 ) -> Allocation:
-    """Take those forced in, then the others in order. With no budget, `default_size` of them.
-
-    A locality with more people than are left is passed over; the last doses go to part of one.
-    """
+    """Take those forced in, then the others in order. With no budget, `default_size` of them."""
     forced, barred = forced_and_barred(localities, settings)
     amount = settings.amount or max(default_size, len(forced))
     costs = costs_of(localities["population"].to_numpy(float), settings)
     queue = np.array([*forced, *order[~np.isin(order, forced + barred)]], dtype=np.int64)
 
-    spent, left = np.zeros(len(costs)), float(amount)
-    for row in queue:
-        if settings.unit == "doses":
-            spent[row] = min(costs[row], left - left % settings.vaccination.doses_per_person)
-        elif costs[row] <= left:
-            spent[row] = costs[row]
-        left -= spent[row]
+    spent = np.zeros(len(costs))
+    spent[queue] = spend_budget(costs[queue], amount, settings)
     if not spent[forced].all():
         raise InputError(
             f"The localities in budget.include take {costs[forced].sum():,.0f} {settings.unit}, "

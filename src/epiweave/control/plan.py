@@ -9,6 +9,7 @@ import pandas as pd
 
 from epiweave.control.budget import Allocation, allocate, list_allocation, poor_aim
 from epiweave.control.projection import Projection
+from epiweave.control.spending import LEAST_LEFT
 from epiweave.control.transmission_model import LEVEL
 from epiweave.core.arrays import Floats, Ints
 from epiweave.core.notices import Notice, recorded
@@ -44,7 +45,8 @@ def plan_budget(
         (Notice("projection_not_converged"), not projection.forecaster.converged),
         (Notice("nobody_affordable"), allocation.amount and len(order) and table.empty),
     )
-    aim = poor_aim(allocation.treated, panel.last_interval(projection.study.windows))
+    recent = projection.forecaster.panel.last_interval(projection.study.windows)
+    aim = poor_aim(allocation.treated, recent)
     notices = [*notices, *(notice for notice, holds in warnings if holds), *aim]
     summary = describe_plan(projection, allocation, outcomes.iloc[-1]) | recorded(notices)
     return BudgetPlan(table, summary, grid.join(outcomes))
@@ -80,6 +82,7 @@ def describe_plan(
         "unit": settings.unit,
         "budget": allocation.amount,
         "spent": round(allocation.spent.sum()),
+        "least_left": LEAST_LEFT,
         "localities": len(allocation.chosen),
         "people": round(float(panel.population @ allocation.treated)),
         "passed_over": panel.ids[allocation.passed_over].tolist(),

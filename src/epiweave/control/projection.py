@@ -7,25 +7,23 @@ generation time off by 1.5, and from none of the shared wave being far travel to
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from epiweave.control.arrivals import chance_of_arrival
 from epiweave.control.groups import averted_by_group, group_table
 from epiweave.control.impact import Intervention, horizon, intervention_of
-from epiweave.control.spread import contacts_of, fit_spread
+from epiweave.control.spread import fit_spread
 from epiweave.control.transmission_model import TransmissionModel
+from epiweave.core.adjustments import Adjusted
 from epiweave.core.arrays import Floats
 from epiweave.core.calendars import DAYS_IN_WEEK
 from epiweave.study import Study
 
 if TYPE_CHECKING:
-    from scipy.sparse import csr_array
-
     from epiweave.forecast import Ensemble
 
 DIGITS = 6
@@ -65,12 +63,17 @@ class Projection:
         return self.intervention.delay + self.horizon
 
     @cached_property
+    def adjusted(self) -> Adjusted:
+        return self.forecaster.adjusted.until(self.origin)
+
+    @cached_property
     def model(self) -> TransmissionModel:
-        known = self.forecaster.panel.during(slice(self.origin))
         expected = self.forecaster.expected(self.steps, self.origin)
-        contacts = _contacts(self.forecaster, known.links_since(len(known.dates) - 1))
-        spread, given = fit_spread(known, contacts), self.study.rt.generation_time
-        return TransmissionModel(known, expected, spread, given.mean if given else DAYS_IN_WEEK)
+        regular = replace(self.adjusted.reported, counts=self.adjusted.regular)
+        spread = fit_spread(regular, self.forecaster.contacts(self.origin))
+        given = self.study.rt.generation_time
+        generation_days = given.mean if given else DAYS_IN_WEEK
+        return TransmissionModel(self.adjusted.panel, expected, spread, generation_days)
 
     @cached_property
     def averted_each(self) -> Floats:
@@ -128,15 +131,8 @@ class Projection:
 
     @cached_property
     def hindcast(self) -> Hindcast:
-        known, contacts = self.model.panel, self.model.spread.contacts
-        arrival = rounded(chance_of_arrival(known, contacts, self.horizon))
-        return Hindcast(len(known.dates), self.averted_each, arrival)
-
-
-@lru_cache(maxsize=1)
-def _contacts(forecaster: "Ensemble", since: int) -> "csr_array":
-    """They are the same at every origin, until the links change."""
-    return contacts_of(forecaster.panel.during(slice(since + 1)))
+        arrival = rounded(self.forecaster.arrivals(self.origin))
+        return Hindcast(len(self.adjusted.counts), self.averted_each, arrival)
 
 
 def rounded(values: Floats) -> Floats:

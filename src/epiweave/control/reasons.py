@@ -6,6 +6,7 @@ from epiweave.control.arrivals import likely_sources
 from epiweave.control.budget import Allocation, forced_and_barred
 from epiweave.control.groups import first_groups
 from epiweave.control.projection import Projection
+from epiweave.core.adjustments import UNREPORTED
 from epiweave.core.words import counted
 from epiweave.strategies import Strategy
 
@@ -13,7 +14,9 @@ from epiweave.strategies import Strategy
 def reasons_for(projection: Projection, allocation: Allocation, rule: Strategy | None) -> list[str]:
     """By locality: its latest cases, what is expected, and how the budget treats it."""
     panel, calendar = projection.model.panel, projection.model.panel.calendar
-    latest = panel.counts[-calendar.steps_in_week :]
+    latest = projection.adjusted.reported.counts[-calendar.steps_in_week :]
+    unreported = (projection.adjusted.changes[-len(latest) :] == UNREPORTED).sum(axis=0)
+    backlogs = projection.adjusted.recent_backlogs
     period = "week" if calendar.unit == "day" else calendar.unit
     expected = projection.model.expected[: projection.horizon].sum(axis=0)
     rates = expected / np.maximum(panel.population, 1) / (expected.sum() or 1)
@@ -28,18 +31,26 @@ def reasons_for(projection: Projection, allocation: Allocation, rule: Strategy |
     ages = [None] * len(names) if projection.groups is None else first_groups(projection.groups)
     reasons = []
     for row, cases in enumerate(np.nansum(latest, axis=0)):
-        if np.isnan(latest[:, row]).all():
-            past = f"No report for the last {period}"
+        if unreported[row] == len(latest):
+            past = f"No report for the last {period}, so its own past is carried forward"
         elif 0 < cases < (least := projection.study.report.hide_counts_below):
             past = f"Under {least:,} cases in the last {period}"
         else:
             past = f"{counted(cases, 'case') if cases else 'No case'} in the last {period}"
-        if not cases and allocation.treated[row] and sources[row] not in (-1, row):
+        if 0 < unreported[row] < len(latest):
+            past += f", with no report for {counted(unreported[row], calendar.unit)}"
+        if (
+            not (cases or unreported[row])
+            and allocation.treated[row]
+            and sources[row] not in (-1, row)
+        ):
             past += f", but exposed to {names[sources[row]]}"
         ahead = counted(expected[row], "case") if expected[row] >= 1 else "Less than one case"
         sentences = [
             f"{past}. {ahead} expected in {calendar.span(calendar.days_in(projection.horizon))}: "
             f"{_against_nation(rates[row])} the national rate.",
+            row in backlogs
+            and f"Its rank rests on a suspected backlog of {backlogs[row]:%Y-%m-%d}.",
             ages[row],
             verdicts.get(row),
             rule and allocation.treated[row] and f"Ranked by {rule.label.lower()}.",

@@ -11,15 +11,18 @@ from epiweave.control.arrivals import likely_sources
 from epiweave.control.budget import (
     Allocation,
     allocate,
+    assumed_measure,
     costs_of,
     forced_and_barred,
     poor_aim,
+    spend_budget,
     with_default_amount,
 )
 from epiweave.control.plan import describe_plan
 from epiweave.control.projection import Hindcast, Projection, rounded
 from epiweave.control.reasons import reasons_for
 from epiweave.control.transmission_model import LEVEL
+from epiweave.core.adjustments import adjust, named
 from epiweave.core.arrays import Floats, Ints
 from epiweave.core.calendars import DAILY, Calendar
 from epiweave.core.notices import Notice, notices_in, recorded
@@ -134,9 +137,18 @@ def recommended_order(
     return _order(known, averted_each, rule, study)[: None if has_cases else 0]
 
 
+def following(rule: Strategy | None, known: Panel, study: Study) -> dict[str, Any]:
+    """The parts of the `Evidence` by which the recommendation follows a simple rule, if it does."""
+    if rule is None:
+        return {}
+    return {"follows": rule, "adjusted": adjust(known).panel.last_interval(study.windows)}
+
+
 def _order(known: Panel, averted_each: Floats, rule: Strategy | None, study: Study) -> Ints:
     recent, costs = known.last_interval(study.windows), costs_of(known.population, study.budget)
-    evidence = Evidence(recent, study.seed, benefit=averted_each / costs, follows=rule)
+    evidence = Evidence(
+        recent, study.seed, benefit=averted_each / costs, **following(rule, known, study)
+    )
     return np.asarray(STRATEGIES["recommended"].order(evidence))
 
 
@@ -158,23 +170,19 @@ def _chance_of_listing(
     """The share of predictive samples that, had they been known, would list each locality."""
     panel, budget = projection.forecaster.panel, projection.study.budget
     forced, barred = forced_and_barred(panel.localities, budget)
-    chance = np.zeros(len(order))
+    times_listed = np.zeros(len(order))
     if len(allocation.chosen) > len(forced):
-        rows, costs = (
-            order[len(forced) : len(order) - len(barred)],
-            costs_of(panel.population, budget),
-        )
+        costs = costs_of(panel.population, budget)
         usual = projection.model.expected[projection.intervention.delay :].sum(axis=0)
-        benefit = (samples * (projection.averted_each / np.where(usual > 0, usual, 1) / costs))[
-            :, rows
-        ]
-        queues = rows[np.argsort(-benefit, axis=1, kind="stable")]
-        left = (
-            allocation.amount - costs[forced].sum() - costs[queues].cumsum(axis=1) + costs[queues]
-        )
-        chance = np.bincount(queues[left > 0], minlength=len(order)) / len(samples)
-    chance[forced] = 1
-    return chance
+        each_case = projection.averted_each / np.where(usual > 0, usual, 1) / costs
+        others = order[len(forced) : len(order) - len(barred)]
+        for cases in samples:
+            # Ties keep the order of the list.
+            ranked = others[np.argsort(-(cases * each_case)[others], kind="stable")]
+            queue = np.concatenate([order[: len(forced)], ranked])
+            times_listed[queue] += spend_budget(costs[queue], allocation.amount, budget) > 0
+    times_listed[forced] = len(samples)
+    return times_listed / len(samples)
 
 
 def _prefixes(order: Ints) -> Floats:
@@ -189,9 +197,12 @@ def _notices(
     from epiweave.forecast.nowcast.forecasting import notices_of
 
     yield from notices_of(projection.forecaster)
+    if resting := [row for row in allocation.chosen if row in projection.adjusted.recent_backlogs]:
+        yield Notice("rank_on_backlog", named(resting, recent))
     if not np.nansum(recent.counts):
         yield Notice("no_recent_cases", {"since": f"{recent.dates[0]:%Y-%m-%d}"})
         return
+    yield from assumed_measure(projection.study.budget)
     if not len(allocation.chosen):
         yield Notice("nobody_affordable")
     if projection.forecaster.fell_back:

@@ -30,6 +30,7 @@ OUTCOMES = ["averted", "lower", "upper", "share_averted", "projected"]
 @dataclass(frozen=True)
 class TransmissionModel:
     panel: Panel
+    """With the adjusted counts."""
     expected: Floats
     """The forecast, by step and locality."""
     spread: Spread
@@ -123,7 +124,7 @@ class TransmissionModel:
 
     @cached_property
     def _path(self) -> Floats:
-        known = np.nan_to_num(self.panel.counts[-len(self._lags) :])
+        known = self.panel.counts[-len(self._lags) :]
         before_start = np.zeros((len(self._lags) - len(known), known.shape[1]))
         return np.vstack([before_start, known, self.expected])
 

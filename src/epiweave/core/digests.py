@@ -22,6 +22,8 @@ def panel_digest(panel: Panel) -> str:
     """Of all that a fit sees. A locality's name is no part of that."""
     grids = [panel.counts, *panel.covariates.values()]
     grids += [] if panel.census is None else [panel.people()]
+    if panel.silences is not None and panel.silences.any():
+        grids.append(panel.silences.astype(float))
     if groups := panel.groups:
         grids += [groups.counts] + ([] if groups.contacts is None else [groups.contacts])
     return digest(

@@ -33,6 +33,15 @@ _TOO_SURE = (
     "90% intervals held only {coverage_90:.0%} of past outcomes, so read them as too narrow."
 )
 _WARNINGS = {
+    # The last counts
+    "not_reported": (
+        "Not reported for the last date: {names}. Each is carried forward from its own past."
+    ),
+    "suspected_backlog": (
+        "A recent count looks like a backlog, and only a tenth of its excess counts: {names}. If "
+        "those cases are new, the locality's forecast and rank are too low."
+    ),
+    "rank_on_backlog": "On the list, the rank rests partly on such a backlog: {names}.",
     # A window's fit
     "ran_off": (
         "The fit did not converge: {parameters} parameters ran off or are left open by the data. "
@@ -87,6 +96,10 @@ _WARNINGS = {
         "aimed no better than one drawn by lot."
     ),
     # The recommendation
+    "measure_assumed": (
+        "The advice is to restrict, not to vaccinate, only because the budget is in {unit} and "
+        "names no measure. Set `budget.measure` to `vaccination` or `restriction`."
+    ),
     "no_recent_cases": "No case has been reported since {since}, so no locality is recommended.",
     "short_past": (
         "There are too few counts yet to learn from, so the list falls back on a simple rule: "
@@ -150,8 +163,8 @@ class Notice:
 
 
 def recorded(notices: Iterable[Notice]) -> dict[str, list[Any]]:
-    """The keys under which a JSON result holds its notices."""
-    notices = list(notices)
+    """The keys under which a JSON result holds its notices. Who has not reported comes first."""
+    notices = sorted(notices, key=lambda notice: notice.code != "not_reported")
     return {
         "warnings": [str(notice) for notice in notices if notice.severity == "warning"],
         "notices": [

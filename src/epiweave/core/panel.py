@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
-from epiweave.core.arrays import Floats
+from epiweave.core.arrays import Bools, Floats
 from epiweave.core.calendars import Calendar
 from epiweave.core.errors import InputError
 
@@ -60,6 +60,8 @@ class Panel:
     groups: Groups | None = None
     census: pd.DataFrame | None = None
     """Populations by date, by group or by both: a row for each date, locality and group in turn."""
+    silences: Bools | None = None
+    """Shaped like `counts`: the zeros that probably stand for no report."""
 
     @property
     def calendar(self) -> Calendar:
@@ -95,6 +97,7 @@ class Panel:
             self,
             dates=dates,
             counts=self.counts[steps],
+            silences=None if self.silences is None else self.silences[steps],
             localities=localities,
             covariates=covariates,
             links=_until(self.links, dates),

@@ -1,7 +1,7 @@
 """What each strategy's list would have held of the next cases, had it been made at past dates."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,8 @@ import pandas as pd
 from epiweave.control import arrivals
 from epiweave.control.impact import horizon
 from epiweave.control.projection import Hindcast, Projection
-from epiweave.control.recommendation import Recommendation, recommend, unit_of
+from epiweave.control.recommendation import Recommendation, following, recommend, unit_of
+from epiweave.control.spending import spend
 from epiweave.core.arrays import Floats, Ints
 from epiweave.core.panel import Panel
 from epiweave.evaluate.origins import Prediction, paired_interval, score
@@ -33,14 +34,20 @@ class RankedList:
     costs: Floats
     order: Ints | None
     """None for the best possible one, which only the outcome tells."""
+    in_part: bool = True
+    """Whether its last locality may count in part."""
 
     def scores(self, observed: Floats) -> Iterator[dict[str, Any]]:
-        cases = np.nansum(observed, axis=0)
-        if cases.sum() < LEAST_CASES:
+        """Among the localities that reported, each by the mean of its known counts."""
+        if (total := np.nansum(observed)) < LEAST_CASES:
             return
+        known_steps = np.sum(~np.isnan(observed), axis=0)
+        cases = np.nansum(observed, axis=0) / np.maximum(known_steps, 1)
         order = np.argsort(-cases / self.costs) if self.order is None else self.order
-        about = {"strategy": self.strategy, "unit": self.unit, "cases": int(cases.sum())}
-        for budget, share in zip(BUDGETS, reach(order, self.costs, cases, BUDGETS), strict=True):
+        order = order[known_steps[order] > 0]
+        shares = reach(order, self.costs, cases, BUDGETS, in_part=self.in_part)
+        about = {"strategy": self.strategy, "unit": self.unit, "cases": int(total)}
+        for budget, share in zip(BUDGETS, shares, strict=True):
             yield about | {"budget": budget, "reach": share}
 
 
@@ -51,8 +58,9 @@ class ArrivalForecast:
     """By locality; NaN where there are cases already."""
 
     def scores(self, observed: Floats) -> Iterator[dict[str, Any]]:
-        free = np.flatnonzero(~np.isnan(self.probability))
-        stated, arrived = self.probability[free], np.nansum(observed, axis=0)[free] > 0
+        cases = observed.sum(axis=0)
+        free = np.flatnonzero(~np.isnan(self.probability) & ~np.isnan(cases))
+        stated, arrived = self.probability[free], cases[free] > 0
         row: dict[str, Any] = {"stated": stated, "arrived": arrived}
         if 0 < arrived.sum() < len(free):
             both = stated, arrivals.gravity_pull(self.known, free)
@@ -60,10 +68,18 @@ class ArrivalForecast:
         yield row
 
 
-def reach(order: Ints, costs: Floats, cases: Floats, budgets: tuple[float, ...]) -> Floats:
-    """The share of the cases within each share of the costs. The last locality counts in part."""
-    spent, held = (np.r_[0, values[order].cumsum()] / values.sum() for values in (costs, cases))
-    return np.interp(budgets, spent, held)
+def reach(
+    order: Ints, costs: Floats, cases: Floats, budgets: tuple[float, ...], *, in_part: bool = True
+) -> Floats:
+    """Of the localities in `order`: the share of their cases within each share of their costs."""
+    costs, cases = costs[order], cases[order]
+    spent = [spend(costs, budget * costs.sum(), in_part=in_part) for budget in budgets]
+    return np.array(spent) @ (cases / costs) / cases.sum()
+
+
+def _in_part(study: Study, unit: str) -> bool:
+    """Only a budget of people passes localities over, so only its record does."""
+    return not (unit == "people" and study.budget.people)
 
 
 def score_lists(panel: Panel, hindcasts: list[Hindcast], study: Study) -> pd.DataFrame:
@@ -76,10 +92,11 @@ def score_lists(panel: Panel, hindcasts: list[Hindcast], study: Study) -> pd.Dat
             orders = {name: strategy.order(evidence) for name, strategy in STRATEGIES.items()}
             orders[FORECAST] = orders["recommended"]
             if rule := rules[unit][hindcast.steps]:
-                orders["recommended"] = orders[rule.name]
+                by_rule = replace(evidence, **following(rule, known, study))
+                orders["recommended"] = STRATEGIES["recommended"].order(by_rule)
             for name, order in orders.items():
                 if order is not None:
-                    yield RankedList(name, unit, costs, order)
+                    yield RankedList(name, unit, costs, order, _in_part(study, unit))
             yield RankedList(HINDSIGHT, unit, costs, None)
 
     return _as_record(_score_hindcasts(panel, hindcasts, study, lists))
@@ -97,7 +114,8 @@ def rules_followed(
     def lists(hindcast: Hindcast, known: Panel) -> Iterator[RankedList]:
         evidence, costs = _evidence(hindcast, known, study, unit)
         for name in ("recommended", *SIMPLE_RULES):
-            yield RankedList(name, unit, costs, STRATEGIES[name].order(evidence))
+            order = STRATEGIES[name].order(evidence)
+            yield RankedList(name, unit, costs, order, _in_part(study, unit))
 
     rows = _score_hindcasts(panel, [] if study.budget.severity else hindcasts, study, lists)
     reaches = at_a_tenth(_as_record(rows), unit)

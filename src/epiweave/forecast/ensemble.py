@@ -19,19 +19,24 @@ from each locality's weekday habit over the last 10 weeks.
 """
 
 from collections.abc import Collection, Iterator
-from functools import cache
+from functools import cache, cached_property
 from math import ceil
 
 import numpy as np
+from scipy.sparse import csr_array
 
+from epiweave.core.adjustments import Adjusted
 from epiweave.core.arrays import Floats, Ints
+from epiweave.core.contacts import contacts_of
 from epiweave.core.panel import Panel
+from epiweave.forecast.arrivals import chance_of_arrival, with_arrivals
 from epiweave.forecast.dispersion import FIRST_DISPERSION, Dispersion, fit_dispersion
-from epiweave.forecast.features import features_at
+from epiweave.forecast.features import TINY, features_at
 from epiweave.forecast.history import HORIZONS, History
+from epiweave.forecast.locality_order import in_order_of_ids
 from epiweave.forecast.members import MEMBERS, Members, TrainingSample, train_members
 from epiweave.forecast.national_growth import NationalGrowth
-from epiweave.forecast.samples import by_step, draw_samples, extended
+from epiweave.forecast.samples import PeopleLeft, by_step, draw_samples, extended
 from epiweave.forecast.weekdays import weekdays_of
 from epiweave.study.forecast import ForecastSettings
 
@@ -54,7 +59,8 @@ class Ensemble:
         self.panel, self.settings = panel, settings
         self.reported = panel
         """Differs from `panel` where a nowcast has completed the last counts."""
-        self._history = History(panel)
+        ordered, self._rows = in_order_of_ids(panel)
+        self._history = History(ordered)
         self._national = NationalGrowth(self._history)
         self._period = self._history.period
         self._earlier, self._agreed = self, -1
@@ -62,6 +68,15 @@ class Ensemble:
         self._members = cache(self._train)
         self._hindcast = cache(self._make_hindcast)
         self._totals = cache(self._make_totals)
+        self._arrivals = cache(self._make_arrivals)
+        self._contacts = cache(self._make_contacts)
+
+    @cached_property
+    def adjusted(self) -> Adjusted:
+        """The counts that it starts from."""
+        own = self._history.adjusted
+        grids = (grid.take(self._rows, axis=1) for grid in (own.counts, own.steady, own.changes))
+        return Adjusted(self.panel, *grids)
 
     @property
     def fell_back(self) -> bool:
@@ -75,7 +90,16 @@ class Ensemble:
     def expected(self, steps: int, origin: int | None = None) -> Floats:
         """The mean count, by step ahead and locality."""
         means = self._means(steps, self._origin(origin))
-        return means.reshape(-1, means.shape[-1])[:steps]
+        return means.reshape(-1, means.shape[-1])[:steps].take(self._rows, axis=1)
+
+    def arrivals(self, origin: int | None = None) -> Floats:
+        """By locality, the chance of a case within `forecast.days`; NaN where it has cases now."""
+        return self._arrivals(self._origin(origin))[self._rows]
+
+    def contacts(self, origin: int | None = None) -> csr_array:
+        """By target and source: how much the localities meet."""
+        since = self.panel.links_since(max(self._origin(origin) - 1, 0))
+        return self._contacts(since)[self._rows][:, self._rows]
 
     def futures(
         self, steps: int, draws: int, rng: np.random.Generator, origin: int | None = None
@@ -87,11 +111,18 @@ class Ensemble:
         self, ends: Collection[int], draws: int, rng: np.random.Generator, origin: int | None = None
     ) -> Iterator[tuple[int, Floats]]:
         """As `draw_samples`, up to the last of `ends`. It spares drawing the days between them."""
+        left = PeopleLeft(self._people(self._origin(origin))[self._rows])
+        for end, counts in self._stretches(ends, draws, rng, origin):
+            yield end, left.take(counts)
+
+    def _stretches(
+        self, ends: Collection[int], draws: int, rng: np.random.Generator, origin: int | None
+    ) -> Iterator[tuple[int, Floats]]:
         origin, steps = self._origin(origin), max(ends, default=0)
         weekdays = weekdays_of(self._history.counts[:origin], self._period)
         means, spread = self._means(steps, origin), self.spread(origin)
         for end, counts in draw_samples(means, spread, weekdays, draws, rng, ends):
-            yield end, counts
+            yield end, counts.take(self._rows, axis=1)
             if end == steps:
                 return
 
@@ -102,7 +133,8 @@ class Ensemble:
         origin = self._origin(origin)
         totals = self._means(periods * self._period, origin).sum(axis=1, keepdims=True)
         drawn = draw_samples(totals, self.spread(origin), weekdays_of(totals[:, 0], 1), draws, rng)
-        return (counts for _, counts in drawn)
+        left = PeopleLeft(self._people(origin))
+        return (left.take(counts)[:, self._rows] for _, counts in drawn)
 
     def revised(self, panel: Panel) -> "Ensemble":
         """`fit_ensemble` of other counts for the same localities, first date and covariates.
@@ -140,17 +172,35 @@ class Ensemble:
         return len(self.panel.dates) if origin is None else int(origin)
 
     def _means(self, steps: int, origin: int) -> Floats:
-        periods = ceil(steps / self._period)
+        periods = ceil(max(steps, self._horizon) / self._period)
         totals = extended(self._totals(origin), max(periods + 1, HORIZONS))
-        # An uninhabited place gets next to none, however it is linked.
-        totals = np.minimum(totals, self.panel.population_at(max(origin - 1, 0)).clip(1e-9))
         factors = weekdays_of(self._history.counts[:origin], self._period).factors
-        return by_step(totals, factors)[:periods]
+        means = by_step(totals, factors)[:periods].reshape(-1, len(self._rows))
+        soon = means[: self._horizon].sum(axis=0)
+        means *= with_arrivals(soon, self._arrivals(origin), self._people(origin)) / soon
+        possible = np.array([*map(PeopleLeft(self._people(origin)).take, means)])
+        means = np.where(possible > 0, possible, TINY**2)  # Sampling divides by them.
+        return means.reshape(periods, self._period, -1)[: ceil(steps / self._period)]
+
+    @property
+    def _horizon(self) -> int:
+        return self.panel.calendar.steps_covering(self.settings.days)
+
+    def _people(self, origin: int) -> Floats:
+        return self._history.panel.population_at(max(origin - 1, 0))
+
+    def _make_arrivals(self, origin: int) -> Floats:
+        contacts = self._contacts(self.panel.links_since(max(origin - 1, 0)))
+        return chance_of_arrival(self._history.adjusted.until(origin), contacts, self._horizon)
+
+    def _make_contacts(self, since: int) -> csr_array:
+        return contacts_of(self._history.panel.during(slice(since + 1)))
 
     def _make_totals(self, origin: int) -> Floats:
         features = features_at(self._history, self._national, origin)
         members = self._members(self._checkpoint(origin))
-        return self._combined(members.predict(features, self._national.fitted(origin)), origin).T
+        totals = self._combined(members.predict(features, self._national.fitted(origin)), origin)
+        return totals.T + self._history.after_towers(origin)
 
     def _combined(self, means: Floats, origin: int) -> Floats:
         return np.einsum("m,m...->...", list(self.weights(origin).values()), means)

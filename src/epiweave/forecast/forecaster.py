@@ -14,6 +14,7 @@ import numpy as np
 from epiweave.core.arrays import Floats
 from epiweave.core.calendars import Calendar
 from epiweave.core.panel import Panel
+from epiweave.forecast.samples import PeopleLeft
 from epiweave.model.design import Design
 from epiweave.model.dynamics import Dynamics, dynamics_after
 from epiweave.model.fit import Fit, fit_panel
@@ -56,7 +57,7 @@ class Forecaster:
 
     def expected(self, steps: int) -> Floats:
         """The count by step and locality, if growth takes its central course."""
-        return self.dynamics(steps).mean()
+        return np.array([*map(self._people_left().take, self.dynamics(steps).mean())])
 
     def dynamics(self, steps: int, rng: np.random.Generator | None = None) -> Dynamics:
         """The steps ahead, at the estimates or, given `rng`, at a draw around them."""
@@ -82,7 +83,14 @@ class Forecaster:
         dynamics = self.dynamics(steps)
         # The fitted overdispersion includes the national noise, which the shocks now bring.
         own = max((1 + dynamics.overdispersion) / np.exp(self.noise**2) - 1, 0)
-        return replace(dynamics, overdispersion=own).run(draws, rng, self.shocks(steps, draws, rng))
+        shocks = self.shocks(steps, draws, rng)
+        futures = replace(dynamics, overdispersion=own).run(draws, rng, shocks)
+        return map(self._people_left().take, futures)
+
+    def _people_left(self) -> PeopleLeft:
+        """A population that the last weeks' cases have already passed is no bound."""
+        people, cases = self.panel.population, np.nansum(self.panel.counts, axis=0)
+        return PeopleLeft(np.where(cases > people, np.inf, people))
 
     def state(self) -> dict[str, Any]:
         """What `restore_forecaster` needs."""

@@ -7,10 +7,10 @@ Nothing that is asked of an origin depends on the counts after it, `outcomes` ap
 from functools import cache, cached_property
 
 import numpy as np
-import pandas as pd
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
+from epiweave.core.adjustments import TELLING_PERIODS, adjust
 from epiweave.core.arrays import Floats, Ints
 from epiweave.core.geography import EARTH_RADIUS_KM, unit_vectors
 from epiweave.core.panel import Panel
@@ -24,7 +24,8 @@ class History:
         self.panel = panel
         self.period = panel.calendar.steps_in_week
         self.year = panel.calendar.steps_in_year
-        self.counts = _fill_unknown(np.maximum(panel.counts, 0), self.period)
+        self.adjusted = adjust(panel)
+        self.counts = self.adjusted.steady
         self._running = np.vstack([np.zeros(len(panel.ids)), self.counts.cumsum(axis=0)])
         self._national = self._running.sum(axis=1)
         self._near = cache(self._make_near)
@@ -47,6 +48,15 @@ class History:
     def national(self, ends: Ints, steps: int) -> Floats:
         """The nation's cases in so many steps before each of `ends`."""
         return self._national[np.maximum(ends, 0)] - self._national[np.maximum(ends - steps, 0)]
+
+    def after_towers(self, origin: int) -> Floats:
+        """Each locality's cases in a period from the kept excess of its towers, which fades.
+
+        The members do not see that excess, so that it moves no other locality.
+        """
+        steps = slice(max(origin - TELLING_PERIODS * self.period, 0), origin)
+        kept = (self.adjusted.counts[steps] - self.counts[steps])[::-1]
+        return 0.5 ** (np.arange(len(kept)) // self.period) @ kept
 
     def outcomes(self, origin: int, localities: Ints) -> Floats:
         """What followed, by locality and period ahead. NaN where a count is unknown."""
@@ -90,13 +100,3 @@ class History:
         other = rows != others
         weights = (1 + distances[other] / extent) ** -float(decay)
         return csr_array((weights, (rows[other], others[other])), shape=(size, size))
-
-
-def _fill_unknown(counts: Floats, period: int) -> Floats:
-    """An unknown count is taken as the mean of the latest period that has known ones."""
-    gappy = np.isnan(counts).any(axis=0)
-    if gappy.any():
-        known = pd.DataFrame(counts[:, gappy])
-        latest = known.rolling(period, min_periods=1).mean().where(known.notna())
-        counts[:, gappy] = known.fillna(latest.ffill().fillna(0))
-    return counts

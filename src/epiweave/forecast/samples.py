@@ -35,6 +35,19 @@ def by_step(totals: Floats, factors: Floats) -> Floats:
     return totals[:, None] * shares / shares.sum(axis=1, keepdims=True)
 
 
+class PeopleLeft:
+    """Keeps the cases of a forecast's steps, added up, within each locality's people."""
+
+    def __init__(self, population: Floats) -> None:
+        self._left = np.ceil(population)
+
+    def take(self, counts: Floats) -> Floats:
+        """As many of the next step's cases as there are people for."""
+        counts = np.minimum(counts, self._left)
+        self._left = self._left - counts
+        return counts
+
+
 def draw_samples(
     means: Floats,
     spread: Dispersion,

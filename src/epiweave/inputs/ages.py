@@ -69,7 +69,7 @@ def counts_by_group(
         own = options.model_copy(update=settled | selecting(origin, spellings.heading, texts))
         found = cases_of(reopen(own, Ledger()), own, gazetteer, period, interval_of)
         grid = found.counts.set_axis(found.counts.index + pd.Timedelta(days=found.shift))
-        counts[:, :, g] = grid.reindex(dates, fill_value=0 if own.absent == "zero" else np.nan)
+        counts[:, :, g] = grid.reindex(dates, fill_value=np.nan if own.absent == "missing" else 0)
     counts[np.isnan(total) & (np.nansum(counts, axis=2) == 0)] = np.nan
     rest = np.nansum(total - counts.sum(axis=2), axis=0)
     if (origin.detected("rolling") or 1) > 1:

@@ -13,7 +13,7 @@ from epiweave.core.arrays import Floats
 from epiweave.core.calendars import DAILY
 from epiweave.core.panel import Groups, Panel
 from epiweave.inputs import ages
-from epiweave.inputs.check import flags
+from epiweave.inputs.check import flags, silences
 from epiweave.inputs.check.empty_places import refuse_cases_without_people
 from epiweave.inputs.check.outlying_dates import StudyPeriod
 from epiweave.inputs.check.repairs import Cases, absorb_negatives
@@ -113,6 +113,8 @@ def assemble(
         reopen = partial(_reopened, opener, gazetteer)
         by_group = ages.counts_by_group(cases, spellings, reopen, origin, gazetteer, interval_of)
     panel, counts_before = _cleaned(cases, by_group, labels, options, places, interval_of, ledger)
+    if options.absent is None:
+        panel = silences.with_suspicions(panel, cases, ledger)
 
     if panel.groups and "contacts" in sections:
         contacts = ages.contact_matrix(table_of("contacts"), labels, counted_in)

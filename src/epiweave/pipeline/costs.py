@@ -57,6 +57,7 @@ EFFORTS = {
     "stage_inputs": Effort(Stage.INPUTS, Cost(0.4, 1e-6), Cost(0, 200)),
     "read_inputs": Effort(Stage.INPUTS),
     "replay_forecast": Effort(Stage.ADVICE, Cost(0.03, 2e-7), Cost(0, 100)),
+    "replay_skipped": Effort(Stage.ADVICE, Cost(1, 3e-5), Cost(0, 300)),
     "draft_recommendation": Effort(Stage.ADVICE, Cost(1, 3e-6), Cost(0, 100)),
     "stage_recommendation": Effort(Stage.ADVICE, *_DRAWING),
     "draw_recommendation": Effort(Stage.ADVICE),

@@ -4,18 +4,13 @@ from typing import Any
 
 import pandas as pd
 
-from epiweave.control.arrivals import FREE_DAYS
 from epiweave.control.recommendation import Recommendation
+from epiweave.core.contacts import FREE_DAYS
 from epiweave.core.words import counted
-from epiweave.evaluate.track_record import HINDSIGHT, at_a_tenth
+from epiweave.evaluate.origins import paired_interval
+from epiweave.evaluate.track_record import HINDSIGHT, LEAST_DATES, at_a_tenth
 from epiweave.report.priority_text import percent, period, shares_covered
 from epiweave.store.priority import Advice
-
-COMPARATORS = {
-    "incidence": "the latest incidence",
-    "cascade": "the cascade",
-    HINDSIGHT: "hindsight",
-}
 
 
 def headline(advice: Recommendation) -> str:
@@ -66,18 +61,32 @@ def mean_reach(record: pd.DataFrame, unit: str) -> pd.DataFrame:
 
 def track_record(record: pd.DataFrame, advice: Recommendation) -> str:
     unit, ahead = advice.summary["record_unit"], _horizon(advice)
-    by_date = at_a_tenth(common_record(record, unit), unit)
+    by_date = at_a_tenth(record, unit).astype(float)
     if by_date.empty:
         return f"There is no track record yet: it takes an earlier list and {ahead} of cases."
     means = by_date.mean()
-    *others, last = (
-        f"{means[key]:.0%} for {name}" for key, name in COMPARATORS.items() if key in means
-    )
-    return (
+    sentences = [
         f"Had you followed this list on {counted(len(by_date), 'earlier date')}, a tenth of the "
-        f"{unit} would have held {means['recommended']:.0%} of the next {ahead}' cases, "
-        f"against {', '.join(others)} and {last}."
-    )
+        f"{unit} would have held {means['recommended']:.0%} of the next {ahead}' cases, against "
+        f"{means['incidence']:.0%} for the latest incidence{_lead(by_date, 'incidence')} and "
+        f"{means[HINDSIGHT]:.0%} for hindsight."
+    ]
+    if "cascade" in by_date:
+        fitted = by_date.dropna(subset="cascade")
+        cascade = f"cascade's list held {fitted['cascade'].mean():.0%}"
+        if len(fitted) < len(by_date):
+            ours = fitted["recommended"].mean()
+            cascade += f" on the {len(fitted):,} of them that it ranked, and this one {ours:.0%}"
+        sentences.append(f"The {cascade}{_lead(fitted, 'cascade')}.")
+    return " ".join(sentences)
+
+
+def _lead(by_date: pd.DataFrame, comparator: str) -> str:
+    """The paired interval, once there are dates enough to give one."""
+    if len(by_date) < LEAST_DATES:
+        return ""
+    low, high = paired_interval(by_date["recommended"], by_date[comparator])
+    return f" (this list's lead: {100 * low:+.1f} to {100 * high:+.1f} points)"
 
 
 def arrivals(table: pd.DataFrame, advice: Recommendation) -> str:

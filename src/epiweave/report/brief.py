@@ -125,7 +125,9 @@ def _about_cascade(page: Page, run: Run) -> str:
     answers, listing = answers_of(run), run.listing
     names = printed_names(page, listing.table, listing.chosen.head(CASCADE_NAMED))
     first = [f"The first are {' · '.join(names)}. Its map is priority.png."] if len(names) else []
-    warnings = [f"Warning: {warning}" for warning in answers.warnings]
+    warnings = [
+        f"Warning: {page.printable(warning, listing.table)}" for warning in answers.warnings
+    ]
     return " ".join([f"{answers.headline}.", answers.finding, *first, *warnings])
 
 
@@ -161,7 +163,14 @@ def _draw_forecast(page: Page, run: Run, left: float, width: float, top: float) 
     keys = charts.FORECAST_KEYS + ([charts.COMPLETED] if past["completed"].notna().any() else [])
     y = page.legend(keys, left, y - CHART_HEIGHT - 34, left + width) - 6
     y = page.paragraph(left, y, words.about_forecast(ahead, run.panel.calendar), width, 7)
-    y = page.paragraph(left, y, " ".join(forecast["warnings"]), width, 7, color=ALERT)
+    y = page.paragraph(
+        left,
+        y,
+        page.printable(" ".join(forecast["warnings"]), run.panel.localities),
+        width,
+        7,
+        color=ALERT,
+    )
     reading = f"{READINGS['forecast']} {charts.events_key(events, dates[0])}"
     page.paragraph(left, y - 3, reading, width, 7, color=MUTED)
 

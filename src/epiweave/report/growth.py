@@ -23,6 +23,7 @@ COLOURS = {
     "no clear change": "#E3E3E0",
     "likely declining": "#B2ABD2",
     "declining": "#6A52A3",
+    "unsure": "#BDB9A8",
     "no estimate": "#FFFFFF",
 }
 NAMED, LISTED, CHARTED_STEPS = 5, 10, 120
@@ -60,11 +61,13 @@ class CurrentGrowth:
         if last.empty:
             return f"There are too few cases or dates to say how the last {self.period} compare."
         row, trends = last.iloc[0], self.localities["trend"]
-        trend = (
-            "show no clear change" if row["trend"] == "no clear change" else f"are {row['trend']}"
-        )
+        unclear = {
+            "no clear change": "show no clear change",
+            "unsure": "seem to fall, but their counts look incomplete",
+        }
+        trend = unclear.get(row["trend"], f"are {row['trend']}")
         sentences = [f"In the last {self.period}, cases in all localities together {trend}."]
-        if row["trend"] != "no clear change" and (pace := doubling(row["doubling_days"])):
+        if row["trend"] not in unclear and (pace := doubling(row["doubling_days"])):
             sentences.append(f"At this pace they {pace}.")
         if pd.notna(row.get("rt")):
             sentences.append(
@@ -77,6 +80,8 @@ class CurrentGrowth:
             f"Cases are growing in {growing} of {len(trends):,} localities, and declining in "
             f"{declining}."
         )
+        if unsure := (trends == "unsure").sum():
+            sentences.append(f"In {unsure:,} the counts do not tell.")
         return " ".join(sentences)
 
     @property
@@ -93,7 +98,8 @@ class CurrentGrowth:
     def reading(self) -> str:
         return (
             "“Growing” and “declining” have a chance of 90% or more, and “likely” one of 75%. A "
-            "locality with few cases is drawn towards the nation's trend."
+            "locality with few cases is drawn towards the nation's trend, and is “unsure” if its "
+            "own counts do not show that trend."
         )
 
 
@@ -120,7 +126,8 @@ def draw_growth_map(run: Run) -> Figure:
     page.text(page.left, page.top - 24, about, 8.5, color=MUTED)
     top = page.paragraph(page.left, page.top - 34, present.finding, page.width, 9)
     for warning in summary["warnings"]:
-        top = page.paragraph(page.left, top, warning.replace("`", ""), page.width, 8, color=ALERT)
+        text = page.printable(warning, table).replace("`", "")
+        top = page.paragraph(page.left, top, text, page.width, 8, color=ALERT)
     sizes = table["trend"].value_counts()
     keys = [Key(f"{t.capitalize()} ({sizes[t]:,})", c) for t, c in COLOURS.items() if t in sizes]
     top = page.legend(keys, page.left, top - 14) - 10

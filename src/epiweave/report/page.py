@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
+import pandas as pd
 from matplotlib import font_manager
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -121,6 +122,15 @@ class Page:
         """Whether the font has all the letters, which would otherwise come out as boxes."""
         font = font_manager.get_font(font_manager.findfont(FontProperties()))
         return all(font.get_char_index(ord(letter)) for letter in "".join(text.split()))
+
+    def printable(self, text: str, localities: pd.DataFrame) -> str:
+        """With the id in the place of each locality's name that the font lacks letters for."""
+        if not self.can_print(text):
+            names = localities.set_index("locality")["name"].dropna()
+            for locality, name in names.sort_values(key=lambda each: -each.str.len()).items():
+                if name in text and not self.can_print(name):
+                    text = text.replace(name, locality)
+        return text
 
 
 @lru_cache(maxsize=10_000)

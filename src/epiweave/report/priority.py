@@ -92,7 +92,7 @@ def write_heading(page: Page, printed: PrintedList, run: Run, size: float = 22) 
 
 
 def write_warnings(page: Page, printed: PrintedList, top: float) -> float:
-    if not (warnings := printed.warnings):
+    if not (warnings := [page.printable(warning, printed.table) for warning in printed.warnings]):
         return top
     size, indent = 8, 68
     wrapped = [page.wrap(warning, page.width - indent - 6, size) for warning in warnings]

@@ -5,6 +5,7 @@ from textwrap import fill
 
 import pandas as pd
 
+from epiweave.core.notices import Notice
 from epiweave.core.words import counted
 from epiweave.report import advice_text
 from epiweave.report.answers import on_both_lists
@@ -46,11 +47,16 @@ def summarise_advice(run: Run, record: pd.DataFrame) -> Iterator[str]:
         f"{len(advice.table):,} localities.",
         simulated=study.is_simulated,
     )
+    yield from (_told(notice) for notice in advice.notices if notice.code == "not_reported")
     yield advice_text.headline(advice) + (":" if len(advice.chosen) else ".")
     yield from (f"  {row.rank}. {row.name}" for row in advice.chosen.head(NAMED).itertuples())
     yield _wrapped(advice_text.track_record(record, advice))
-    yield from (_wrapped(f"{n.severity.capitalize()}: {n}") for n in advice.notices)
+    yield from (_told(notice) for notice in advice.notices if notice.code != "not_reported")
     yield f"The recommended map is {run.layout.recommended_map}"
+
+
+def _told(notice: Notice) -> str:
+    return _wrapped(f"{notice.severity.capitalize()}: {notice}")
 
 
 def _wrapped(sentence: str) -> str:

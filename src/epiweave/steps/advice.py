@@ -12,19 +12,31 @@ from epiweave.store.layout import Layout
 from epiweave.store.run import Run
 from epiweave.store.small_counts import hide_in_list
 from epiweave.study import Study
+from epiweave.study.schema import MOST_WINDOWS
 
 
 def replay_forecast(study: Study, inputs: Layout, outputs: Layout, window: int) -> None:
     """Hindcast the cases averted and the arrivals, from the counts up to a window's end."""
     run = Run(study, inputs)
-    steps = len(run.window(window).known.dates)
-    hindcast = Projection(run.past_forecaster, for_recommending(study, run.panel), steps).hindcast
-    columns = {
-        "locality": run.panel.ids,
-        "averted": hindcast.averted_each,
-        "arrival": hindcast.arrival,
-    }
-    run.write(outputs.replay(window), pd.DataFrame(columns))
+    run.write(outputs.replay(window), _hindcast(run, len(run.window(window).known.dates)))
+
+
+def replay_skipped(study: Study, inputs: Layout, outputs: Layout) -> None:
+    """The same at the end of each window that `windows.skip` leaves out."""
+    run = Run(study, inputs)
+    interval = study.windows.interval(run.panel.step_days)
+    origins = range(interval, len(run.window(1).known.dates), interval)[-MOST_WINDOWS:]
+    tables = [_hindcast(run, steps).assign(steps=steps) for steps in origins]
+    table = pd.concat(tables) if tables else pd.DataFrame()
+    run.write(outputs.skipped_hindcasts, table.reindex(columns=Layout.skipped_hindcasts.required))
+
+
+def _hindcast(run: Run, steps: int) -> pd.DataFrame:
+    study = for_recommending(run.study, run.panel)
+    hindcast = Projection(run.past_forecaster, study, steps).hindcast
+    return pd.DataFrame(
+        {"locality": run.panel.ids, "averted": hindcast.averted_each, "arrival": hindcast.arrival}
+    )
 
 
 def replay_impact(study: Study, inputs: Layout, outputs: Layout, window: int) -> None:
@@ -46,6 +58,7 @@ def recommend_localities(
     study, hindcasts = for_recommending(study, run.panel), latest.hindcasts()
     projection = Projection(latest.ensemble, study)
     advice = recommend_by_record(projection, hindcasts)
+    run.write(outputs.adjusted_counts, projection.adjusted.table())
     run.write(outputs.spread, projection.model.spread.table(run.panel.ids))
     if projection.groups is not None:
         run.write(outputs.recommended_groups, projection.groups)

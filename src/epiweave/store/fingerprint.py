@@ -32,6 +32,7 @@ _FILES = [
     Layout.shapes,
     Layout.census,
     Layout.revisions,
+    Layout.silences,
     Layout.recommended_table,
 ]
 

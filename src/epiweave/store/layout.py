@@ -127,6 +127,7 @@ class Layout:
     true_network = ResultFile("simulation/true_network.csv.gz", f"{_EDGES} kind:text")
 
     counts = ResultFile("inputs/counts.csv")
+    silences = ResultFile("inputs/suspected_silences.csv", "date:text locality:text")
     localities = ResultFile("inputs/localities.csv", f"{_PLACE} lon lat")
     shapes = ResultFile("inputs/localities.geojson")
     links = ResultFile("inputs/links.csv", f"?date:text {_EDGES}")
@@ -199,6 +200,12 @@ class Layout:
     budget_summary = ResultFile("control/budget.json")
     track_record = ResultFile(
         "control/track_record.csv", "date:text strategy:text unit:text budget reach cases"
+    )
+    adjusted_counts = ResultFile(
+        "control/adjusted_counts.csv", "date:text locality:text kind:text reported used"
+    )
+    skipped_hindcasts = ResultFile(
+        "control/replays/skipped.csv", "steps:whole locality:text averted arrival"
     )
     spread = ResultFile("control/spread.csv", _EDGES)
     arrivals = ResultFile("control/arrivals.csv", "locality:text probability likely_source:text")

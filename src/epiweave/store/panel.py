@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from epiweave.core.arrays import Floats
+from epiweave.core.arrays import Bools, Floats
 from epiweave.core.digests import panel_digest
 from epiweave.core.panel import Groups, Panel
 from epiweave.store.files import (
@@ -25,8 +25,9 @@ from epiweave.study import Study
 
 
 def panel_paths(layout: Layout) -> list[Path]:
-    """The files that hold a panel. Only the first two are in every study."""
+    """The files that hold a panel. Only the first two are in every folder."""
     optional = [
+        layout.silences,
         layout.links,
         layout.covariates,
         layout.contacts,
@@ -40,6 +41,7 @@ def write_panel(panel: Panel, layout: Layout, *, simulated: bool) -> None:
     write_grid(pd.DataFrame({"date": panel.dates}), panel.ids, panel.counts, layout.counts)
     write_table(panel.localities, layout.localities, simulated=simulated)
     write_table(panel.national(), layout.national_series, simulated=simulated)
+    write_table(_silences_table(panel), layout.silences, simulated=simulated)
     optional = {
         layout.links: panel.links,
         layout.covariates: _covariate_table(panel),
@@ -76,15 +78,32 @@ def read_panel(layout: Layout) -> Panel:
             None if pairs is None else pairs["contacts"].to_numpy(float).reshape(len(labels), -1)
         )
         groups = Groups(labels, grid, contacts)
+    localities = read_table(layout.localities)
     return Panel(
         dates,
         counts,
-        read_table(layout.localities),
+        localities,
         _covariate_grids(read_table(layout.covariates)) if layout.covariates.exists() else {},
         read_dated(layout.links),
         groups,
         census,
+        _silences_grid(read_dated(layout.silences), dates, pd.Index(localities["locality"])),
     )
+
+
+def _silences_table(panel: Panel) -> pd.DataFrame:
+    step, place = np.nonzero(np.zeros((0, 0)) if panel.silences is None else panel.silences)
+    return pd.DataFrame({"date": panel.dates[step], "locality": panel.ids[place]})
+
+
+def _silences_grid(
+    table: pd.DataFrame | None, dates: pd.DatetimeIndex, ids: pd.Index
+) -> Bools | None:
+    if table is None or table.empty:
+        return None
+    grid = np.zeros((len(dates), len(ids)), bool)
+    grid[dates.get_indexer(table["date"]), ids.get_indexer(table["locality"])] = True
+    return grid
 
 
 def read_dated(path: Path) -> pd.DataFrame | None:

@@ -11,7 +11,7 @@ from epiweave.control.budget import costs_of, with_default_amount
 from epiweave.control.impact import forecaster_for, projection_settings
 from epiweave.control.priority import warnings_about_fit
 from epiweave.control.projection import Hindcast
-from epiweave.control.recommendation import unit_of
+from epiweave.control.recommendation import following, unit_of
 from epiweave.control.strategies import rank_strategies
 from epiweave.core.arrays import Floats
 from epiweave.core.digests import digest, panel_digest
@@ -129,8 +129,13 @@ class Window:
         )
 
     def hindcasts(self, *, with_fits: bool = False) -> list[Hindcast]:
-        """Of the windows before this one."""
-        return [self.run.window(number)._hindcast(with_fits) for number in range(1, self.number)]
+        """Of the windows before this one, and first of those that `windows.skip` leaves out."""
+        hindcasts = []
+        if self.run.study.windows.skip:
+            for steps, rows in read_table(self.run.layout.skipped_hindcasts).groupby("steps"):
+                hindcasts.append(Hindcast(int(steps), *rows[HINDCAST_COLUMNS].to_numpy(float).T))
+        earlier = (self.run.window(number) for number in range(1, self.number))
+        return hindcasts + [window._hindcast(with_fits) for window in earlier]
 
     def _hindcast(self, with_fits: bool) -> Hindcast:
         averted_each, arrival = (
@@ -196,9 +201,8 @@ class Window:
         costs = costs_of(people, with_default_amount(study.budget, self.known.localities))
         benefit = None if self.averted_each is None else self.averted_each / costs
         ranking = self.ranking if self.files.ranking.is_file() else pd.DataFrame()
-        return rank_strategies(
-            self.recent, ranking, study.seed, impact, benefit=benefit, follows=self.rule
-        )
+        by_rule = following(self.rule, self.known, study)
+        return rank_strategies(self.recent, ranking, study.seed, impact, benefit=benefit, **by_rule)
 
     def rows_in(self, path: Path) -> pd.DataFrame | None:
         """A table's rows about this window; None if their step has not run for it."""

@@ -28,6 +28,8 @@ class Evidence:
     """The cases that the study's measure is expected to avert, for each unit of the budget."""
     follows: "Strategy | None" = None
     """A simple rule that has done clearly better than `benefit` on this study."""
+    adjusted: Panel | None = None
+    """`recent`, with silences carried forward and backlogs weighed down, for that rule to rank."""
 
     @cached_property
     def by_id(self) -> Ints:

@@ -93,8 +93,9 @@ class CasesOptions(DatedOptions):
     """How the file writes a count that is unknown, such as `["", NA]`. These are not zeros."""
     zero: tuple[str, ...] = ()
     """How else the file writes no cases, such as `["", "-"]`."""
-    absent: Literal["zero", "missing"] = "zero"
-    """What it means that a date and locality have no row."""
+    absent: Literal["zero", "missing"] | None = None
+    """What it means that a date and locality have no row. If not given it is zero, unless the file
+    writes its zeros."""
     suppressed: Suppressed | None = None
     """What `<5` becomes: `missing`, `zero`, `low` (1), `middle` (2) or `high` (4)."""
     repeated: Literal["sum", "first", "last"] | None = None

@@ -24,6 +24,8 @@ NOISE_WEEKS, LEAST_NOISE_STEPS = 4, 8
 class Ratio:
     shape: Floats
     rate: Floats
+    above_one_alone: Floats
+    """As `above_one`, by the series' own counts: not drawn towards the nation."""
 
     @property
     def mean(self) -> Floats:
@@ -37,7 +39,8 @@ class Ratio:
         return gammaincinv(self.shape, level) / self.rate
 
     def at(self, steps: slice, series: slice) -> "Ratio":
-        return Ratio(self.shape[steps, series], self.rate[steps, series])
+        grids = self.shape, self.rate, self.above_one_alone
+        return Ratio(*(grid[steps, series] for grid in grids))
 
 
 def trailing(values: Floats, weights: Floats) -> Floats:
@@ -100,7 +103,8 @@ def ratio_of(counts: Floats, causes: Floats, window: int, noise: Floats) -> Rati
     prior = 1 / np.maximum(variation, np.minimum(apart, MOST_VARIATION**2))
     shape, rate = cases + prior, exposure + prior / nation
     shape[:, -1], rate[:, -1] = cases[:, -1] + NATIONAL_SHAPE, exposure[:, -1] + NATIONAL_SHAPE
-    return Ratio(np.where(informed, shape, np.nan), rate)
+    alone = gammaincc(cases + NATIONAL_SHAPE, exposure + NATIONAL_SHAPE)
+    return Ratio(np.where(informed, shape, np.nan), rate, alone)
 
 
 def _variation(cases: Floats, expected: Floats) -> Floats:

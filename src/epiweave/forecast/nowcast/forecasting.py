@@ -23,15 +23,15 @@ class NowcastEnsemble(Ensemble):
         super().__init__(nowcaster.completed, settings)
         self.nowcaster, self.reported = nowcaster, nowcaster.reported
 
-    def stretches(
-        self, ends: Collection[int], draws: int, rng: np.random.Generator, origin: int | None = None
+    def _stretches(
+        self, ends: Collection[int], draws: int, rng: np.random.Generator, origin: int | None
     ) -> Iterator[tuple[int, Floats]]:
         if origin is not None and origin < len(self.panel.dates):
-            yield from super().stretches(ends, draws, rng, origin)
+            yield from super()._stretches(ends, draws, rng, origin)
             return
         period, first = self.panel.calendar.steps_in_week, 1
         starts = np.nansum(self.nowcaster.draws(period, draws, rng), axis=1) + PSEUDO_COUNT
-        for end, counts in super().stretches(ends, draws, rng, origin):
+        for end, counts in super()._stretches(ends, draws, rng, origin):
             factors = starts ** (1 + min(GAIN * (first + end) / 2 / period, MOST_GAIN))
             yield end, np.floor(counts * factors / factors.mean(axis=0) + rng.random(counts.shape))
             first = end + 1
@@ -41,7 +41,7 @@ def notices_of(forecaster: Ensemble) -> list[Notice]:
     """What must be said of the last counts under a forecast."""
     if isinstance(forecaster, NowcastEnsemble):
         return forecaster.nowcaster.notices
-    return incomplete_end(forecaster.panel)
+    return forecaster.adjusted.notices + incomplete_end(forecaster.panel)
 
 
 def fit_on_nowcast(nowcaster: Nowcaster, settings: ForecastSettings) -> Ensemble:

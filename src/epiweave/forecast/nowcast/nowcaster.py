@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from epiweave.core.adjustments import adjust
 from epiweave.core.arrays import Floats
 from epiweave.core.calendars import Calendar
 from epiweave.core.notices import Notice
@@ -45,9 +46,12 @@ class Nowcaster:
     def has_learnt(self) -> bool:
         return bool(len(self.arriving))
 
-    @property
+    @cached_property
     def notices(self) -> list[Notice]:
         """What a reader of a forecast or a list must know of the counts under it."""
+        return adjust(self.completed).notices + self._notices_of_delay()
+
+    def _notices_of_delay(self) -> list[Notice]:
         if not self.has_learnt:
             return incomplete_end(self.reported)
         calendar = self.reported.calendar

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epiweave.core import geography
+from epiweave.core.adjustments import sustains, towers
 from epiweave.core.arrays import Floats, Ints
 from epiweave.core.calendars import DAYS_IN_WEEK
 from epiweave.inputs.check.repairs import even_shares
@@ -14,7 +15,6 @@ from epiweave.inputs.quality import Ledger
 from epiweave.inputs.text.table import Mask
 
 _BUSY = 10  # cases a step in the whole country, at which a zero is no longer chance
-_BACKLOG_LEAST, _BACKLOG_OVER_MEAN, _BACKLOG_OVER_PEAK, _BACKLOG_MEMORY = 50, 8, 3, 14
 _BREAK_STEPS, _BREAK_CASES = 14, 100
 _WEEKLY_REPORTS, _WEEKLY_CASES = 2, 15
 _SPLIT_STEPS, _SPLIT_NEIGHBOURS = 7, 10
@@ -50,16 +50,12 @@ def treat_backlogs(
     counts: Floats, days: list[str], ids: list[str], interval: int, policy: str, ledger: Ledger
 ) -> None:
     """Flag each count that towers over the steps before it, and that the next does not sustain."""
-    large, usual = (counts >= _BACKLOG_LEAST).any(axis=0), np.zeros(counts.shape)
-    before = pd.DataFrame(counts[:, large]).shift()
-    usual[:, large] = before.rolling(_BACKLOG_MEMORY, min_periods=_BACKLOG_MEMORY // 2).mean()
-    towering = (counts >= _BACKLOG_LEAST) & (counts > _BACKLOG_OVER_MEAN * usual)
+    towering, usual = towers(counts)
     backlogs = [
         (t, i)
         for t, i in np.argwhere(towering).tolist()
-        if counts[t, i] > _BACKLOG_OVER_PEAK * np.nanmax(counts[max(0, t - _BACKLOG_MEMORY) : t, i])
-        and not (
-            counts[t + 1 : min(t + 2, t - t % interval + interval), i] > counts[t, i] / 3
+        if not sustains(
+            counts[t + 1 : min(t + 2, t - t % interval + interval), i], counts[t, i]
         ).any()
     ]
     for t, i in backlogs:

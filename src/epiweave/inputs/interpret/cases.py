@@ -62,7 +62,7 @@ def cases_of(
     interval = interval_of(calendar.step_days)
     own, counts, listed = _new_cases(reports, dated, own, calendar, interval, options)
 
-    counts[~listed] = 0 if options.absent == "zero" else np.nan
+    counts[~listed] = np.nan if options.absent == "missing" else 0
     for locality in gazetteer.ids[~listed.any(axis=0)]:
         ledger.note("never_listed", "the table of cases does not name it", locality)
     dates = pd.to_datetime(own.days, unit="D")

@@ -146,7 +146,7 @@ def _of_versions(
         reports.part,
     )
     place, lines = places[reports.label][firsts(line)], line.max() + 1
-    absent = 0.0 if options.absent == "zero" and not are_totals else np.nan
+    absent = 0.0 if options.absent != "missing" and not are_totals else np.nan
     state, last_day, found = np.full((len(days), lines), np.nan), -np.inf, []
     published = _published(versions.names, quiet, options)
 

@@ -89,7 +89,15 @@ def sums_of(reports: Reports, series: ReportSeries) -> Floats:
     listed = series.add().any(axis=1)
     busy = grid[listed].sum(axis=1).reindex(grid.index).ffill() >= _BUSY
     grid[~listed & busy] = np.nan
-    return grid.ffill().fillna(0).to_numpy()
+    return grid.mask(_missing_rows(reports, series)).ffill().fillna(0).to_numpy()
+
+
+def _missing_rows(reports: Reports, series: ReportSeries) -> NDArray:
+    """Where a series has no row, in a file that has written a zero by then."""
+    listed = series.add() > 0
+    writes_zeros = np.maximum.accumulate((listed & (series.add(reports.count) == 0)).any(axis=1))
+    is_due = np.maximum.accumulate(listed) & (writes_zeros & listed.any(axis=1))[:, None]
+    return is_due & ~listed
 
 
 def _totals_of(reports: Reports, series: ReportSeries, restarts: list[int]) -> Floats:
@@ -115,6 +123,13 @@ def from_rolling_sums(
     if (cases[0] != sums[0]).any():
         detail += f". They begin midway, so how each sum is shared among its {unit}s is a guess"
     origin.note("rolling_sums", detail)
+    for column, missing in enumerate(_missing_rows(reports, series).T):
+        if missing.any():
+            detail = "no row, in a file that writes its zeros; the sum before is carried forward"
+            latest = iso(series.days[missing][-1])
+            origin.ledger.note(
+                "not_reported", detail, series.names[column], latest, cells=missing.sum()
+            )
     origin.ledger.note(
         "file_total", "the new cases behind the file's rolling sums", cases=cases.sum()
     )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epiweave.control.budget import doses_for, find_localities
+from epiweave.control.spending import LEAST_LEFT
 from epiweave.core.arrays import Floats, Ints
 from epiweave.core.calendars import Calendar
 from epiweave.network.backbone import Sieve
@@ -76,6 +77,7 @@ def _study(run: Run) -> Block:
             "include": find_localities(budget.include, panel.localities, "include"),
             "exclude": find_localities(budget.exclude, panel.localities, "exclude"),
             "dosesPerPerson": budget.vaccination.doses_per_person,
+            "leastLeft": LEAST_LEFT,
         },
         "colours": {
             "shades": study.report.shades,

@@ -1,4 +1,4 @@
-// Spend a budget along a ranking, by the rules of `epiweave.control.budget.allocate`.
+// Spend a budget along a ranking, by the rule of `epiweave.control.spending`.
 
 function costOf(row, unit) {
   if (unit === "doses") return places.doses[row];
@@ -7,20 +7,24 @@ function costOf(row, unit) {
 
 /**
  * The share that is covered of each locality on the list, in the list's order. One with more
- * people than are left is passed over; the last doses go to part of one.
+ * people than are left is passed over, and the list then ends once little is left. The last doses
+ * go to part of one.
  */
 function allocate(order, unit, amount) {
-  const { include, exclude, dosesPerPerson } = study.budget;
+  const { include, exclude, dosesPerPerson, leastLeft } = study.budget;
   const settled = new Set([...include, ...exclude]);
   const queue = order.length ? [...include, ...order.filter((row) => !settled.has(row))] : [];
   const covered = new Map();
   let left = amount;
+  let hasPassedOver = false;
   for (const row of queue) {
+    if (hasPassedOver && left < leastLeft * amount) break;
     const cost = costOf(row, unit);
     const part = unit === "doses" ? left - (left % dosesPerPerson) : 0;
     const spent = cost <= left ? cost : part;
     left -= spent;
     if (spent > 0) covered.set(row, spent / cost);
+    else hasPassedOver = true;
   }
   return covered;
 }
