@@ -60,3 +60,13 @@ def test_an_uninhabited_place_is_read_and_ranked_last(linked):
     links = pairs.to_frame(index=False) if linked else None
     last = epiweave.recommend(counts, places, links=links).iloc[-1]
     assert (last["locality"], last["chosen"]) == ("003", False)
+
+
+def test_in_python_only_what_rests_on_the_people_refuses_a_placeholder():
+    rng = np.random.default_rng(1)
+    places = make_places(6, rng).assign(population=1)
+    counts = make_counts(places, 40, rng)
+    assert len(epiweave.reproduction_number(counts, places).national)
+    for function in epiweave.recommend, epiweave.forecast_cases:
+        with pytest.raises(InputError, match="has a population of 1"):
+            function(counts, places)

@@ -35,7 +35,9 @@ def test_every_command_takes_its_flags_and_demands_no_more(released):
 
 def test_every_study_key_keeps_its_default(released):
     present = interface.study_keys()
-    assert {key: present.get(key) for key in released["study_keys"]} == released["study_keys"]
+    # A missing row is still zero, but for a silence, where that gave a wrong list.
+    defaults = released["study_keys"] | {"cases.absent": "None"}
+    assert {key: present.get(key) for key in defaults} == defaults
     added = present.keys() - released["study_keys"].keys()
     sections = {key.rpartition(".")[0] for key in released["study_keys"]}
     assert not [k for k in added if present[k] == "required" and k.rpartition(".")[0] in sections]

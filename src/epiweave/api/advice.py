@@ -62,6 +62,7 @@ def recommend(
         population=population,
         contacts=contacts,
         options=options,
+        needs_people=True,
         **period,
     )
     if spending.severity and not inputs.panel.groups:

@@ -64,6 +64,7 @@ def forecast_cases(
         localities,
         links=links,
         options=options,
+        needs_people=True,
         population=population,
         covariates=covariate_values,
         covariate_names=[name for name in columns if name not in ("date", "locality")],

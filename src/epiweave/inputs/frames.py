@@ -41,12 +41,13 @@ def panel_from_frames(
     population: pd.DataFrame | None = None,
     contacts: pd.DataFrame | None = None,
     model: ModelSettings | None = None,
+    needs_people: bool = False,
 ) -> Inputs:
     """`cases` has any form that a file may have, or a date index; NaN is a missing count.
 
     `localities` has lon and lat, or is a GeoDataFrame. `interval` is in time steps. `options` takes
     the keys of a study's `cases` section, such as `cumulative`. Columns named `group` and `date`
-    are those of age groups and of changes.
+    are those of age groups and of changes. A forecast `needs_people`, and refuses a placeholder.
     """
     frames = {"cases": cases, "localities": localities, "links": links, "covariates": covariates}
     frames |= {"population": population, "contacts": contacts}
@@ -79,4 +80,13 @@ def panel_from_frames(
     else:
         located = locate_points(opener("localities", plain, ledger).whole(), plain)
     model = model or ModelSettings(covariates=dict.fromkeys(covariate_names, ()))
-    return assemble(located, plain, sections, opener, model, (start, end), lambda _: interval)
+    return assemble(
+        located,
+        plain,
+        sections,
+        opener,
+        model,
+        (start, end),
+        lambda _: interval,
+        needs_people=needs_people,
+    )

@@ -80,10 +80,13 @@ def assemble(
     model: ModelSettings,
     period: StudyPeriod,
     interval_of: Callable[[int], int],
+    *,
+    needs_people: bool = True,
 ) -> Inputs:
     """`sections` has the options of each table that is given.
 
     `interval_of` gives the steps between the ends of windows, from the days in a step.
+    `needs_people` says whether a population that cannot be would spoil the results.
     """
     ledger, options = located[0].origin.ledger, sections["cases"]
     places = places_of(located, localities, with_population="population" not in sections)
@@ -123,7 +126,8 @@ def assemble(
         panel = replace(panel, links=links_of(table_of("links"), gazetteer)).during(slice(None))
     if labels or "date" in census:
         panel = with_census(panel, census, gazetteer, counted_in)
-    refuse_cases_without_people(panel, places, counted_in)
+    if needs_people:
+        refuse_cases_without_people(panel, places, counted_in)
     if "covariates" in sections:
         table, order = table_of("covariates"), sections["covariates"].date_order
         grids = covariates_of(table, model.columns, panel.dates, gazetteer, order)

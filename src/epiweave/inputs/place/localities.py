@@ -158,6 +158,6 @@ def _note_flags(frame: pd.DataFrame, ledger: Ledger) -> None:
         ledger.note("coincident_point", apart, locality)
     for n in np.flatnonzero(nearest > max(_FAR_KM, 20 * np.median(nearest))):
         ledger.note("far_point", f"{nearest[n]:.0f} km from any other; check its position", ids[n])
-    empty = "population 0; taken as uninhabited, and a case in it is refused"
+    empty = "population 0; taken as uninhabited"
     for locality in ids[frame["population"] == 0]:
         ledger.note("no_population", empty, locality)
