@@ -106,6 +106,17 @@ class Fit:
         totals = np.sum(self.parts, axis=(1, 2), where=self.design.observed)
         return dict(zip(COMPONENTS, map(float, totals / totals.sum()), strict=True))
 
+    def at_close_maxima(self) -> list[tuple["Fit", float]]:
+        """The fit at each close maximum, with the odds of that one against this."""
+        return [
+            (
+                Fit(self.design, Solution.restore(self.design, other.state)),
+                other.chance / (1 - other.chance),
+            )
+            for other in self.solution.others
+            if other.state
+        ]
+
     def national_components(self) -> pd.DataFrame:
         """The observed and fitted cases at each date, summed over the cells that were fitted."""
         totals = np.sum(self.parts, axis=1, where=self.design.observed)

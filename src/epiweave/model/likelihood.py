@@ -15,6 +15,8 @@ from epiweave.study.model import COMPONENTS
 
 # Up to this count, log Gamma(y + 1/psi) is a plain sum, which stays exact as psi nears 0.
 SUMMED_COUNTS = 8192
+# Below this, a difference of two such values is lost to rounding.
+LEAST_PSI = 1e-8
 
 
 class Information(NamedTuple):
@@ -110,6 +112,17 @@ class Conditional:
     def count_term(self, departures: Floats) -> float:
         """What the localities' shares leave out of the log-likelihood."""
         return self.likelihood.count_terms.at(self.psi(departures))[0]
+
+    def count_term_by_locality(self, departures: Floats) -> Floats:
+        """Each locality's part in `count_term`, without the factorials."""
+        from scipy.special import gammaln
+
+        cases, classes = self.likelihood.cases, self.likelihood.count_terms.classes
+        units = np.arange(len(classes)).repeat(np.diff(cases.starts))
+        size = 1 / np.maximum(self.psi(departures), LEAST_PSI)[classes[units]]
+        terms = gammaln(cases.counts + size) - gammaln(size) - cases.counts * np.log(size)
+        by_unit = np.bincount(units, terms, len(classes)).astype(float)
+        return self.likelihood.design.by_locality(by_unit)
 
     def differentiate(self, departures: Floats) -> Derivatives:
         psi, count_terms = self.psi(departures), self.likelihood.count_terms

@@ -4,6 +4,7 @@ Each iteration takes a Newton step in the common parameters, and then lets every
 to its own maximum, so that the line search sees the profile likelihood.
 """
 
+from collections.abc import Sequence
 from copy import copy
 
 import numpy as np
@@ -21,6 +22,9 @@ WORTHWHILE_GAIN = 0.01  # for each locality
 MAX_ITERATIONS = 200
 LOCAL_ITERATIONS = 40
 MAX_RETRIES = 6
+WIDE_SPREAD = 2.5  # The standard deviation of the departures, in the log of a rate.
+# A climb is bound for a known maximum once every common parameter is this near to it.
+SAME_MAXIMUM = 0.3
 MAX_STEP, MAX_DECAY_STEP = 3.0, 0.7
 # How far the decay may lie from the anchor: while climbing, and at the end, where the
 # expansion's error, of the order of this cubed, is rounding.
@@ -55,9 +59,18 @@ class Search:
             if gained < WORTHWHILE_GAIN * len(self.departures):
                 break
 
-    def ascend(self, tolerance: float, *, adapt: bool) -> None:
-        """Take Newton steps; if `adapt`, re-estimate the departures' variances between them."""
+    def is_at(self, known: Sequence[Floats]) -> bool:
+        """Whether it has come to one of these maxima, each given by its common parameters."""
+        return any(np.abs(self.common - common).max() < SAME_MAXIMUM for common in known)
+
+    def ascend(self, tolerance: float, *, adapt: bool, known: Sequence[Floats] = ()) -> None:
+        """Take Newton steps; if `adapt`, re-estimate the departures' variances between them.
+
+        It stops short at a `known` maximum.
+        """
         for _ in range(MAX_ITERATIONS):
+            if self.is_at(known):
+                return
             self._anchor_within(ANCHOR_REACH)
             settled = self._adapt_prior() if adapt else True
             common_step, own_step, gain, _ = self._newton()
@@ -76,11 +89,22 @@ class Search:
 
         Unlike the objective, it can be compared between points with different prior variances.
         """
+        return self.objective() - self._cost_of_departures().sum()
+
+    def evidence_by_locality(self) -> Floats:
+        """Each locality's part in the evidence, but for terms that are the same at every point."""
+        shares = self.conditional.climb(self.departures, self.prior.own, 0)[1]
+        count_terms = self.conditional.count_term_by_locality(self.departures)
+        return shares + count_terms - self._cost_of_departures()
+
+    def _cost_of_departures(self) -> Floats:
+        """What each locality loses as they are integrated out; nothing if they have no prior."""
         varying = self.design.varying
+        if not self.prior.own.any():
+            return np.zeros(len(self.departures))
         rows = self.derivatives.expected.rows[:, self.design.shifted.searchsorted(varying)]
-        blocks = self.design.by_locality(rows[:, :, varying])
-        relative = blocks / self.prior.own
-        return self.objective() - np.linalg.slogdet(np.eye(len(varying)) + relative)[1].sum() / 2
+        relative = self.design.by_locality(rows[:, :, varying]) / self.prior.own
+        return np.linalg.slogdet(np.eye(len(varying)) + relative)[1] / 2
 
     def converge(self) -> Solution:
         for _ in range(MAX_RETRIES):
@@ -165,13 +189,15 @@ class Search:
             return 0.0
         best, values = self.conditional.climb(self.departures, self.prior.own, LOCAL_ITERATIONS)
         before = values.sum()
+        # Where the localities differ widely, their other maxima lie further out.
+        reach = np.maximum(1, np.nan_to_num(self.prior.own**-0.5 / WIDE_SPREAD, posinf=1))
         for favoured in range(3):
             for lean in (
                 np.where(component == favoured, 1.0, -3.0),
                 -5.0 * (component == favoured),
             ):
                 starts = best.copy()
-                starts[:, : len(lean)] = lean
+                starts[:, : len(lean)] = lean * reach[: len(lean)]
                 found, reached = self.conditional.climb(
                     starts, self.prior.own, LOCAL_ITERATIONS, best
                 )

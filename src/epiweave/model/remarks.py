@@ -25,7 +25,19 @@ def notices_of(fit: Fit) -> list[Notice]:
         notices.append(Notice("stopped_short"))
     if fit.design.used[DECAY] and fit.decay < max(FLAT_DECAY, 2 * fit.inference.decay_se):
         notices.append(Notice("no_geography", {"decay": fit.decay, "se": fit.inference.decay_se}))
+    if close := [other for other in fit.solution.others if other.is_close]:
+        values = {key: getattr(close[0], key) for key in ("chance", "overlap")}
+        notices.append(Notice("close_maximum", values))
     return notices
+
+
+def maxima_of(fit: Fit) -> list[dict[str, Any]]:
+    """The other maxima, as fit.json has them."""
+    return [
+        {key: value for key, value in vars(other).items() if key != "state"}
+        | {"chance": other.chance, "close": other.is_close}
+        for other in fit.solution.others
+    ]
 
 
 def warnings_of(fit: Fit) -> list[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
+from statistics import NormalDist
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
 
 GAIN_TOLERANCE = 1e-6
 CURVATURE_TOLERANCE = 1e-7
+# Another maximum is close if its chance of being the better one is at least this.
+CLOSE_CHANCE = 0.05
 _SEARCH_KEYS = ("remaining_gain", "least_curvature", "iterations")
 
 
@@ -24,6 +27,32 @@ class Power(NamedTuple):
 
     estimate: float
     log_se: float
+
+
+@dataclass(frozen=True)
+class OtherMaximum:
+    """A lower maximum, whose network differs from that of the best."""
+
+    loglik: float
+    behind: float
+    """How much lower its evidence is."""
+    behind_se: float
+    """From how far the localities disagree, as in the test of Vuong (1989)."""
+    overlap: float
+    """The share of the two networks' weight that both have."""
+    decay: float | None
+    median_phi: float
+    state: Mapping[str, Any] | None = None
+    """What `Solution.restore` needs. Only a close one keeps it."""
+
+    @property
+    def chance(self) -> float:
+        """That it would be the better of the two in another sample of such localities."""
+        return NormalDist().cdf(-self.behind / self.behind_se)
+
+    @property
+    def is_close(self) -> bool:
+        return self.chance >= CLOSE_CHANCE
 
 
 @dataclass(frozen=True)
@@ -39,6 +68,8 @@ class Solution:
     least_curvature: float
     iterations: int
     power: Power | None = None
+    others: tuple[OtherMaximum, ...] = ()
+    """The likeliest first."""
 
     @property
     def is_maximum(self) -> bool:
@@ -46,12 +77,17 @@ class Solution:
 
     def state(self) -> dict[str, Any]:
         """What `restore` needs, in the optimiser's scale."""
-        return {
+        state = {
             "common": self.common,
             "departures": self.departures.T,
             "prior": asdict(self.prior),
             "search": {key: getattr(self, key) for key in _SEARCH_KEYS},
-        } | ({"power": self.power._asdict()} if self.power else {})
+        }
+        if self.power:
+            state["power"] = self.power._asdict()
+        if self.others:
+            state["others"] = [asdict(other) for other in self.others]
+        return state
 
     def mixed(self, design: Design) -> Design:
         """The design at the estimated power of the contact matrix, if there is one."""
@@ -72,6 +108,7 @@ class _Restored(Solution):
         vars(self).update(
             {key: np.nan if at is None else at for key, at in state["search"].items()},
             power=Power(**state["power"]) if "power" in state else None,
+            others=tuple(OtherMaximum(**other) for other in state.get("others", ())),
             common=np.array(state["common"], dtype=float),
             departures=np.reshape(state["departures"], (-1, design.locality_count)).T.copy(),
             prior=Prior(**{key: np.array(values) for key, values in state["prior"].items()}),

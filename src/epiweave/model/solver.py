@@ -1,9 +1,9 @@
 """The search for the best of the likelihood's maxima.
 
 The three components can explain the same cases, so there are many. Several accounts of the
-epidemic are each climbed on a sample of the localities, and the best goes on with all of them.
-
-Four accounts are climbed, and each locality is then retried from six more starts.
+epidemic are each climbed on a sample of the localities. A sample finds the maxima but cannot rank
+them, so every distinct one is climbed on with all localities, each of which is retried from six
+more starts. Only then are they compared.
 """
 
 from dataclasses import replace
@@ -13,6 +13,7 @@ import numpy as np
 from epiweave.core.arrays import Floats
 from epiweave.model.design import DECAY, Design
 from epiweave.model.likelihood import Likelihood
+from epiweave.model.maxima import Summit, other_maxima
 from epiweave.model.newton import ROUGH_GAIN, Search
 from epiweave.model.prior import flat_prior, shrinking_prior
 from epiweave.model.solution import Power, Solution
@@ -23,8 +24,13 @@ SAMPLE_LOCALITIES, SAMPLE_CELLS = 100, 40_000
 # A trend here is the change in the log rate across the window.
 ACCOUNTS: tuple[dict[str, float], ...] = (
     {},
+    # Travel comes late, or only at the very end.
     {"travel.intercept": -8, "travel.trend": 10},
+    {"travel.intercept": -16, "travel.trend": 18},
+    # Travel takes over from spread between localities, or the other way round.
     {"travel.intercept": -2, "travel.trend": 4, "between.trend": -5},
+    {"travel.intercept": 1, "travel.trend": -5, "between.intercept": -4, "between.trend": 4},
+    # Travel brings next to nothing.
     {"travel.intercept": -4},
 )
 # In the log of the power.
@@ -34,17 +40,44 @@ BOUNDS, TOLERANCE, CURVATURE_STEP = (np.log(0.01), np.log(10)), 2e-3, 0.1
 def solve(design: Design) -> Solution:
     # A trial step may overflow; it then scores NaN or -inf, and is refused.
     with np.errstate(all="ignore"):
-        sample = design.sample(
-            max(SAMPLE_LOCALITIES, SAMPLE_CELLS // len(design.dates) // design.group_count)
-        )
-        accounts = ACCOUNTS if design.settings.slopes != "none" else ACCOUNTS[:1]
-        first = Likelihood(sample, FIRST_DECAY)
-        search = max((_explore(first, _start(design, a)) for a in accounts), key=Search.evidence)
-        if sample is not design:
+        summits = _summits(design)
+        best = max(summits, key=lambda summit: summit.evidence)
+        return replace(best.solution, others=other_maxima(design, best, summits))
+
+
+def _summits(design: Design) -> list[Summit]:
+    """Where the sample's maxima lead with all localities."""
+    summits: list[Summit] = []
+    for search in _explore(design):
+        if search.design is not design:
+            known = [summit.solution.common for summit in summits]
             search = Search(design, search.common, search.prior)
-            search.ascend(ROUGH_GAIN, adapt=True)
-        search = _finish(search)
-        return profile_power(search) if estimates_power(design) else search.converge()
+            search.ascend(ROUGH_GAIN, adapt=True, known=known)
+            if search.is_at(known):
+                continue
+        solution = _finish(search).converge()
+        if estimates_power(design):
+            solution = profile_power(search)
+            search = Search(
+                solution.mixed(design), solution.common, solution.prior, solution.departures
+            )
+        summits.append(Summit(solution, search.evidence(), search.evidence_by_locality()))
+    return summits
+
+
+def _explore(design: Design) -> list[Search]:
+    """The distinct maxima that the accounts reach on a sample of the localities, best first."""
+    size = max(SAMPLE_LOCALITIES, SAMPLE_CELLS // len(design.dates) // design.group_count)
+    first = Likelihood(design.sample(size), FIRST_DECAY)
+    found: list[Search] = []
+    for account in ACCOUNTS if design.settings.slopes != "none" else ACCOUNTS[:1]:
+        known = [search.common for search in found]
+        start, prior = _start(design, account), shrinking_prior(design)
+        search = Search(first.design, start, prior, likelihood=first)
+        search.ascend(ROUGH_GAIN, adapt=True, known=known)
+        if not search.is_at(known):
+            found.append(search)
+    return sorted(found, key=Search.evidence, reverse=True)
 
 
 def solve_from(design: Design, start: Solution) -> Solution:
@@ -71,12 +104,6 @@ def _finish(search: Search) -> Search:
         search.prior = flat_prior(search.design)
         search.ascend(ROUGH_GAIN, adapt=False)
         search.retry_localities(adapt=False)
-    return search
-
-
-def _explore(first: Likelihood, start: Floats) -> Search:
-    search = Search(first.design, start, shrinking_prior(first.design), likelihood=first)
-    search.ascend(ROUGH_GAIN, adapt=True)
     return search
 
 
