@@ -77,7 +77,7 @@ def test_topology_is_blank_only_where_it_is_undefined(layout):
     table = pd.read_csv(layout.topology, dtype=str, keep_default_na=False)
     about = ["window", "last_day", "fitted", "converged", "edges"]
     measured = [*MEASURES, *POWER_LAW, *TAIL_TESTS, *NULL_MODEL, "communities_by"]
-    assert list(table.columns) == [*about, *measured, "steady_since", "data"]
+    assert list(table.columns) == [*about, *measured, "switched", "steady_since", "data"]
     assert set(table.pop("steady_since")) == {""}
     assert list(table.edges) == ["", "0", str(len(read_table(layout.window(3).edges)))]
     blank = [list(row.index[row == ""]) for _, row in table.iterrows()]

@@ -36,6 +36,7 @@ rule gather_topology:
     input:
         spans="<results>/inputs/windows",
         measures=each_window("<results>/windows/{window}/topology.json"),
+        fits=each_window("<results>/windows/{window}/fit.json"),
         settings=settings("network"),
     output:
         topology=shown("<results>/topology.csv", "topology", "Network"),

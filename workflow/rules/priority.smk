@@ -124,12 +124,11 @@ rule draft_priorities:
     """The cascade's list: the latest ranking, with its uncertainty and its moves."""
     input:
         **(FINGERPRINT | DRAFT_RECOMMENDATION),
-        network=latest_window(
-            "<results>/windows/{window}/fit.json",
-            "<results>/windows/{window}/edges.csv",
-        ),
+        edges=latest_window("<results>/windows/{window}/edges.csv"),
         last_two_rankings=each_window(
-            "<results>/windows/{window}/ranking.csv", among=slice(-2, None)
+            "<results>/windows/{window}/fit.json",
+            "<results>/windows/{window}/ranking.csv",
+            among=slice(-2, None),
         ),
         topology="<results>/topology.csv",
         doubt="<results>/control/doubt.csv",

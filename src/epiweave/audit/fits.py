@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 from scipy.sparse.linalg import ArpackError, eigs
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from epiweave.audit.curvature import Scale, measure_curvature
 from epiweave.audit.findings import Check, Findings
@@ -20,6 +20,7 @@ from epiweave.study.model import COMPONENTS
 LEAST_CASES = 30
 COMMON_SD, DECAY_SD = 10.0, 5.0
 FLAT_DECAY = 0.3
+CLOSE_CHANCE = 0.05
 LEAST_POWER, MOST_POWER = 0.01, 10
 GAIN_AT_A_MAXIMUM, CURVATURE_AT_A_MAXIMUM = 1e-6, 1e-7
 # The optimiser takes the curvature from a series in the decay, which is good to about this.
@@ -58,6 +59,7 @@ class FitAudit:
                 (self._check_likelihood, files.fit, *model),
                 (self._check_state, files.state, *model[1:]),
                 (self._check_search, files.state, files.fit),
+                (self._check_others, files.fit, files.state, files.rates),
                 (self._check_maximum, files.fit, files.state, *model),
                 (self._check_groups, files.fit, files.state, *model),
             ]
@@ -210,6 +212,24 @@ class FitAudit:
         sds = np.array([fit.locality_sd.get(term, np.inf) for term in self.cells.local_terms])
         precision = (np.diag(scale.to_natural)[scale.local] / sds) ** 2
         check.close("prior.own, from locality_sd,", state.prior.own, precision)
+
+    def _check_others(self, check: Check) -> None:
+        """The other maxima are not searched for again: what is said of them must agree."""
+        fit = self.window.fit
+        if fit.median_phi is not None:  # Earlier releases kept none.
+            check.close("median_phi", fit.median_phi, self.window.rates["phi"].median())
+        if not check.equal("the other maxima", len(fit.other_maxima), len(self.state.others)):
+            return
+        for stated, stored in zip(fit.other_maxima, self.state.others, strict=True):
+            for key in ("loglik", "behind", "behind_se", "overlap", "decay", "median_phi"):
+                check.close(f"another maximum's {key}", stated[key], stored[key])
+            chance = ndtr(-stored["behind"] / stored["behind_se"])
+            check.close("another maximum's chance", stated["chance"], chance, absolute=1e-12)
+            check.holds(stored["behind"] >= 0, "is not at the best of its maxima")
+            check.equal("whether it is close", stated["close"], bool(chance >= CLOSE_CHANCE))
+        warned = any("two maxima" in warning for warning in fit.warnings)
+        due = any(stated["close"] for stated in fit.other_maxima)
+        check.equal("whether a warning says 'two maxima'", warned, due)
 
     def _check_maximum(self, check: Check) -> None:
         """Away from a maximum the curvature may be singular, and says nothing."""

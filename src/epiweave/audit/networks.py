@@ -47,6 +47,19 @@ def check_network(window: OutputWindow, geography: Geography, findings: Findings
         _check_power_law(check, window)
 
 
+def has_switched(window: OutputWindow) -> bool:
+    """Whether another maximum, in this window or the last, undoes most of a jump in phi."""
+    if window.number == 1:
+        return False
+    fits = OutputWindow(window.output, window.number - 1).fit, window.fit
+    if not all(fit.median_phi for fit in fits):
+        return False
+    levels = [[fit.median_phi, *(each["median_phi"] for each in fit.other_maxima)] for fit in fits]
+    before, now = (np.log([phi for phi in phis if phi]) for phis in levels)
+    apart = np.abs(before[:, None] - now)
+    return bool(apart[0, 0] > np.log(1.5) and min(*apart[0], *apart[:, 0]) < apart[0, 0] / 4)
+
+
 def _check_edges(check: Check, window: OutputWindow, geography: Geography, decay: float) -> Floats:
     """Against A, some sources at a time. Gives the sums of its rows."""
     edges, ids, settings = window.edges, window.output.ids, window.output.study.network

@@ -39,14 +39,24 @@ def describe_revision(
     ]
 
 
-def describe_moves(subject: str, before: pd.Series, now: pd.Series) -> list[str]:
-    """Compare two priority sets. Each holds names, indexed by locality."""
+def describe_moves(
+    subject: str, before: pd.Series, now: pd.Series, *, between_maxima: bool = False
+) -> list[str]:
+    """Compare two priority sets. Each holds names, indexed by locality.
+
+    If the fit is `between_maxima`, the two sets may be of different ones.
+    """
     entered, left = now[~now.index.isin(before.index)], before[~before.index.isin(now.index)]
     moves = [
         f"{subject} {verb} {len(names):,}: {_some(names.tolist())}."
         for verb, names in (("gains", entered), ("loses", left))
         if len(names)
     ]
+    if moves and between_maxima:
+        moves.append(
+            "These moves may come from another maximum of the likelihood, and not from a change "
+            "in the epidemic."
+        )
     return moves or [f"{subject} has the same members."]
 
 

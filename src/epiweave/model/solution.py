@@ -37,7 +37,7 @@ class OtherMaximum:
     behind: float
     """How much lower its evidence is."""
     behind_se: float
-    """From how far the localities disagree, as in the test of Vuong (1989)."""
+    """From how far the localities disagree on that."""
     overlap: float
     """The share of the two networks' weight that both have."""
     decay: float | None

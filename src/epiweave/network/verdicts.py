@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiweave.core.arrays import Floats
+from epiweave.core.arrays import Bools, Floats
 from epiweave.core.notices import Notice
 from epiweave.network import scale_free
 from epiweave.study.network import NetworkSettings
@@ -48,15 +48,17 @@ def trends(stretch: pd.DataFrame) -> list[dict[str, Any]]:
 
     Each window holds the counts of the one before, so a measure wanders like a random walk, and a
     line through its levels would find trends that are not there. This regresses its steps instead.
+    A step to another maximum of the likelihood is no change in the epidemic, and is left out.
     """
-    known = [name for name in MEASURES if len(stretch) > 2 and stretch[name].notna().all()]
+    counted = ~_switched(stretch)[1:]
+    known = [name for name in MEASURES if counted.sum() > 1 and stretch[name].notna().all()]
     if not known:
         return []
     from statsmodels.regression.linear_model import OLS
 
     rows = []
     for name in known:
-        steps = np.diff(stretch[name].to_numpy(float))
+        steps = np.diff(stretch[name].to_numpy(float))[counted]
         fit = OLS(steps, np.full(len(steps), 1 / len(steps))).fit()
         lower, upper = fit.conf_int()[0]
         p = fit.pvalues[0] if np.ptp(steps) else float(not steps.any())
@@ -64,6 +66,11 @@ def trends(stretch: pd.DataFrame) -> list[dict[str, Any]]:
             {"measure": name, "change": steps.sum(), "lower": lower, "upper": upper, "p": p}
         )
     return rows
+
+
+def _switched(topology: pd.DataFrame) -> Bools:
+    """The last fit, followed through time, has no such column."""
+    return topology.reindex(columns=["switched"], fill_value=False)["switched"].to_numpy(bool)
 
 
 def theil_sen_slope(values: Floats) -> float:
@@ -90,6 +97,8 @@ def summarise(topology: pd.DataFrame, settings: NetworkSettings) -> dict[str, An
     )
     tested = trends(stretch)
     sentences = [steady_state_sentence(topology, settings)]
+    if switches := topology["window"][_switched(topology)].tolist():
+        sentences.append(_switch_sentence(switches))
     if tested:
         sentences.append(_trend_sentence(tested, len(stretch)))
     if latest["fitted"]:
@@ -132,6 +141,15 @@ def unsteadiness(topology: pd.DataFrame, settings: NetworkSettings) -> Notice | 
     *others, last = (name.replace("_", " ") for name in drifting(topology[-least:], tolerance))
     names = f"{', '.join(others)} and {last} have" if others else f"{last} has"
     return Notice("drifting", {"measures": names, "windows": least})
+
+
+def _switch_sentence(windows: list[int]) -> str:
+    *earlier, last = map(str, windows)
+    names = f"windows {', '.join(earlier)} and {last}" if earlier else f"window {last}"
+    return (
+        f"In {names} another maximum of the likelihood became the best. The network jumps there "
+        "for that reason, which is no change in the epidemic, and counts as no trend."
+    )
 
 
 def _trend_sentence(tested: list[dict[str, Any]], windows: int) -> str:

@@ -44,7 +44,11 @@ def gather_topology(
 ) -> list[str]:
     """Gather the network measures of all windows in one table, and say what they support."""
     run, windows = Run(study, inputs), window or count_windows(inputs.spans)
-    table = tabulate_topology(read_measures(inputs, windows), study.network)
+    rows = [
+        row | {"switched": bool(run.window(number).switch)}
+        for number, row in enumerate(read_measures(inputs, windows), start=1)
+    ]
+    table = tabulate_topology(rows, study.network)
     summary = summarise(table, study.network)
     run.write(outputs.topology, table)
     run.write(outputs.network_summary, summary)

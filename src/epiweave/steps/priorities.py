@@ -32,6 +32,7 @@ def assess_doubt(
         "converged": latest.fit["converged"],
         "draws": found.draws,
         "rank_level": uncertainty.RANK_LEVEL,
+        "close_maxima": found.maxima,
         "sentences": found.notes,
     }
     run.write(outputs.doubt, latest.label(found.table))
@@ -82,7 +83,8 @@ def list_priorities(
 
 def _context(window: Window) -> Context:
     """A step that has not run for this window leaves its columns blank."""
-    files, notices, impact = window.run.layout, [], None
+    files, impact = window.run.layout, None
+    notices = [window.switch] if window.switch else []
     if window.rows_in(files.topology) is None:
         notices.append(Notice("steady_state_untested"))
     elif drift := unsteadiness(
@@ -95,5 +97,6 @@ def _context(window: Window) -> Context:
         impact = rows.set_index("locality")["impact"].reindex(window.known.ids).to_numpy(float)
         notices += [] if rows["converged"].all() else [Notice("impact_not_converged")]
     before = files.window(window.number - 1).ranking
-    previous = read_table(before) if before.is_file() else None
+    # Ranks at another maximum would show its differences as moves.
+    previous = read_table(before) if before.is_file() and not window.switch else None
     return Context(previous, window.rows_in(files.doubt), window.ranks(impact), notices)

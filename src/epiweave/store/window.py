@@ -18,6 +18,7 @@ from epiweave.core.digests import digest, panel_digest
 from epiweave.core.errors import InputError
 from epiweave.core.notices import Notice
 from epiweave.core.panel import Panel
+from epiweave.network.switches import switch_between
 from epiweave.store.files import read_json, read_table
 from epiweave.store.layout import WindowLayout
 from epiweave.store.windows import read_fit, read_transmission
@@ -60,6 +61,17 @@ class Window:
     def fit(self) -> dict[str, Any]:
         """The content of fit.json."""
         return read_json(self.files.fit)
+
+    @cached_property
+    def switch(self) -> Notice | None:
+        """Says so if the best maximum of the likelihood is not that of the window before."""
+        before = self.run.layout.window(self.number - 1).fit
+        return switch_between(read_json(before), self.fit) if before.is_file() else None
+
+    @property
+    def is_between_maxima(self) -> bool:
+        """Whether its list may differ from an earlier run's by the choice of a maximum alone."""
+        return bool(self.switch) or any(each["close"] for each in self.fit.get("other_maxima", ()))
 
     def restore(self) -> "Fit | None":
         return read_fit(self.run.layout, self.run.study, self.number, self.run.panel)

@@ -1,6 +1,7 @@
-"""How far the priority list moves with the fit's parameters and with the backbone's rule."""
+"""How far the priority list moves with the fit's parameters and maxima, and the backbone's rule."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -50,6 +51,8 @@ class Uncertainty:
     """A row for each backbone rule."""
     draws: int
     notes: list[str]
+    maxima: list[dict[str, Any]] = field(default_factory=list)
+    """For each close maximum: its backbone, its priority set, and how many draws are from it."""
 
 
 def assess_doubt(fit: "Fit | None", ranking: pd.DataFrame, study: Study) -> Uncertainty:
@@ -61,7 +64,8 @@ def assess_doubt(fit: "Fit | None", ranking: pd.DataFrame, study: Study) -> Unce
     rank, chosen = _outcome(ranking, ids)
     table = pd.DataFrame({"locality": ids}).reindex(columns=["locality", *UNCERTAINTY_COLUMNS])
 
-    if draws := _rerun_on_draws(fit, study):
+    close = fit.at_close_maxima()
+    if draws := _rerun_on_draws([(fit, 1.0), *close], study):
         ranks, members = (np.array(part) for part in zip(*draws, strict=True))
         tail = (1 - RANK_LEVEL) / 2
         table["draws_share"] = members.mean(axis=0)
@@ -71,7 +75,15 @@ def assess_doubt(fit: "Fit | None", ranking: pd.DataFrame, study: Study) -> Unce
     if len(sets) > 1:
         table["backbones_share"] = np.mean(sets, axis=0)
     table = table.astype({"rank_low": "Int64", "rank_high": "Int64"})
-    return Uncertainty(table, rules, len(draws), _notes(len(draws), rules, study))
+    drawn = np.bincount(
+        _turns([1.0, *(odds for _, odds in close)], len(draws)), None, len(close) + 1
+    )
+    maxima = [
+        _at_other_maximum(other, chosen, study) | {"draws": int(count)}
+        for (other, _), count in zip(close, drawn[1:], strict=True)
+    ]
+    notes = [*_notes(len(draws), rules, study), *map(_note_on_maximum, maxima)]
+    return Uncertainty(table, rules, len(draws), notes, maxima)
 
 
 def other_rules(settings: NetworkSettings) -> list[NetworkSettings]:
@@ -98,14 +110,17 @@ def cascade_cost(edges: pd.DataFrame) -> float:
     return COST_PER_CALL + COST_PER_PATH_AND_EDGE * float(reach) * len(linked) * len(edges)
 
 
-def _rerun_on_draws(fit: "Fit", study: Study) -> list[tuple[Ints, Bools]]:
-    ids, wanted = fit.design.panel.ids, study.doubt.draws
+def _rerun_on_draws(maxima: list[tuple["Fit", float]], study: Study) -> list[tuple[Ints, Bools]]:
+    """The draws are shared among the maxima by their odds."""
+    fits, odds = zip(*maxima, strict=True)
+    ids, wanted = fits[0].design.panel.ids, study.doubt.draws
     if wanted is None and len(ids) > MOST_LOCALITIES_FOR_DRAWS:
         return []
     rng = np.random.default_rng(study.seed)
     outcomes: list[tuple[Ints, Bools]] = []
     spent = 0.0
-    for done in range(MOST_DRAWS if wanted is None else wanted):
+    for done, turn in enumerate(_turns(odds, MOST_DRAWS if wanted is None else wanted)):
+        fit = fits[turn]
         draw = fit.inference.draw(rng)
         edges, strength = reduce_network(transmission_at(fit, parameters=draw), study.network)
         if wanted is None:
@@ -116,6 +131,30 @@ def _rerun_on_draws(fit: "Fit", study: Study) -> list[tuple[Ints, Bools]]:
                 return []
         outcomes.append(_outcome(_cascade(edges, strength, study), ids))
     return outcomes
+
+
+def _turns(odds: Sequence[float], draws: int) -> Ints:
+    """Whose each draw is: the maximum furthest below its share, so that any first few are fair."""
+    shares, taken = np.divide(odds, sum(odds)), np.zeros(len(odds))
+    turns = np.zeros(draws, np.int64)
+    for draw in range(draws):
+        turns[draw] = np.argmax(shares * (draw + 1) - taken)
+        taken[turns[draw]] += 1
+    return turns
+
+
+def _at_other_maximum(fit: "Fit", chosen: Bools, study: Study) -> dict[str, Any]:
+    edges, strength = reduce_network(transmission_at(fit), study.network)
+    members = _outcome(_cascade(edges, strength, study), fit.design.panel.ids)[1]
+    kept = int(members[chosen].sum())
+    return {"edges": len(edges), "priority_set": int(members.sum()), "kept": kept}
+
+
+def _note_on_maximum(maximum: dict[str, Any]) -> str:
+    return (
+        "At a close maximum of the likelihood the backbone has {edges:,} links and the priority "
+        "set {priority_set:,} localities, with {kept:,} of this list's. Draws from it: {draws:,}."
+    ).format_map(maximum)
 
 
 def _rerun_under_rules(

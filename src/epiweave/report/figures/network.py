@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from epiweave.report import charts
 from epiweave.report.figures.sheet import Drawing, Sheet, empty
 from epiweave.report.page import DASHES
-from epiweave.report.style import INK, MUTED
+from epiweave.report.style import ALERT, INK, MUTED
 from epiweave.report.vocabulary import LATEST_FIT, OWN_FIT, READINGS, Key
 from epiweave.store.run import Run
 from epiweave.store.window import Window
@@ -46,12 +46,14 @@ def _through_time(run: Run, title: str, measures: dict[str, str]) -> Drawing:
         return empty(run, title, table.columns, "Too few localities or links to measure it.")
 
     steady = table[table["window"] == run.record("network_summary")["steady_state"]]
+    switches = [window.fit["last_day"] for window in run.windows if window.switch]
     keys = {
         Key("Each window's own fit", OWN_FIT, "dot"): True,
         Key("Did not converge", OWN_FIT, "ring"): (own["fitted"] & ~own["converged"]).any(),
         Key("Latest fit", LATEST_FIT, "dashed"): True,
         Key("Rewired at random", MUTED, "line"): table.filter(like="_null").notna().any(axis=None),
         Key("Steady from here", INK, "dotted"): len(steady),
+        Key("Another maximum from here", ALERT, "dotted"): len(switches),
     }
     notes = [" ".join([*(READINGS[name] for name in measures), READINGS["two_series"]])]
     shown = [key for key, is_used in keys.items() if is_used]
@@ -60,6 +62,8 @@ def _through_time(run: Run, title: str, measures: dict[str, str]) -> Drawing:
         _plot_measure(axes, table, name)
         for day in charts.as_days(steady["last_day"]):
             axes.axvline(day, color=INK, linestyle=DASHES["dotted"], linewidth=1)
+        for day in charts.as_days(pd.Series(switches)):
+            axes.axvline(day, color=ALERT, linestyle=DASHES["dotted"], linewidth=1)
         charts.time_axis(axes, table["last_day"], run.study.events)
     return Drawing(sheet.figure, table)
 
