@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from epiweave.audit.findings import Check, Findings
+from epiweave.audit.networks import has_switched
 from epiweave.audit.output import Output, OutputWindow
 from epiweave.audit.reading import read_json
 from epiweave.store.layout import Layout
@@ -76,6 +77,7 @@ def _due_for_cascade(latest: OutputWindow) -> dict[str, Any]:
         "large_set": len(chosen) > len(table) / 2,
         "fragile_in_draws": chosen["draws_share"].mean() < FRAGILE,
         "fragile_in_backbones": chosen["backbones_share"].mean() < FRAGILE,
+        "switched_maximum": has_switched(latest),
         "too_few_windows": unsteady and is_young,
         "drifting": unsteady and not is_young,
         "impact_not_converged": not impact["converged"][impact["window"] == latest.number].all(),

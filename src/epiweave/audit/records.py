@@ -76,6 +76,8 @@ class FitRecord(BaseModel):
     remaining_gain: float | None = None
     least_curvature: float | None = None
     ran_off: int | None = None
+    median_phi: float | None = None
+    other_maxima: list[dict[str, Any]] = []
     model: ModelSettings | None = None
 
     @classmethod
@@ -105,3 +107,4 @@ class StateRecord(BaseModel):
     prior: PriorRecord
     search: dict[str, float | None]
     power: dict[str, float] = {}
+    others: list[dict[str, Any]] = []

@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.stats import theilslopes, ttest_1samp
 
 from epiweave.audit.findings import Check, Findings
+from epiweave.audit.networks import has_switched
 from epiweave.audit.output import UNCERTAINTY_COLUMNS, Output, OutputWindow
 from epiweave.audit.provenance import check_hiding, check_label
 from epiweave.audit.reading import read_json, read_table
@@ -23,6 +24,8 @@ def check_topology_table(output: Output, findings: Findings) -> None:
             return
         since = [_steady_since(table[: row + 1], output.study.network) for row in table.index]
         check.close("steady_since", table["steady_since"], since)
+        if "switched" in table:  # Earlier releases kept no other maxima.
+            check.same("switched", table.pop("switched").astype(str), map(str, _switches(output)))
         for number, row in enumerate(table.drop(columns="steady_since").to_dict("records"), 1):
             window = OutputWindow(output, number)
             with findings.about(path, window.files.topology) as on_row:
@@ -30,6 +33,10 @@ def check_topology_table(output: Output, findings: Findings) -> None:
                 on_row.holds(not unshared, f"window {number} has {unshared} in one file only")
                 for key, value in window.topology.items():
                     _compare_cell(on_row, f"{key} of window {number}", row.get(key), value)
+
+
+def _switches(output: Output) -> list[bool]:
+    return [has_switched(OutputWindow(output, n)) for n in range(1, output.window_count + 1)]
 
 
 def check_trends(output: Output, findings: Findings) -> None:
@@ -42,11 +49,12 @@ def check_trends(output: Output, findings: Findings) -> None:
         table = read_table(files.topology, dict.fromkeys(STEADY_MEASURES, float))
         since = _steady_since(table, settings)
         stretch = table[-settings.steady_windows :] if np.isnan(since) else table[int(since) - 1 :]
-        known = [m for m in STEADY_MEASURES if len(stretch) > 2 and stretch[m].notna().all()]
+        counted = ~np.array(_switches(output))[stretch.index[1:]]
+        known = [m for m in STEADY_MEASURES if counted.sum() > 1 and stretch[m].notna().all()]
         if not check.same("the measure", [row["measure"] for row in summary["trends"]], known):
             return
         for row in summary["trends"]:
-            steps = np.diff(stretch[row["measure"]])
+            steps = np.diff(stretch[row["measure"]])[counted]
             expected = {"change": steps.sum()}
             if np.ptp(steps) > 1e-9 * np.abs(steps).max():
                 test = ttest_1samp(steps * len(steps), 0)
@@ -142,7 +150,7 @@ def _check_changes(check: Check, latest: OutputWindow) -> None:
     before = (
         OutputWindow(output, latest.number - 1).ranking if latest.number > 1 else pd.DataFrame()
     )
-    if len(before) and now["rank"].notna().all():
+    if len(before) and now["rank"].notna().all() and not has_switched(latest):
         was, chosen = now.index.isin(before["locality"][priority_set(before)]), now["priority"]
         expected["previous_rank"] = before.set_index("locality")["rank"]
         expected["rank_change"] = expected["previous_rank"] - now["rank"]

@@ -52,7 +52,15 @@ _WARNINGS = {
         "The network shows no geography: the distance decay is {decay:.2f} (standard error "
         "{se:.2f}), so near localities are not clearly more linked."
     ),
+    "close_maximum": (
+        "The counts do not decide between two maxima of the likelihood, whose networks share only "
+        "{overlap:.0%} of their weight. The other has a chance of {chance:.0%} of being the better."
+    ),
     # The cascade's list
+    "switched_maximum": (
+        "In window {window} another maximum of the likelihood became the best. The network and the "
+        "priority set jump for that reason, which is no change in the epidemic."
+    ),
     "not_fitted": "There is no ranking, as this window was not fitted. {reason}",
     "not_converged": "The fit did not converge, so the ranks may be wrong.",
     "empty_backbone": (

@@ -79,6 +79,8 @@ def answers_of(run: Run) -> Answers:
         day, why_not = None, "There is no list to compare with an earlier one."
     elif before and not before["fitted"]:
         day, why_not = None, "The window before could not be fitted, so there is no earlier list."
+    elif run.latest.switch:
+        day, why_not = None, "The list of the window before is of another maximum: see the warning."
     return Answers(
         headline=_headline(listing),
         finding=_finding(listing),

@@ -1,5 +1,6 @@
 """The record of a run: its list among the earlier ones, and its manifest."""
 
+from bisect import bisect
 from pathlib import Path
 
 import pandas as pd
@@ -51,12 +52,16 @@ def _changes(run: Run, table: pd.DataFrame, counts: pd.DataFrame) -> list[str]:
     if day not in ends:
         # The previous run ended inside a window, so no window of this run stands for its list.
         subject = f"Against the list that the previous run gave for {day:%Y-%m-%d}, this one"
-        return describe_moves(subject, issued, _chosen(run.table("priority_table"))) + sentences
-    ranking = run.window(ends.index(day) + 1).ranking
+        since = range(bisect(ends, day) + 1, len(ends) + 1)
+        unsure = any(run.window(number).is_between_maxima for number in since)
+        listed = _chosen(run.table("priority_table"))
+        return describe_moves(subject, issued, listed, between_maxima=unsure) + sentences
+    window = run.window(ends.index(day) + 1)
+    ranking, unsure = window.ranking, window.is_between_maxima
     chosen = ranking["locality"][in_priority_set(ranking["connectivity_loss"].to_numpy())]
     names = panel.localities.set_index("locality")["name"].fillna("")
     subject = f"Recomputed, the priority set of {day:%Y-%m-%d}"
-    return sentences + describe_moves(subject, issued, names.loc[chosen])
+    return sentences + describe_moves(subject, issued, names.loc[chosen], between_maxima=unsure)
 
 
 def _chosen(table: pd.DataFrame, column: str = "priority") -> pd.Series:

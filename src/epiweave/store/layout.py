@@ -72,7 +72,7 @@ _TOPOLOGY = """window:whole last_day:text fitted:flag converged:flag edges modul
     clustering path_length connected_share alpha alpha_se xmin tail_size tail_span ks_distance fit_p
     lognormal_ratio lognormal_p exponential_ratio exponential_p scale_free:text clustering_null
     clustering_null_sd path_length_null path_length_null_sd structure:text ?communities_by:text
-    steady_since"""
+    ?switched:flag steady_since"""
 _RANKS = " ".join(f"?rank_{name}" for name in STRATEGIES if name != "cascade")
 
 

@@ -38,12 +38,13 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 def write_fit(fit: "Fit", about: dict[str, Any], files: WindowLayout, *, simulated: bool) -> None:
     """`about` says which window this is."""
-    from epiweave.model.remarks import group_summary, notes_on, notices_of
+    from epiweave.model.remarks import group_summary, maxima_of, notes_on, notices_of
 
     design, solution, inference = fit.design, fit.solution, fit.inference
     coefficients = pd.concat([inference.common_table(), inference.locality_table()])
+    rates = fit.last_rates()
     for file, table in (
-        (WindowLayout.rates, fit.last_rates()),
+        (WindowLayout.rates, rates),
         (WindowLayout.components, fit.national_components()),
         (WindowLayout.coefficients, coefficients.filter(WindowLayout.coefficients.required)),
     ):
@@ -65,6 +66,8 @@ def write_fit(fit: "Fit", about: dict[str, Any], files: WindowLayout, *, simulat
         "remaining_gain": solution.remaining_gain,
         "least_curvature": solution.least_curvature,
         "ran_off": fit.diverged,
+        "median_phi": rates["phi"].median(),
+        "other_maxima": maxima_of(fit),
         "model": design.settings.record(),
     }
     if design.effects.fields:

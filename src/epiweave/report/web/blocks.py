@@ -109,6 +109,7 @@ def _study(run: Run) -> Block:
                 "number": window.number,
                 "lastDay": window.fit["last_day"],
                 **{key: window.fit[key] for key in ("fitted", "converged", "reason", "warnings")},
+                "switched": [str(window.switch)] if window.switch else [],
                 "setSize": int(in_priority_set(_losses(window.ranking)).sum()),
                 "rank": _by_row(run, window.ranking, "rank"),
             }

@@ -141,7 +141,8 @@ def _window_remarks(run: Run) -> list[tuple[str, list[str]]]:
     windows: dict[str, list[list[int]]] = {}
     for window in reversed(run.windows):
         fit = window.fit
-        for remark in fit["warnings"] if fit["fitted"] else [f"Not fitted. {fit['reason']}"]:
+        remarks = fit["warnings"] if fit["fitted"] else [f"Not fitted. {fit['reason']}"]
+        for remark in [*remarks, str(window.switch)] if window.switch else remarks:
             runs = windows.setdefault(remark, [])
             if runs and runs[0][0] == window.number + 1:
                 runs[0][0] = window.number

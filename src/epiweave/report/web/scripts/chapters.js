@@ -91,6 +91,7 @@ function measureChart(measure, windows, lastFit) {
   const rewired = `${measure}_null`;
   const hasNull = windows.some((row) => row[rewired] != null);
   const steady = windows.filter((row) => row.window === study.steadyState);
+  const switches = windows.filter((row) => study.windows[row.window - 1].switched.length);
   const [own, followed] = colours.series;
   const bound = (sign) => (row) => Math.max(1, row.alpha + sign * 2 * row.alpha_se);
   const isAlpha = measure === "alpha";
@@ -102,6 +103,7 @@ function measureChart(measure, windows, lastFit) {
     marks: [
       eventMarks(windows.map((row) => row.date)),
       Plot.ruleX(steady, { x: "date", stroke: colours.ink, strokeDasharray: DASHES.dotted }),
+      Plot.ruleX(switches, { x: "date", stroke: colours.entered, strokeDasharray: DASHES.dotted }),
       Plot.line(windows, { x: "date", y: rewired, stroke: colours.muted, strokeWidth: 1 }),
       Plot.line(lastFit, { ...channels, stroke: followed, strokeDasharray: "5 3", clip: true }),
       Plot.ruleX(isAlpha ? known : [], {
@@ -122,6 +124,7 @@ function measureChart(measure, windows, lastFit) {
     { label: "Latest fit", colour: followed, shape: "dashed" },
     hasNull && { label: "Rewired at random", colour: colours.muted, shape: "line" },
     steady.length && { label: "Steady from here", colour: colours.ink, shape: "dotted" },
+    switches.length && { label: "Another maximum from here", colour: colours.entered, shape: "dotted" },
   ];
   chart(`chart-${measure}`, options, [...keys.filter(Boolean), ...unconvergedKey(known)]);
 }

@@ -71,12 +71,12 @@ const shareHeld = (list, values) => list.sum(values) / d3.sum(values);
 const hasTotal = (recent) => d3.min(recent) >= 0 && d3.sum(recent) > 0;
 
 function warningsOf(list) {
-  const { recent, warnings } = list.window;
+  const { recent, warnings, switched } = list.window;
   const people = shareHeld(list, places.population);
   const isPoor = list.size > 0 && people < 1 && hasTotal(recent) && shareHeld(list, recent) <= people;
   const poor = "This list holds no greater share of the new cases than of the people.";
   const restsOnFit = study.strategies.find(({ key }) => key === state.strategy).needsFit;
-  return [...(isPoor ? [poor] : []), ...(restsOnFit ? warnings : [])];
+  return [...(isPoor ? [poor] : []), ...(restsOnFit ? [...switched, ...warnings] : [])];
 }
 
 function summaryOf(list) {

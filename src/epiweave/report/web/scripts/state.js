@@ -25,7 +25,9 @@ async function update(changes) {
   if (state.selected !== null) list.series = await load("series");
   if (turn !== updates) return;
 
-  list.before = before?.order.length ? before : null;
+  // The network's lists at two maxima of the likelihood differ with no change in the epidemic.
+  const { needsFit } = study.strategies.find(({ key }) => key === state.strategy);
+  list.before = before?.order.length && !(needsFit && list.window.switched.length) ? before : null;
   list.status = (row) => statusOf(list.has(row), list.before?.has(row));
   const isAt = (view) => Object.keys(view).every((key) => state[key] === view[key]);
   [list.isPublished, list.isCascade] = [PUBLISHED, CASCADE].map(isAt);
