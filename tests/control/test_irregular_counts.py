@@ -148,6 +148,12 @@ def test_a_jump_that_lasts_comes_through(freq, steps, ahead):
     assert "suspected_backlog" not in notices(table)
 
 
+def test_an_outbreak_that_had_begun_to_rise_is_no_backlog():
+    cases = steady(freq="7D")
+    cases["003"] = [0] * 65 + [8, 17, 24, 30, 95]
+    assert not adjust(Panel(cases.index, cases.to_numpy(float), PLACES)).changes.any()
+
+
 def test_growth_after_a_backlog_is_no_decline():
     cases = steady(100)
     cases.iloc[-7:, 3] *= 2

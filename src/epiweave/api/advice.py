@@ -40,7 +40,7 @@ def recommend(
 
     Args:
         cases, localities, links, population, contacts, start, end, options: As for
-        `EndemicEpidemic`.
+            `EndemicEpidemic`.
         days: The forecast's horizon.
         budget: The keys of a study's `budget` section. With no amount, a tenth of the people are
             vaccinated.

@@ -11,6 +11,7 @@ from epiweave.control.budget import Allocation, allocate, list_allocation, poor_
 from epiweave.control.projection import Projection
 from epiweave.control.spending import LEAST_LEFT
 from epiweave.control.transmission_model import LEVEL
+from epiweave.core.adjustments import not_reported
 from epiweave.core.arrays import Floats, Ints
 from epiweave.core.notices import Notice, recorded
 from epiweave.core.words import counted
@@ -47,7 +48,12 @@ def plan_budget(
     )
     recent = projection.forecaster.panel.last_interval(projection.study.windows)
     aim = poor_aim(allocation.treated, recent)
-    notices = [*notices, *(notice for notice, holds in warnings if holds), *aim]
+    notices = [
+        *not_reported(recent),
+        *notices,
+        *(notice for notice, holds in warnings if holds),
+        *aim,
+    ]
     summary = describe_plan(projection, allocation, outcomes.iloc[-1]) | recorded(notices)
     return BudgetPlan(table, summary, grid.join(outcomes))
 

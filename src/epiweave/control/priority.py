@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from epiweave.control.budget import poor_aim
+from epiweave.core.adjustments import not_reported
 from epiweave.core.arrays import TEXT
 from epiweave.core.notices import Notice, notices_in
 from epiweave.core.panel import Panel
@@ -104,6 +105,7 @@ def prioritise(
         notices = poor_aim(chosen.astype(float), recent) + notices
     else:
         notices = [Notice("not_fitted", {"reason": fit["reason"]})]
+    notices = not_reported(recent) + notices
 
     recent_since, last_day = recent.dates[0].date(), date.fromisoformat(fit["last_day"])
     table = table.assign(

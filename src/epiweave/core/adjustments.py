@@ -81,14 +81,15 @@ class Adjusted:
         is_backlog = self.kinds[telling] == BACKLOG
         sizes = np.where(is_backlog, self.reported.counts[telling], 0).sum(axis=0)
         dates = self.reported.dates[telling]
-        return {row: dates[is_backlog[:, row]][-1] for row in self._largest_first(sizes, sizes > 0)}
+        return {
+            row: dates[is_backlog[:, row]][-1]
+            for row in _largest_first(sizes, sizes > 0, self.reported)
+        }
 
     @property
     def notices(self) -> list[Notice]:
         """Who has not reported for the last step, and whose recent count may be a backlog."""
-        notices = []
-        if silent := self._largest_first(self.counts[-1], self.changes[-1] == UNREPORTED):
-            notices.append(Notice("not_reported", named(silent, self.reported)))
+        notices = not_reported(self.reported)
         if backlogs := list(self.recent_backlogs):
             notices.append(Notice("suspected_backlog", named(backlogs, self.reported)))
         return notices
@@ -106,9 +107,21 @@ class Adjusted:
             }
         )
 
-    def _largest_first(self, sizes: Floats, among: Bools) -> list[int]:
-        order = np.lexsort((self.reported.ids.to_numpy(str), -sizes))
-        return order[among[order]].tolist()
+
+def not_reported(panel: Panel) -> list[Notice]:
+    """Names those that have no report for the last step, the most populous first."""
+    silent = _largest_first(panel.population, _unreported(panel)[-1], panel)
+    return [Notice("not_reported", named(silent, panel))] if silent else []
+
+
+def _unreported(panel: Panel) -> Bools:
+    unknown = np.isnan(panel.counts)
+    return unknown if panel.silences is None else unknown | panel.silences
+
+
+def _largest_first(sizes: Floats, among: Bools, panel: Panel) -> list[int]:
+    order = np.lexsort((panel.ids.to_numpy(str), -sizes))
+    return order[among[order]].tolist()
 
 
 def named(rows: list[int], panel: Panel) -> dict[str, object]:
@@ -125,7 +138,11 @@ def adjust(panel: Panel) -> Adjusted:
     """Carry each silent locality on its own past, and keep only a part of each tower."""
     counts = np.maximum(panel.counts, 0)
     towering, usual = towers(counts)
-    unreported = np.isnan(counts) if panel.silences is None else np.isnan(counts) | panel.silences
+    for step, row in np.argwhere(towering):  # An outbreak that takes off has begun to rise before.
+        latest = np.nansum(counts[step - LEAST_LEVEL_STEPS : step, row]) / LEAST_LEVEL_STEPS
+        usual[step, row] = max(usual[step, row], latest)
+    towering &= counts > TOWER_OVER_MEAN * usual
+    unreported = _unreported(panel)
     changes = np.zeros(counts.shape, np.int8)
     changes[unreported], changes[towering] = UNREPORTED, BACKLOG
     steady = np.where(towering, usual, counts)

@@ -35,7 +35,7 @@ _TOO_SURE = (
 _WARNINGS = {
     # The last counts
     "not_reported": (
-        "Not reported for the last date: {names}. Each is carried forward from its own past."
+        "Not reported for the last date: {names}. The forecast carries each on from its own past."
     ),
     "suspected_backlog": (
         "A recent count looks like a backlog, and only a tenth of its excess counts: {names}. If "

@@ -10,6 +10,7 @@ import pandas as pd
 
 from epiweave.control.budget import allocate, poor_aim, with_default_amount
 from epiweave.control.strategies import orders_of
+from epiweave.core.adjustments import not_reported
 from epiweave.core.errors import InputError
 from epiweave.report import advice_text
 from epiweave.report import priority_text as words
@@ -110,7 +111,8 @@ def _other(run: Run, strategy: str) -> PrintedList:
     held = (cases * allocation.treated).sum() / cases.sum() if cases.any() else None
     covers = words.shares_covered(table, pd.Series(allocation.treated), held)
     table = hide_in_list(table, run.study.report.hide_counts_below)
-    notices = poor_aim(allocation.treated, recent) + window.warnings_about(strategy)
+    notices = not_reported(recent) + poor_aim(allocation.treated, recent)
+    notices += window.warnings_about(strategy)
     since = run.panel.calendar.bounds(recent.dates[0])[0]
     rows = [*allocation.chosen, *order[allocation.treated[order] == 0]]
     return PrintedList(

@@ -30,10 +30,11 @@ def summarise(run: Run) -> Iterator[str]:
         if first
         else "The cascade has no list."
     )
-    for notice in listing.notices[:MOST_WARNINGS]:
+    untold = [notice for notice in listing.notices if notice.code != "not_reported"]
+    for notice in untold[:MOST_WARNINGS]:
         yield _wrapped(f"Warning on the cascade: {notice}")
-    if len(listing.notices) > MOST_WARNINGS:
-        yield f"The report has more warnings: {len(listing.notices) - MOST_WARNINGS}."
+    if len(untold) > MOST_WARNINGS:
+        yield f"The report has more warnings: {len(untold) - MOST_WARNINGS}."
     yield to_open
     yield f"The priority map is {files.priority_map}"
     yield f"The report is {files.report}"
