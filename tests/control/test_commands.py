@@ -64,7 +64,7 @@ def test_an_earlier_windows_list_borrows_no_doubt_from_the_latest(run):
 
 def test_the_last_fit_through_time_ends_on_the_latest_windows_network(finished):
     own, last = map(read_table, (finished.layout.topology, finished.layout.topology_last_fit))
-    pd.testing.assert_series_equal(own.iloc[-1], last.iloc[-1])
+    pd.testing.assert_series_equal(own.iloc[-1].drop("switched"), last.iloc[-1])
     assert own["last_day"].equals(last["last_day"])
     assert last["alpha"].nunique() == 3
     assert own["alpha"][0] != last["alpha"][0]

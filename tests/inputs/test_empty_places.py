@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from inputs.studies import CASES, PLACES, notes, wide
+from inputs.studies import CASES, PLACES
 from small_study import make_counts, make_places
 
 import epiweave
@@ -30,11 +30,13 @@ def test_the_refusal_names_the_table_of_populations_and_the_date(folder):
     assert left_before.panel.population.tolist() == [9000, 9000, 0]
 
 
-def test_a_placeholder_is_refused_too_but_not_one_odd_count(folder):
-    with pytest.raises(InputError, match=r"'NA' has a population of 1, but 70 cases"):
-        folder.read(wide([[3, 10]] * 28), PLACES.replace("3400", "1"))
-    odd = folder.read(wide([[3, 10]] * 27 + [[3, 9999]]))
-    assert notes(odd, "exceeds_population", "locality") == [["NA"]]
+def test_a_placeholder_is_named_on_the_list():
+    rng = np.random.default_rng(1)
+    places = make_places(6, rng)
+    counts = make_counts(places, 40, rng)
+    places.loc[2, "population"] = 1
+    warnings = epiweave.recommend(counts, places).attrs["summary"]["warnings"]
+    assert warnings[0].startswith("More cases than people in the last weeks: Town 2.")
 
 
 @pytest.mark.parametrize(
@@ -62,11 +64,12 @@ def test_an_uninhabited_place_is_read_and_ranked_last(linked):
     assert (last["locality"], last["chosen"]) == ("003", False)
 
 
-def test_in_python_only_what_rests_on_the_people_refuses_a_placeholder():
+def test_in_python_only_what_rests_on_the_people_refuses_cases_among_none():
     rng = np.random.default_rng(1)
-    places = make_places(6, rng).assign(population=1)
+    places = make_places(6, rng).assign(population=1000)
     counts = make_counts(places, 40, rng)
+    places.loc[2, "population"] = 0
     assert len(epiweave.reproduction_number(counts, places).national)
     for function in epiweave.recommend, epiweave.forecast_cases:
-        with pytest.raises(InputError, match="has a population of 1"):
+        with pytest.raises(InputError, match="has a population of 0"):
             function(counts, places)

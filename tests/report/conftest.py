@@ -20,7 +20,12 @@ def study(tmp_path_factory):
         advised=True,
         simulated=True,
         events=EVENTS,
-        budget={"people": 120_000, "include": ["039"], "exclude": ["=1+1"]},
+        budget={
+            "people": 120_000,
+            "measure": "restriction",
+            "include": ["039"],
+            "exclude": ["=1+1"],
+        },
         national={"models": ["seir"]},
         report={"colours": "purple"},
     )

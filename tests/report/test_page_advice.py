@@ -21,13 +21,9 @@ def test_it_opens_on_the_recommendation_and_its_record(visit, study):
     assert page.locator("#list-table .on-both").count() == len(both) > 0
     assert set(column(page, "reason")) == set(chosen["reason"])
     record = read_table(study.track_record).query("unit == 'people' and budget == 0.1")
-    means = (
-        record.pivot(index="date", columns="strategy", values="reach")
-        .dropna(subset="cascade")
-        .mean()
-    )
-    for name, label in ("incidence", "the latest incidence"), ("cascade", "the cascade"):
-        assert f"{means[name]:.0%} for {label}" in page.inner_text("#sure")
+    means = record.groupby("strategy")["reach"].mean()
+    assert f"{means['incidence']:.0%} for the latest incidence" in page.inner_text("#sure")
+    assert f"cascade's list held {means['cascade']:.0%} on the 2 of" in page.inner_text("#sure")
     assert page.locator("#chart-reach [aria-label=line] path").count() == 5
 
 

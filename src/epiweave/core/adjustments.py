@@ -77,7 +77,7 @@ class Adjusted:
     @cached_property
     def recent_backlogs(self) -> dict[int, pd.Timestamp]:
         """Each locality's row with the date of its latest, the largest backlog first."""
-        telling = slice(-TELLING_PERIODS * self.reported.calendar.steps_in_week, None)
+        telling = self._telling
         is_backlog = self.kinds[telling] == BACKLOG
         sizes = np.where(is_backlog, self.reported.counts[telling], 0).sum(axis=0)
         dates = self.reported.dates[telling]
@@ -88,11 +88,18 @@ class Adjusted:
 
     @property
     def notices(self) -> list[Notice]:
-        """Who has not reported for the last step, and whose recent count may be a backlog."""
+        """Who has not reported for the last step, and whose recent counts cannot be as given."""
         notices = not_reported(self.reported)
         if backlogs := list(self.recent_backlogs):
             notices.append(Notice("suspected_backlog", named(backlogs, self.reported)))
+        cases = self.counts[self._telling].sum(axis=0)
+        if crowded := _largest_first(cases, cases > self.reported.population, self.reported):
+            notices.append(Notice("more_cases_than_people", named(crowded, self.reported)))
         return notices
+
+    @property
+    def _telling(self) -> slice:
+        return slice(-TELLING_PERIODS * self.reported.calendar.steps_in_week, None)
 
     def table(self) -> pd.DataFrame:
         """A row for each adjusted count."""

@@ -41,6 +41,10 @@ _WARNINGS = {
         "A recent count looks like a backlog, and only a tenth of its excess counts: {names}. If "
         "those cases are new, the locality's forecast and rank are too low."
     ),
+    "more_cases_than_people": (
+        "More cases than people in the last weeks: {names}. The forecast and the rank there are "
+        "wrong until the population or the count is corrected."
+    ),
     "rank_on_backlog": "On the list, the rank rests partly on such a backlog: {names}.",
     # A window's fit
     "ran_off": (

@@ -47,7 +47,7 @@ def panel_from_frames(
 
     `localities` has lon and lat, or is a GeoDataFrame. `interval` is in time steps. `options` takes
     the keys of a study's `cases` section, such as `cumulative`. Columns named `group` and `date`
-    are those of age groups and of changes. A forecast `needs_people`, and refuses a placeholder.
+    are those of age groups and of changes. A forecast `needs_people`, and refuses cases among none.
     """
     frames = {"cases": cases, "localities": localities, "links": links, "covariates": covariates}
     frames |= {"population": population, "contacts": contacts}

@@ -86,7 +86,7 @@ def assemble(
     """`sections` has the options of each table that is given.
 
     `interval_of` gives the steps between the ends of windows, from the days in a step.
-    `needs_people` says whether a population that cannot be would spoil the results.
+    `needs_people` says whether cases among no people would spoil the results.
     """
     ledger, options = located[0].origin.ledger, sections["cases"]
     places = places_of(located, localities, with_population="population" not in sections)

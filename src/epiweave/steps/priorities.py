@@ -84,6 +84,7 @@ def list_priorities(
 def _context(window: Window) -> Context:
     """A step that has not run for this window leaves its columns blank."""
     files, impact = window.run.layout, None
+    ids = window.known.ids  # First, as it refuses a window past the end.
     notices = [window.switch] if window.switch else []
     if window.rows_in(files.topology) is None:
         notices.append(Notice("steady_state_untested"))
@@ -94,7 +95,7 @@ def _context(window: Window) -> Context:
     if sampled := int((window.ranking["ranked_by"] == SAMPLED).sum()):
         notices.append(Notice("sampled_cascade", {"ranks": sampled}))
     if (rows := window.rows_in(files.impact)) is not None:
-        impact = rows.set_index("locality")["impact"].reindex(window.known.ids).to_numpy(float)
+        impact = rows.set_index("locality")["impact"].reindex(ids).to_numpy(float)
         notices += [] if rows["converged"].all() else [Notice("impact_not_converged")]
     before = files.window(window.number - 1).ranking
     # Ranks at another maximum would show its differences as moves.
