@@ -125,10 +125,13 @@ def _about_cascade(page: Page, run: Run) -> str:
     answers, listing = answers_of(run), run.listing
     names = printed_names(page, listing.table, listing.chosen.head(CASCADE_NAMED))
     first = [f"The first are {' · '.join(names)}. Its map is priority.png."] if len(names) else []
-    warnings = [
-        f"Warning: {page.printable(warning, listing.table)}" for warning in answers.warnings
-    ]
+    warnings = [f"Warning: {warning}" for warning in _not_on_front(page, run, answers.warnings)]
     return " ".join([f"{answers.headline}.", answers.finding, *first, *warnings])
+
+
+def _not_on_front(page: Page, run: Run, warnings: list[str]) -> list[str]:
+    told, places = run.recommendation.summary["warnings"], run.panel.localities
+    return [page.printable(warning, places) for warning in warnings if warning not in told]
 
 
 def _draw_reach(page: Page, run: Run, left: float, width: float, top: float) -> None:
@@ -166,7 +169,7 @@ def _draw_forecast(page: Page, run: Run, left: float, width: float, top: float) 
     y = page.paragraph(
         left,
         y,
-        page.printable(" ".join(forecast["warnings"]), run.panel.localities),
+        " ".join(_not_on_front(page, run, forecast["warnings"])),
         width,
         7,
         color=ALERT,
