@@ -22,7 +22,9 @@ def audit(study):
 def test_who_has_not_reported_comes_first_everywhere_and_the_audit_passes(tmp_path):
     study = SmallStudy(tmp_path, budget={"people": 40_000, "measure": "vaccination"})
     study.counts.iloc[45:60, 2] = study.counts.iloc[-3:, 5] = -1
-    study.counts.iloc[-2, 7] = 900
+    study.counts.iloc[-2, 7] = study.counts.iloc[-3, 8] = 900
+    study.places.loc[[7, 8], "name"] = "กรุงเทพ", "بيروت الغربية"
+    study.places.to_csv(tmp_path / "places.csv", index=False)
     rows = study.counts.stack().rename("cases")
     rows[rows >= 0].to_csv(tmp_path / "cases.csv")
     study.run(cores=2)
@@ -39,7 +41,7 @@ def test_who_has_not_reported_comes_first_everywhere_and_the_audit_passes(tmp_pa
 
     path = study.output / "control/adjusted_counts.csv"
     adjusted = pd.read_csv(path, dtype=str)
-    assert adjusted["kind"].value_counts().to_dict() == {"unreported": 18, "backlog": 1}
+    assert adjusted["kind"].value_counts().to_dict() == {"unreported": 18, "backlog": 2}
     adjusted[1:].to_csv(path, index=False)
     assert "does not carry just the counts that are not reported" in audit(study)[1]
 

@@ -125,7 +125,7 @@ def _about_cascade(page: Page, run: Run) -> str:
     answers, listing = answers_of(run), run.listing
     names = printed_names(page, listing.table, listing.chosen.head(CASCADE_NAMED))
     first = [f"The first are {' · '.join(names)}. Its map is priority.png."] if len(names) else []
-    warnings = [f"Warning: {warning}" for warning in _not_on_front(page, run, answers.warnings)]
+    warnings = [f"Warning: {page.printable(text, listing.table)}" for text in answers.warnings]
     return " ".join([f"{answers.headline}.", answers.finding, *first, *warnings])
 
 

@@ -18,7 +18,7 @@ def check_brief(output: Output, findings: Findings) -> None:
         if not check.equal("the number of pages", len(pages), len(summaries)):
             return
         for page, summary in zip(pages, summaries, strict=True):
-            check_notices(check, output, page, read_json(summary)["warnings"])
+            check_notices(check, output, page, read_json(summary))
         flags = output.recommended["chosen"], output.priority["priority"]
         for page, chosen in zip(pages, flags, strict=True):
             size = f"{chosen.sum():,}of{len(chosen):,}localities"

@@ -42,7 +42,7 @@ def check_maps(output: Output, findings: Findings) -> None:
             pixels, texts = _read(path)
             printed = pd.DataFrame(texts).groupby("gid")["text"].agg(list).to_dict()
             everything = " ".join(text["text"] for text in texts)
-            check_notices(check, output, everything, read_json(summary)["warnings"])
+            check_notices(check, output, everything, read_json(summary))
             _check_list(check, output, printed, *rows_of(output))
             if can_compare_pixels(output):
                 _check_pixels(check, pixels, texts)

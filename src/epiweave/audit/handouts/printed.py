@@ -2,6 +2,7 @@
 
 import unicodedata
 from datetime import date
+from typing import Any
 
 import pandas as pd
 
@@ -62,12 +63,21 @@ def _names(text: str, name: str, locality: str) -> bool:
     return text in forms or (start != text and any(form.startswith(start) for form in forms))
 
 
-def check_notices(check: Check, output: Output, text: str, warnings: list[str]) -> None:
-    """The fingerprint, the date and the warnings, in all the text of one page."""
+def check_notices(check: Check, output: Output, text: str, summary: dict[str, Any]) -> None:
+    """The fingerprint, the date and a summary's warnings, in all the text of one page.
+
+    Names in another script may be printed as ids, or read back in another order.
+    """
     text, dates = squashed(text), output.counts.index
     check.holds(f"Fingerprint{output.fingerprint}" in text, "lacks the run's fingerprint")
     day: date = Calendar.of(dates).bounds(dates[-1].date())[1]
     check.holds(f"Countsto{day.day}{day:%B%Y}" in text, f"does not say that it is for {day}")
-    for warning in warnings:
-        is_there = squashed(warning) in text or squashed(f"{CUT_SHORT} The rest are in") in text
+    names = {n["text"]: n["values"].get("names", "") for n in summary.get("notices", ())}
+    for warning in summary["warnings"]:
+        named = names.get(warning, "")
+        parts = [warning] if named.isascii() else warning.split(named)
+        is_there = (
+            all(squashed(part) in text for part in parts)
+            or squashed(f"{CUT_SHORT} The rest are in") in text
+        )
         check.holds(is_there, f"lacks the warning '{warning}'")
