@@ -9,10 +9,11 @@ from epiweave.inputs.layout.count_columns import (
     names_case,
 )
 from epiweave.inputs.layout.date_columns import find_dates, join_parts, parts_by_numbers
-from epiweave.inputs.layout.place_columns import find_places, names_places
+from epiweave.inputs.layout.place_columns import find_places
 from epiweave.inputs.layout.shape import Shape
 from epiweave.inputs.layout.tables import Stream
 from epiweave.inputs.place.gazetteer import Gazetteer
+from epiweave.inputs.place.joins import names_places, refuse_people
 from epiweave.inputs.text import words
 from epiweave.inputs.text.periods import is_period
 from epiweave.study.inputs import CasesOptions
@@ -69,6 +70,9 @@ def _by_rows(
     headed = headed_as_counts(stream.head, others, options)
     stream, keys = find_places(stream, [c for c in others if c not in headed], options, gazetteer)
     table, locality = stream.head, keys[-1]
+    trusted = headed or options.locality or options.unmatched == "drop"
+    if not trusted or words.names_people(table.header[locality]):
+        refuse_people(table, locality, gazetteer)
     others = [column for column in others if column not in keys]
     cells = table.groups([date, locality])
     case_id = find_case_id(table, others, cells, options)

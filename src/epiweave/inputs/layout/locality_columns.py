@@ -35,7 +35,7 @@ def _key_columns(table: TextTable) -> list[int]:
     return [
         column
         for column, heading in enumerate(table.header)
-        if any(vocabulary.occur_in(heading) for vocabulary in words.KEYS)
+        if words.KEY.occur_in(heading)
         and not words.OUTLINE.occur_in(heading)
         and not table.holds(column, _FRACTION.fullmatch)
     ]

@@ -9,9 +9,9 @@ import pandas as pd
 from epiweave.core.errors import InputError
 from epiweave.core.panel import Panel, in_force
 from epiweave.inputs.layout.locality_columns import population_column
-from epiweave.inputs.layout.place_columns import find_region
 from epiweave.inputs.place.changes import change_dates
 from epiweave.inputs.place.gazetteer import NOWHERE, Gazetteer
+from epiweave.inputs.place.joins import key_of
 from epiweave.inputs.place.localities import Places, populations_in
 from epiweave.inputs.text import words
 from epiweave.inputs.text.groups import group_key
@@ -28,9 +28,8 @@ def census_of(table: TextTable, gazetteer: Gazetteer) -> pd.DataFrame:
     others = [column for column in table.columns if column not in parts.values()]
     people = population_column(table, others)
     keys = [column for column in others if column != people]
-    key = table.require("locality", lambda: gazetteer.likely_columns(table, keys))
-    if (region := find_region(table, key, keys, gazetteer)) is not None:
-        table = table.joined([region, key], gazetteer.label_within)
+    found = key_of(table, keys, gazetteer)
+    table, key = found.labelled(table), found.columns[-1]
     known = table.parse(key, gazetteer.knows)
     if not known.any():
         raise table.fault(0, f"{gazetteer.unknown(table.row(0)[key])} Check `population.locality`.")

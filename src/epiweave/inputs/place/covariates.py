@@ -12,6 +12,7 @@ from epiweave.core.panel import Panel
 from epiweave.inputs.interpret.times import read_period, times_of
 from epiweave.inputs.layout.date_columns import date_columns, serial_columns
 from epiweave.inputs.place.gazetteer import Gazetteer
+from epiweave.inputs.place.joins import likely_columns
 from epiweave.inputs.place.links import without_asides
 from epiweave.inputs.text import words
 from epiweave.inputs.text.numbers import read_numbers
@@ -36,10 +37,9 @@ def covariates_of(
     keys = [
         column
         for column in table.columns
-        if column not in (*values, by_date)
-        and any(v.occur_in(table.header[column]) for v in words.KEYS)
+        if column not in (*values, by_date) and words.KEY.occur_in(table.header[column])
     ]
-    by_locality = table.find("locality", lambda: gazetteer.likely_columns(table, keys))
+    by_locality = table.find("locality", lambda: likely_columns(table, keys, gazetteer))
     keys = [column for column in (by_date, by_locality) if column is not None]
     if not keys:
         raise table.lacks("'date' or 'locality'", "Add one, or both.")

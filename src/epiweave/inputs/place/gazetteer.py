@@ -11,7 +11,7 @@ import pandas as pd
 
 from epiweave.core.arrays import Ints
 from epiweave.inputs.text.table import Origin, TextTable
-from epiweave.inputs.text.words import KEYS, NOT_CASES, fold, plain_digits, shorten
+from epiweave.inputs.text.words import fold, plain_digits, shorten, totalled
 
 NOWHERE = -1
 _CODE = r"(?P<code>[A-Za-z.-]{0,5}\d[\w.-]{0,15}?)"
@@ -31,7 +31,8 @@ class Entry(NamedTuple):
     """The locality's position, or NOWHERE for one that the study leaves out."""
 
 
-def _number(text: str) -> str:
+def number_in(text: str) -> str:
+    """A whole number without its leading zeros; empty for anything else."""
     match = _WHOLE.fullmatch(plain_digits(text))
     return str(int(match[1])) if match else ""
 
@@ -39,7 +40,7 @@ def _number(text: str) -> str:
 # From the strictest: how a label is compared, and with which field of an entry.
 _WAYS: tuple[tuple[str, Callable[[str], str], str], ...] = (
     ("id", str, "label"),
-    ("number", _number, "label"),
+    ("number", number_in, "label"),
     ("name", str, "name"),
     ("id, but for case, accents or punctuation", fold, "label"),
     ("name, but for case, accents or punctuation", fold, "name"),
@@ -72,6 +73,10 @@ class Gazetteer:
 
     def entries_for(self, text: str) -> tuple[int, ...]:
         return tuple(self._look_up(text)[0])
+
+    def totalled_in(self, text: str) -> tuple[int, ...]:
+        """The entries for the name in such as `Total North`."""
+        return self.entries_for(name) if (name := totalled(text)) else ()
 
     def knows_name(self, text: str) -> bool:
         return bool(self._by_ways(text, "name")[0])
@@ -119,51 +124,16 @@ class Gazetteer:
     def unknown(self, text: str) -> str:
         """A sentence or two on a label that matches nothing, with the near matches."""
         # Codes that look alike say nothing of their places.
-        near = [] if _number(text) else get_close_matches(fold(text[:200]), self._spellings, n=3)
+        near = [] if number_in(text) else get_close_matches(fold(text[:200]), self._spellings, n=3)
         entries = list(dict.fromkeys(self._spellings[spelling] for spelling in near))
         hint = f" Did you mean {self._listing(entries)}?" if entries else ""
         return f"the locality '{shorten(text)}' is not in {self.source}.{hint}"
 
-    def likely_columns(self, table: TextTable, among: Sequence[int]) -> list[int]:
-        """The column that names the most localities; several if they contradict each other."""
-        among = [column for column in among if not NOT_CASES.occur_in(table.header[column])]
-        if own := [column for column in among if fold(table.header[column]) == "locality"]:
-            return own
-        headed = [c for kind in KEYS for c in among if kind.occur_in(table.header[c])]
-        # 1, 2, 3 may be ids, but only if headed so and in a table with a row a locality.
-        may_number = headed if len(table) <= len(self.entries) + 1 else []
-        among = [c for c in among if c in may_number or not table.numbers_rows(c)] or among
-        headed = [column for column in headed if column in among]
-        places = {column: self._matches(table, column) for column in among}
-        reach = {column: len(set(pd.unique(found)) - {NOWHERE}) for column, found in places.items()}
-        if not any(reach.values()):
-            return headed[:1]
-        candidates = [column for column in among if reach[column] > 0.5 * max(reach.values())]
-        # Any column of small numbers matches numeric ids by chance; its heading must speak for it.
-        candidates = [c for c in candidates if c in headed or not _is_numeric(table, c)] or [
-            *candidates,
-            *(column for column in headed[:1] if max(reach.values()) < 0.5 * len(self.ids)),
-        ]
-        best = max(candidates, key=lambda c: (reach[c], (places[c] > NOWHERE).sum()))
-
-        def contradicts(column: int) -> bool:
-            both = (places[column] > NOWHERE) & (places[best] > NOWHERE)
-            return not both.any() or (places[column] != places[best])[both].mean() > 0.02
-
-        return [column for column in candidates if column == best or contradicts(column)]
-
-    def _matches(self, table: TextTable, column: int) -> Ints:
-        """Each row's locality; less than NOWHERE if several fit."""
-        texts, which = table.distinct(column)
-        if len(texts) > 20 * len(self.entries) + 1000:
-            return np.full(len(table), NOWHERE)
-        found = (self._look_up(text)[0] for text in texts)
-        places = [self.entries[f[0]].place if len(f) == 1 else NOWHERE - bool(f) for f in found]
-        return np.array(places)[which]
-
     def _look_up(self, text: str) -> tuple[list[int], str]:
         if (found := self._by_ways(text))[0]:
             return found
+        if entries := self._but_for_check_digit(text):
+            return entries, "id, but for its last digit"
         if fold(text) in self._in_regions:
             return self._in_regions[fold(text)], "name and region"
         parts = next(filter(None, (form.fullmatch(text[:200]) for form in _CODE_AND_NAME)), None)
@@ -179,18 +149,32 @@ class Gazetteer:
                 return self._indexes[way][key], way
         return [], ""
 
+    def _but_for_check_digit(self, text: str) -> list[int]:
+        """Brazil's and Japan's codes are written with and without a digit that checks the rest."""
+        if not number_in(text):
+            return []
+        length = len(self.ids[0])
+        longer = length >= _TELLING_CODE and len(text) == length + 1 and text.isdecimal()
+        unchecked = self._by_ways(text[:-1], "label")[0] if longer else []
+        return self._unchecked.get(number_in(text), unchecked)
+
+    @cached_property
+    def _unchecked(self) -> dict[str, list[int]]:
+        """Empty unless the ids are long numbers that differ before their last digit."""
+        index = {number_in(text[:-1]): [n] for n, text in enumerate(self.ids)}
+        long = min(map(len, self.ids)) > _TELLING_CODE
+        return index if long and len(index) == len(self.ids) else {}
+
     def _by_both(self, code: str, name: str) -> list[int]:
         named = self._by_ways(name, "name")[0]
-        # Brazil's codes are often written without their last digit, which only checks the others.
-        whole = [code, *(f"{code}{digit}" for digit in range(10) if len(code) == 6)]
-        coded = next(filter(None, (self._by_ways(text, "label")[0] for text in whole)), [])
+        coded = self._by_ways(code, "label")[0] or self._but_for_check_digit(code)
         if agreed := [entry for entry in coded if entry in named]:
             return agreed
         if len(code) < _TELLING_CODE:
             return []
         # Under another code of the same kind, a name is that of a namesake elsewhere.
         alike = any(abs(len(self.entries[entry].label) - len(code)) < 2 for entry in named)
-        return coded + named if coded or not (alike and _number(self.ids[0])) else []
+        return coded + named if coded or not (alike and number_in(self.ids[0])) else []
 
     @cached_property
     def _in_regions(self) -> dict[str, list[int]]:
@@ -215,7 +199,3 @@ class Gazetteer:
             f"'{shorten(label)}'" + (f" ({shorten(name)})" if name not in ("", label) else "")
             for label, name in shown
         )
-
-
-def _is_numeric(table: TextTable, column: int) -> bool:
-    return all(map(_number, filter(None, table.distinct(column)[0])))

@@ -124,14 +124,19 @@ DISCARDED, NEGATIVE = map(_listed, ("discarded", "negative"))
 CLASSIFICATION, CASE_KINDS, LABORATORY = map(
     _listed, ("classification", "case_kinds", "laboratory")
 )
-DISEASE, OTHER_ILLNESS = map(_listed, ("disease", "other_illness"))
+STATUS, DISEASE, OTHER_ILLNESS = map(_listed, ("status", "disease", "other_illness"))
 PERSON, NUMBER, CASE_ID, OTHER_ID = map(_listed, ("person", "number", "case_id", "other_id"))
 ASIDE, REMARK, BLAND = map(_listed, ("aside", "remark", "bland"))
 
-KEYS = (PLACE, CODE, NAME)
+KEYS, KEY = (PLACE, CODE, NAME), PLACE | CODE | NAME
+NO_PLACE = COUNT | NOT_CASES | STRATA | DATE | WEEK | MONTH | YEAR | DAYS | CLASSIFICATION | STATUS
 HEADINGS = (*KEYS, DATE, WEEK, MONTH, COUNT, POPULATION, LON, LAT, SOURCE, TARGET, WEIGHT)
 
+_PERSONAL = _listed("personal")
 _TOTAL, _ALL, _UNKNOWN, _NOTHING = map(_listed, ("total", "all", "unknown", "nothing"))
+_TOTAL_OF = re.compile(
+    rf"(?:sub |sous )?{_TOTAL.pattern} (?:{_listed('of').pattern} )?(.+)|(.+?) ?{_TOTAL.pattern}"
+)
 _ALL_OF = tuple(f"all {word[:3]}" for word in _listed("place", "all_of").words)
 
 
@@ -145,6 +150,18 @@ def is_total(text: str) -> bool:
     if text.isdecimal():
         return False
     return _TOTAL.occur_in(text) or text in _ALL or fold(text).startswith(_ALL_OF)
+
+
+def totalled(text: str) -> str:
+    """What a label such as `Total for North` is the total of; empty if it is no such label."""
+    match = _TOTAL_OF.fullmatch(fold(text))
+    return (match[1] or match[2]) if match else ""
+
+
+def names_people(heading: str) -> bool:
+    """Whether a heading is such as `Surname` or `Name of patient`."""
+    named = NAME.occur_in(heading) and PERSON.occur_in(heading)
+    return (named or _PERSONAL.occur_in(heading)) and not PLACE.occur_in(heading)
 
 
 def is_plain_total(text: str) -> bool:
