@@ -12,7 +12,7 @@ from epiweave.core.errors import InputError
 from epiweave.core.revisions import Revisions
 from epiweave.inputs.check.outlying_dates import StudyPeriod, stray_steps
 from epiweave.inputs.check.repairs import Cases, cut_to_period
-from epiweave.inputs.check.silences import with_gaps_unknown
+from epiweave.inputs.check.silences import with_gaps_unknown, without_steps_to_come
 from epiweave.inputs.text.table import Origin
 from epiweave.study.inputs import CasesOptions
 
@@ -33,6 +33,8 @@ def cut_to_study(
 ) -> tuple[Cases, Reporting]:
     """The cases from `start` to `end`, less those that are set aside; and how they arrived."""
     goes_on = period[1] is not None and cases.counts.index[-1].date() > period[1]
+    if period[1] is None:
+        cases = without_steps_to_come(cases, origin.ledger)
     cases = _within(cases, period, math.nan if options.absent == "missing" else 0, origin)
     strays = stray_steps(cases, origin.ledger)
     cases = _set_aside(cases, options.set_aside, origin)

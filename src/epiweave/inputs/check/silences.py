@@ -1,7 +1,8 @@
 """Localities that have not reported, told apart from those that had no case.
 
-A 0 that the file writes is believed. Each step is judged on no later one. The constants were chosen
-on Colombia's dengue, and on Italy's and Slovenia's COVID-19.
+A 0 that the file writes is believed, unless the file ends in weeks of them. Each step is judged on
+no later one. The constants of the suspicions were chosen on Colombia's dengue, and on Italy's and
+Slovenia's COVID-19.
 """
 
 from dataclasses import replace
@@ -22,14 +23,32 @@ OVERDISPERSION = 0.2
 # A surprise is minus the log of a zero's chance. Each has some for free, as many are looked at.
 FREE_SURPRISE, LEAST_SURPRISE = 1.5, 8.0
 NEIGHBOURS, SEARCHED = 4, 30
+MANY = 20  # cases, at which a zero has the least surprise
+BUSY = 10  # cases a week in the whole country, after which weeks of zeros are no chance
+
+
+def without_steps_to_come(cases: Cases, ledger: Ledger) -> Cases:
+    """A form for the whole year may hold zeros for the weeks that have not been yet."""
+    totals, week = cases.counts.abs().sum(axis=1).to_numpy(), cases.calendar.steps_in_week
+    end = int(np.flatnonzero(totals).max(initial=0)) + 1
+    weeks_before = [totals[:end][::-1][n * week : (n + 1) * week].sum() for n in range(3)]
+    abrupt, empty = min(weeks_before) >= BUSY, len(totals) - end
+    if empty < (2 if abrupt else 4) * week or not cases.listed.to_numpy()[end:].any():
+        return cases
+    day, unit = f"{cases.counts.index[end]:%Y-%m-%d}", cases.calendar.unit
+    detail = f"the file ends in {empty} {unit}s without a case, which may not yet be reported; "
+    detail += "left out, unless `end` includes them" if abrupt else "if so, set `end` before them"
+    ledger.note("ends_in_zeros", detail, date=day, cells=empty)
+    kept = slice(end if abrupt else None)
+    return replace(cases, counts=cases.counts[kept], listed=cases.listed[kept])
 
 
 def with_gaps_unknown(cases: Cases, ledger: Ledger) -> Cases:
     """A file has one way to say that there was no case. Its other gaps are unknown counts."""
     counts, listed = cases.counts.to_numpy(float), cases.listed.to_numpy()
     if _has_blank_zeros(ledger):
-        gaps = _blanks_among_omitted_zeros(counts, listed)
-        detail = "a blank count, in a file that has no row for a zero; taken as unknown"
+        gaps = _blanks_among_omitted_zeros(counts, listed) | _blanks_among_many(counts, listed)
+        detail = "a blank count, where a zero is unlikely or would have no row; taken as unknown"
     else:
         gaps = _gaps_in_rows(counts, listed)
         detail = "no row, in a file that writes its zeros; taken as unknown"
@@ -74,6 +93,19 @@ def _blanks_among_omitted_zeros(counts: Floats, listed: Bools) -> Bools:
     blanks = listed & (counts == 0)
     omitted = ~listed & np.maximum.accumulate(listed) & listed.any(axis=1, keepdims=True)
     return blanks & (omitted.sum(axis=1).cumsum() > blanks.sum(axis=1).cumsum())[:, None]
+
+
+def _blanks_among_many(counts: Floats, listed: Bools) -> Bools:
+    """In a file that writes no 0: the blanks of a locality whose last counts were all large."""
+    blanks, gaps = listed & (counts == 0), np.zeros(counts.shape, bool)
+    # The first step has none before it, and is judged on the next.
+    latest = np.nan_to_num(counts[1:4])
+    for step in range(len(counts) if len(latest) else 0):
+        gaps[step] = blanks[step] & (latest.min(axis=0) >= MANY)
+        known = ~gaps[step] & ~np.isnan(counts[step])
+        earlier = latest[1:] if step else [counts[0]] * (len(latest) - 1)
+        latest[:, known] = np.vstack([*earlier, counts[step]])[:, known]
+    return gaps
 
 
 def _suspected_silences(panel: Panel, unwritten: Bools) -> Bools:

@@ -18,11 +18,16 @@ from epiweave.inputs.interpret.reports import Reports, reports_of
 from epiweave.inputs.interpret.screening import screened
 from epiweave.inputs.interpret.separation import separate
 from epiweave.inputs.interpret.series import ReportSeries
-from epiweave.inputs.interpret.steps import calendar_of, days_to_shift
+from epiweave.inputs.interpret.steps import calendar_of, days_to_shift, on_one_weekday
 from epiweave.inputs.layout.forms import shape_of
 from epiweave.inputs.layout.tables import Stream
 from epiweave.inputs.place.gazetteer import NOWHERE, Gazetteer
-from epiweave.inputs.place.labels import entries_of, refuse_unmatched, without_totals
+from epiweave.inputs.place.labels import (
+    entries_of,
+    refuse_unmatched,
+    with_lone_totals,
+    without_totals,
+)
 from epiweave.inputs.text import words
 from epiweave.inputs.text.dates import iso
 from epiweave.study.inputs import CasesOptions
@@ -44,7 +49,8 @@ def cases_of(
         table, shape = tallied(stream, shape, options)
     else:
         table = screened(stream.whole(), shape, options)
-    reports = reports_of(table, shape, options, gazetteer)
+    reports = on_one_weekday(reports_of(table, shape, options, gazetteer), options)
+    reports = with_lone_totals(reports, gazetteer)
     entries = entries_of(reports, gazetteer)
     places = np.array([*(entry.place for entry in gazetteer.entries), NOWHERE, NOWHERE])[entries]
     reports, versions = _counted_once(reports, entries, places, options)

@@ -17,7 +17,7 @@ from epiweave.inputs.questions import placed
 from epiweave.inputs.text import words
 from epiweave.inputs.text.dates import iso
 from epiweave.inputs.text.numbers import rough_number
-from epiweave.inputs.text.periods import Period, in_year, is_period, period_of, year_in
+from epiweave.inputs.text.periods import Period, in_year, is_period, period_of, short_year_in
 from epiweave.inputs.text.table import Mask, TextTable
 from epiweave.inputs.text.words import shorten
 from epiweave.study.inputs import CasesOptions
@@ -115,7 +115,7 @@ def reports_of(
         count.ravel(),
         row,
         column,
-        np.zeros(count.size, np.int32),
+        np.array([each in times.halves for each in periods], np.int32)[period],
     )
     unheld = np.isnan(days) & np.array([period is not None for period in periods])
     return reports.keep(~unheld[period])
@@ -128,7 +128,7 @@ def _periods_across(table: TextTable, shape: Shape) -> tuple[list[Period | None]
         return shape.periods, columns
 
     def read_year(text: str) -> int:
-        if (year := year_in(text)) is None:
+        if (year := short_year_in(text)) is None:
             raise ValueError(f"'{shorten(text)}' is no year. Write it as 2020.")
         return year
 

@@ -12,12 +12,12 @@ from epiweave.core.arrays import Floats
 from epiweave.inputs.layout.shape import Shape
 from epiweave.inputs.questions import Choice, Question
 from epiweave.inputs.text import words
-from epiweave.inputs.text.numbers import rough_number
+from epiweave.inputs.text.numbers import is_small_number, rough_number
 from epiweave.inputs.text.table import Mask, Origin, TextTable
 from epiweave.inputs.text.words import fold, shorten
 from epiweave.study.inputs import CasesOptions
 
-_MOST_VALUES, _MOST_LISTED = 300, 8
+_MOST_VALUES, _MOST_LISTED, _ANSWERS = 300, 8, 4
 _NOT_DISCARDED = re.compile(rf"{words.NO.pattern} {words.DISCARDED.pattern}")
 
 
@@ -67,7 +67,7 @@ class Screen:
                     f"several diseases, which are not added up: {listing(totals)}.",
                     choices_among(totals, partial(selecting, self.origin, self.header[column])),
                 )
-            if words.CLASSIFICATION.occur_in(self.header[column]) and column not in self._negative:
+            if _classifies(totals, self.header[column]) and column not in self._negative:
                 self._refuse_unknown_classes(column)
             if len(totals) == 1 and (disease := words.disease_in(next(iter(totals)))):
                 self.origin.ledger.disease = disease
@@ -77,7 +77,7 @@ class Screen:
             negative = selecting(self.origin, name, list(filter(_doubts, totals)), "where_not")
             raise Question(
                 f"{place}: each row would count, but some may be ruled out and not cases: "
-                f"{listing(totals)}.",
+                f"{listing(totals, words.discreet)}.",
                 [
                     self.origin.choice("leave those out", **negative),
                     self.origin.choice("all are cases", **selecting(self.origin, name, [*totals])),
@@ -109,11 +109,11 @@ class Screen:
             self.origin.ledger.note("not_a_case", detail, cases=cases, change=-cases * in_total)
 
     def kinds(self) -> str:
-        """The few values of each column that has words, for the record."""
+        """The columns that have few values, for the record. One may be a family's names."""
         return "; ".join(
-            f"'{shorten(self.header[column], 30)}' has {listing(totals)}"
+            f"'{shorten(self.header[column], 30)}' has {listing(totals, words.discreet)}"
             for column, totals in self.totals.items()
-            if 1 < len(totals) <= _MOST_LISTED and not any(map(words.has_digit, totals))
+            if 1 < len(totals) <= _MOST_LISTED and not words.names_people(self.header[column])
         )
 
 
@@ -129,10 +129,12 @@ def screened(table: TextTable, shape: Shape, options: CasesOptions) -> TextTable
     return table.keep(~out) if out.any() else table
 
 
-def listing(totals: Mapping[str, float]) -> str:
+def listing(totals: Mapping[str, float], show: Callable[[str], str] = str) -> str:
     """Values with their totals, the largest first."""
     ranked = sorted(totals, key=lambda value: -totals[value])
-    shown = ", ".join(f"'{shorten(v, 40)}' ({totals[v]:,.0f})" for v in ranked[:_MOST_LISTED])
+    shown = ", ".join(
+        f"'{shorten(show(value), 40)}' ({totals[value]:,.0f})" for value in ranked[:_MOST_LISTED]
+    )
     return shown + (f" and {len(ranked) - _MOST_LISTED} more" if ranked[_MOST_LISTED:] else "")
 
 
@@ -174,26 +176,31 @@ def _confirms(text: str) -> bool:
     return words.CONFIRMED.occur_in(text) and not (words.NO | words.NEGATIVE).occur_in(text)
 
 
+def _classifies(totals: Mapping[str, float], heading: str) -> bool:
+    """Whether a column may say which rows are cases. Under a vaguer heading, only numbers may."""
+    about_case = words.STATUS | words.CONFIRMED | words.DISCARDED
+    plain = about_case.occur_in(heading) and words.rest_of(heading, about_case) == ""
+    return words.CLASSIFICATION.occur_in(heading) or (plain and _are_codes(totals))
+
+
+def _are_codes(totals: Mapping[str, float]) -> bool:
+    return all(is_small_number(value) or words.is_unknown(value) for value in totals)
+
+
 def _are_diseases(totals: Mapping[str, float], heading: str) -> bool:
     values = [value for value in totals if not (words.is_unknown(value) or words.is_total(value))]
     if words.OTHER_ILLNESS.occur_in(heading) or heading in words.ASIDE:
         return False
-    known = {words.disease_in(value) for value in values} - {""}
     if sum(totals[value] for value in values) < sum(totals.values()) / 2:
         return False
-    unknown = {fold(v) for v in values if not (words.disease_in(v) or words.CLASSES.occur_in(v))}
+    known = {words.disease_in(value) for value in values} - {""}
+    describing = words.CLASSES | words.CASE_KINDS
+    unknown = {fold(v) for v in values if not (words.disease_in(v) or describing.occur_in(v))}
+    # "Kidney disease" says yes or no, often by 1 and 2. "Disease" alone may number the diseases.
+    answers = unknown <= {*(words.YES | words.NO).words} or (
+        words.rest_of(heading, words.DISEASE) and _are_codes(totals) and len(values) <= _ANSWERS
+    )
     dated = words.DATE.occur_in(heading) or words.PLACE.occur_in(heading)
-    headed = (
-        words.DISEASE.occur_in(heading)
-        and not dated
-        and not unknown <= {*(words.YES | words.NO).words}
-    )
-    return (
-        len(known)
-        + len(unknown)
-        * (
-            headed
-            or sum(totals[v] for v in values if words.disease_in(v)) > sum(totals.values()) / 4
-        )
-        > 1
-    )
+    headed = words.DISEASE.occur_in(heading) and not dated and not answers
+    mostly = sum(totals[v] for v in values if words.disease_in(v)) > sum(totals.values()) / 4
+    return len(known) + len(unknown) * (headed or mostly) > 1

@@ -40,9 +40,9 @@ def separate(
         return reports, None
     of_any_version, versioned = placed.copy(), None
     facets = _separating(reports, cell, shared)
-    part = np.zeros(len(reports), np.int64)
+    part = reports.part.astype(np.int64)
     if (case_id := reports.shape.case_id) is not None:
-        part = grouped(reports.table.codes[reports.row, case_id])
+        part = grouped(part, reports.table.codes[reports.row, case_id])
     for n, facet in enumerate(facets):
         rest = grouped(cell, part, *(other.which for other in facets[n + 1 :]))
         split = Split(facet, reports, options, series, cell, rest, kept & placed)

@@ -1,6 +1,7 @@
 """The time step that a file's dates show, and the date that the panel gives each period."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -51,6 +52,25 @@ def calendar_of(reports: Reports, options: CasesOptions, period: StudyPeriod) ->
         )
     origin.detect("step", calendar.unit)
     return calendar
+
+
+def on_one_weekday(reports: Reports, options: CasesOptions) -> Reports:
+    """Weeks in a row whose first day moves, all dated by the weekday of the first of them."""
+    days = np.sort(pd.unique(reports.day[~np.isnan(reports.day)]))
+    gaps, week = np.diff(days), DAYS_IN_WEEK
+    if options.step not in (None, "week") or (gaps == week).sum() < max(3, 0.75 * len(gaps)):
+        return reports
+    first = days[np.argmax(gaps == week)]
+    steps = np.round((days - first) / week)
+    moved = days[first + week * steps != days]
+    if not len(moved) or (np.diff(steps) != np.maximum(np.round(gaps / week), 1)).any():
+        return reports
+    detail = (
+        f"the week's first day moves; {len(moved)} dates from this one on are shifted by up to "
+        f"three days, to a {date_of(first):%A}. A longer or shorter week keeps its cases"
+    )
+    reports.table.origin.ledger.note("week_moves", detail, date=iso(moved[0]), cells=len(moved))
+    return replace(reports, day=first + week * np.round((reports.day - first) / week))
 
 
 def days_to_shift(reports: Reports, calendar: Calendar, options: CasesOptions) -> int:

@@ -8,7 +8,7 @@ from datetime import date
 from itertools import pairwise
 
 from epiweave.core.calendars import DAYS_IN_WEEK, MONTHLY, WEEKLY, Calendar
-from epiweave.inputs.interpret.weeks import numbering_of
+from epiweave.inputs.interpret.weeks import in_own_years, numbering_of
 from epiweave.inputs.questions import Question
 from epiweave.inputs.text import words
 from epiweave.inputs.text.dates import (
@@ -34,6 +34,8 @@ class Times:
     """Given if the periods state their length. Each day is then its period's first."""
     rolling: int | None = None
     """The length of ranges that overlap. Each day is then its range's last."""
+    halves: Collection[Period] = ()
+    """Each is the rest of a week that the new year cuts in two."""
 
 
 def read_period(text: str) -> Period:
@@ -57,6 +59,7 @@ def times_of(
 
     numbered = [period for period in periods if not period.day]
     full = dict(zip(numbered, _with_years(numbered, table, options), strict=True))
+    halves: set[Period] = set()
     if _are_months(list(full.values()), heading, table, options):
         calendar = MONTHLY
 
@@ -65,6 +68,9 @@ def times_of(
                 raise ValueError(f"there is no month {period.number}. Correct it, or `cases.step`.")
             return day_number(date(full_year(period.year), period.number, 1))
     else:
+        moved = in_own_years([full[period] for period in numbered if period not in idle], origin)
+        halves = {period for period in numbered if full[period] in moved}
+        full |= {period: moved[full[period]] for period in halves}
         calendar, resting = WEEKLY, {full[period] for period in idle if period in full}
         about = " ".join([heading, *table.titles])
         weeks = numbering_of([p for p in full.values() if p not in resting], about, origin, options)
@@ -80,9 +86,10 @@ def times_of(
                 f"Correct it, or {origin.key('weeks')}."
             )
 
-    return Times(
-        lambda period: parse_day(period.day) if period.day else first_day(full[period]), calendar
-    )
+    def day_of(period: Period) -> float:
+        return parse_day(period.day) if period.day else first_day(full[period])
+
+    return Times(day_of, calendar, halves=halves)
 
 
 def _of_days(periods: list[Period], parse_day: Callable[[str], int]) -> Times:
@@ -121,7 +128,8 @@ def _of_days(periods: list[Period], parse_day: Callable[[str], int]) -> Times:
         day = first_day(period)
         return day - (day - like) % length if day in short else day
 
-    return Times(on_grid, Calendar.every(length))
+    halves = {period for period in periods if on_grid(period) != first_day(period)}
+    return Times(on_grid, Calendar.every(length), halves=halves)
 
 
 def _with_years(periods: list[Period], table: TextTable, options: CasesOptions) -> list[Period]:

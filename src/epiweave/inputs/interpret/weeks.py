@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from epiweave.core.calendars import ISO, MMWR, WEEKDAYS, Weeks
+from epiweave.core.errors import InputError
 from epiweave.inputs.questions import Question
 from epiweave.inputs.text import words
 from epiweave.inputs.text.dates import full_year
@@ -11,6 +12,7 @@ from epiweave.inputs.text.table import Origin
 from epiweave.study.inputs import CasesOptions
 
 _ALL = (ISO, MMWR, Weeks.named("saturday"))
+_NEAR_WEEKS = 6
 
 
 def numbering_of(
@@ -23,6 +25,36 @@ def numbering_of(
     origin.detect("weeks", weeks.name)
     origin.note("calendar", f"read as {weeks}, as {reason}; if not, set {origin.key('weeks')}")
     return weeks
+
+
+def in_own_years(periods: Sequence[Period], origin: Origin) -> dict[Period, Period]:
+    """The weeks that span New Year and carry the calendar's year, each with its own year.
+
+    1 January 2021 is in week 53 of 2020. A file that takes the year from the date says 2021.
+    """
+    written = [(full_year(period.year), period.number) for period in periods]
+    held, moved = set(written), {}
+    for n, (year, week) in enumerate(written):
+        if week not in (1, 52, 53):
+            continue
+        side = 1 if week == 1 else -1
+        far = [abs(number - week) for own, number in held if own == year and number != week]
+        beyond = any((own - year) * side < 0 for own, _ in held)
+        # No other week of its year is near it, and its year has the weeks at the other end.
+        alone = not beyond and min(far, default=0) > _NEAR_WEEKS and max(far) >= 50
+        long_years = {own for own, number in held if number == 53 and abs(own - year) < 3}
+        twice = week == 53 and long_years == {year - 1, year} and MMWR.in_year(year - 1) == 53
+        if alone or twice:
+            moved[periods[n]] = periods[n]._replace(year=str(year + side))
+            detail = f"week {week} under {year} spans New Year, and is read as of {year + side}"
+            origin.note("week_at_new_year", detail)
+        elif week > 1 and written[n + 1 : n + 4] == [(year, 1), (year, 2), (year, 3)]:
+            raise InputError(
+                f"{origin.source}: week {week} of {year} stands before its week 1. That is the "
+                "calendar year of days at New Year, which would be counted a year late. Give "
+                f"those rows the year {year - 1}."
+            )
+    return moved
 
 
 def _weigh(periods: Sequence[Period], about: str, origin: Origin) -> tuple[Weeks, str]:

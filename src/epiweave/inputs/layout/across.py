@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
 from epiweave.core.errors import InputError
 from epiweave.inputs.layout.date_columns import find_year
@@ -14,7 +15,7 @@ from epiweave.inputs.questions import Question
 from epiweave.inputs.text import words
 from epiweave.inputs.text.dates import is_serial, looks_like_date
 from epiweave.inputs.text.numbers import is_count
-from epiweave.inputs.text.periods import Period, period_of, split_heading, without_filler
+from epiweave.inputs.text.periods import Period, is_period, period_of, split_heading, without_filler
 from epiweave.inputs.text.table import TextTable
 from epiweave.inputs.text.words import fold, shorten
 from epiweave.study.inputs import CasesOptions
@@ -127,7 +128,14 @@ def localities_across(
         if not heading:
             return table.numbers_rows(column)
         describes = heading in words.ASIDE | words.DATE | words.WEEK | words.YEAR | words.STRATA
-        return describes or not any(map(is_count, table.sample(column)))
+        describes |= (words.OTHER_MEASURES | words.DATE | words.POPULATION).occur_in(heading)
+        describes |= not words.rest_of(heading, words.WEEK | words.MONTH | words.YEAR)
+        cells = table.sample(column)
+        steps = {int(b) - int(a) for a, b in pairwise(filter(str.isdecimal, cells))}
+        serials = len(cells) > 3 and all(map(is_serial, cells)) and len(steps) == 1
+        dates = serials or table.holds(column, is_period)
+        of_place = words.PLACE.occur_in(heading) or heading.isdecimal()
+        return (describes and not of_place) or dates or not any(map(is_count, cells))
 
     if any(caption for _, caption in named.values()):
         counts = _with_caption(table, dict(sorted(named.items())), options)

@@ -9,7 +9,7 @@ from epiweave.core.calendars import ISO, MMWR
 from epiweave.inputs.place.gazetteer import Gazetteer
 from epiweave.inputs.text import words
 from epiweave.inputs.text.dates import date_of, readings_of
-from epiweave.inputs.text.periods import is_period, period_of, year_in
+from epiweave.inputs.text.periods import is_period, period_of, short_year_in, year_in
 from epiweave.inputs.text.table import TextTable, firsts
 from epiweave.inputs.text.words import Words, fold
 from epiweave.study.inputs import CasesOptions
@@ -78,7 +78,9 @@ def find_year(table: TextTable, among: list[int], options: CasesOptions) -> int 
             None if options.year.isdecimal() else table.named(options.year, "Correct `cases.year`.")
         )
     years = [column for column in among[:200] if table.holds(column, year_in)]
+    short = (c for c in table.headed(words.YEAR, among) if not words.AGE.occur_in(table.header[c]))
     headed = table.headed(words.YEAR, years)
+    headed = headed or [c for c in short if not years and table.holds(c, short_year_in)]
     years = headed or [c for c in years if not words.CODE.occur_in(table.header[c])]
     if len(years) > 1:
         # Beside a calendar year, the epidemiological one goes with the weeks.
@@ -120,7 +122,8 @@ def join_parts(*parts: str) -> str:
         return next(
             (part for part in parts if not words.is_unknown(part) and not part[0].isdecimal()), ""
         )
-    return "-".join(str(year_in(part) or re.sub(r"\.0$", "", part)) for part in parts)
+    year, *others = (re.sub(r"\.0$", "", part) for part in parts)
+    return "-".join([str(short_year_in(year) or year), *others])
 
 
 def _parts_by_headings(table: TextTable, among: list[int], options: CasesOptions) -> list[int]:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from epiweave.core.arrays import Ints
 from epiweave.inputs.text.table import Origin, TextTable
-from epiweave.inputs.text.words import fold, plain_digits, shorten, totalled
+from epiweave.inputs.text.words import fold, plain_digits, shorten
 
 NOWHERE = -1
 _CODE = r"(?P<code>[A-Za-z.-]{0,5}\d[\w.-]{0,15}?)"
@@ -74,9 +74,10 @@ class Gazetteer:
     def entries_for(self, text: str) -> tuple[int, ...]:
         return tuple(self._look_up(text)[0])
 
-    def totalled_in(self, text: str) -> tuple[int, ...]:
-        """The entries for the name in such as `Total North`."""
-        return self.entries_for(name) if (name := totalled(text)) else ()
+    def place_of(self, text: str) -> int:
+        """The position of the locality; less than NOWHERE if several fit."""
+        places = {self.entries[entry].place for entry in self._look_up(text)[0]}
+        return NOWHERE - 1 if len(places) > 1 else min(places, default=NOWHERE)
 
     def knows_name(self, text: str) -> bool:
         return bool(self._by_ways(text, "name")[0])
@@ -84,6 +85,9 @@ class Gazetteer:
     @cached_property
     def has_namesakes(self) -> bool:
         return len({fold(entry.name) for entry in self.entries[: len(self.ids)]}) < len(self.ids)
+
+    def is_region(self, text: str) -> bool:
+        return sum(fold(text) in regions for regions in self._regions) > 1
 
     def is_within(self, region: str, name: str) -> bool:
         return fold(f"{name} {region}") in self._in_regions

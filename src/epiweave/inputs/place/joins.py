@@ -16,11 +16,12 @@ from epiweave.core.arrays import Ints
 from epiweave.inputs.place.gazetteer import NOWHERE, Gazetteer, number_in
 from epiweave.inputs.questions import NoColumn, Question
 from epiweave.inputs.text import words
+from epiweave.inputs.text.numbers import is_small_number
 from epiweave.inputs.text.table import TextTable, firsts
 
 Label = Callable[[str, str], str]
 _MOST, _HALF = 0.9, 0.5
-_SMALL_DIGITS, _PART_LETTERS = 3, 6
+_PART_LETTERS = 6
 
 
 class Join(NamedTuple):
@@ -53,21 +54,17 @@ def join_of(table: TextTable, column: int, gazetteer: Gazetteer) -> Join:
     texts, which = table.distinct(column)
     if len(texts) > 20 * len(gazetteer.entries) + 1000:
         return Join(np.full(len(table), NOWHERE), 0, 0, is_telling=False)
-    found = [gazetteer.entries_for(text) or gazetteer.totalled_in(text) for text in texts]
-    places = [gazetteer.entries[f[0]].place if len(f) == 1 else NOWHERE - bool(f) for f in found]
-    known = np.array(list(map(bool, found)), bool)
+    labels = [text if gazetteer.knows(text) else words.totalled(text) for text in texts]
+    places = list(map(gazetteer.place_of, labels))
+    known = np.array(list(map(gazetteer.knows, labels)), bool)
     said = known | [not (words.is_unknown(text) or words.is_total(text)) for text in texts]
-    long = [t for t, f in zip(texts, found, strict=True) if f and not is_small_number(t)]
+    long = [t for t, f in zip(texts, known, strict=True) if f and not is_small_number(t)]
     return Join(
         np.array(places, int)[which],
         known[which].sum() / max(said[which].sum(), 1),
         len(set(places) - {NOWHERE}),
         len(long) > len(texts) / 2 or not all(map(words.has_digit, long)),
     )
-
-
-def is_small_number(text: str) -> bool:
-    return text.isdecimal() and len(text) <= _SMALL_DIGITS
 
 
 def names_places(table: TextTable, among: list[int], gazetteer: Gazetteer) -> bool:

@@ -1,5 +1,7 @@
 """Which locality, if any, each label of a table of cases stands for."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -17,6 +19,32 @@ from epiweave.study.inputs import CasesOptions
 
 TOTAL = -2
 _LISTED, _LEAST_TOTAL = 5, 50
+
+
+def with_lone_totals(reports: Reports, gazetteer: Gazetteer) -> Reports:
+    """`Total North` is North itself, on the dates on which no other row has its cases."""
+    own = np.array([gazetteer.place_of(text) for text in reports.labels])
+    totalled = [words.totalled(text) for text in reports.labels]
+    is_total = np.array(list(map(bool, totalled))) & (own == NOWHERE)
+    if not is_total.any() or reports.shape.form == "line_list":
+        return reports
+    day, counts = pd.factorize(reports.day, use_na_sentinel=False)[0], np.nan_to_num(reports.count)
+    totals, parts = (np.bincount(day, counts * of[reports.label]) for of in (is_total, own >= 0))
+    # The totals may be those of provinces, one of which bears the name of a locality in it.
+    are_sums = (totals == parts)[parts > 0].sum() > 0.8 * (totals * parts > 0).sum()
+    label, labels = reports.label.copy(), list(reports.labels)
+    for n in np.flatnonzero(is_total).tolist():
+        if (place := gazetteer.place_of(totalled[n])) < 0 or gazetteer.is_region(totalled[n]):
+            continue
+        lone = (reports.label == n) & ~np.isin(day, day[own[reports.label] == place])
+        lone &= (totals > parts)[day] | (not are_sums)
+        if lone.any():
+            locality, cases = gazetteer.ids[place], np.nansum(reports.count[lone])
+            detail = f"'{shorten(labels[n])}' counts on the dates on which it is the only row"
+            reports.table.origin.ledger.note("total_counted", detail, locality, cases=cases)
+            label[lone] = len(labels)
+            labels.append(locality)
+    return replace(reports, label=label, labels=labels)
 
 
 def entries_of(reports: Reports, gazetteer: Gazetteer) -> Ints:
@@ -61,7 +89,7 @@ def without_totals(
         origin.ledger.note(
             "total_skipped", f"'{shorten(reports.labels[label])}' is not counted again"
         )
-    if len(labels) == 1 and is_total.any():
+    if is_total.any():
         _compare(reports, is_total)
     return ~is_total
 
@@ -129,10 +157,16 @@ def _sum_of_the_others(reports: Reports, entries: Ints) -> int | None:
 
 def _compare(reports: Reports, is_total: Mask) -> None:
     counts, day = pd.Series(reports.count), reports.day
-    totals = counts[is_total].groupby(day[is_total]).sum(min_count=1)
+    each = counts[is_total].groupby([day[is_total], reports.label[is_total]]).sum(min_count=1)
+    # The totals of provinces add up, and the country's stands beside them.
+    of_part = np.array([bool(words.totalled(text)) for text in reports.labels])
+    of_parts = each[of_part[each.index.get_level_values(1)]].groupby(level=0).sum()
+    totals = each.groupby(level=0).max()
+    are_several = each.index.get_level_values(1).nunique() > 1
+    totals = np.fmax(totals, of_parts.reindex(totals.index).where(lambda n: n != 2 * totals))
     sums = counts[~is_total].groupby(day[~is_total]).sum().reindex(totals.index, fill_value=0)
     gaps = (totals - sums).dropna()
-    if len(gaps := gaps[gaps != 0]):
+    if len(gaps := gaps[gaps > 0 if are_several else gaps != 0]):
         worst = gaps.abs().idxmax()
         detail = (
             f"the file's own total differs from the sum of its parts on {len(gaps)} dates; "

@@ -36,6 +36,9 @@ _TYPED = re.compile(r"(?P<a>\d\d?)[-/._, ]+(?P<b>\d\d?)[-/._, ]+(?P<c>(?:19|20)\
 _PART_OF_DATE = re.compile(r"\d[-/.]\d|\d\W?@|@\W?\d")
 _SERIAL = re.compile(r"([1-6]\d{4})(?:[.,]\d+)?")
 _UNIX_TIME = re.compile(r"([12]\d{9})(?:\d{3})?")
+# Korean has its own letters for the signs that Chinese and Japanese put after a number.
+_KOREAN_UNITS = dict(zip(map(plain_letters, ("년", "월", "일", "주")), "年月日週", strict=True))
+_KOREAN_UNIT = re.compile(rf"(?<=\d) ?({'|'.join(_KOREAN_UNITS)})(?:{plain_letters('차')})?")
 _ORDERS = {"day_first": "cba", "month_first": "cab", "year_first": "abc"}
 _EPOCH = date(1970, 1, 1)
 _SERIAL_OF_EPOCH = 25_569
@@ -128,6 +131,7 @@ def _months() -> dict[str, int]:
 def prepare(text: str) -> str:
     """Without weekday and time, and with a month's name as @3@."""
     text = _TIME.sub("", _WEEKDAY.sub("", plain_letters(text[:200]).replace("\N{EN DASH}", "-")))
+    text = _KOREAN_UNIT.sub(lambda unit: _KOREAN_UNITS[unit[1]], text)
     text = _WORD.sub(lambda w: f"@{_months()[w[0]]}@" if w[0] in _months() else w[0], text)
     return text.strip(" ,.;'`/")
 

@@ -81,6 +81,11 @@ def suppressed_range(text: str) -> tuple[int, int] | None:
     return (low, high) if low <= high else None
 
 
+def is_small_number(text: str) -> bool:
+    """Such a cell may be a count, an age, an id or a code for a word."""
+    return text.isdecimal() and len(text) < 4
+
+
 def is_count(text: str) -> bool:
     return is_number(text) or suppressed_range(text) is not None
 

@@ -27,6 +27,7 @@ _YEAR, _NUMBER = r"(?P<y>(?:19|20)\d\d)", r"(?P<n>\d\d?)"
 _GAP = rf"(?:[-/.,_:# ]|{words.FILLER.pattern}){{0,8}}"
 _WEEK, _MONTH = rf"{words.WEEK.pattern}{_GAP}{_NUMBER}", r"@(?P<n>\d\d?)@"
 _MONTH_NUMBER = rf"(?:{words.MONTH.pattern}|m(?=\d))[-/._ ]*{_NUMBER}"
+_EASTERN_WEEK = rf"(?:第|{words.plain_letters('제')})? ?{_NUMBER} ?[周週]"
 _FORMS = [
     (kind, re.compile(rf"(?<!\d){form}(?!\d)"))
     for kind, form in (
@@ -37,13 +38,16 @@ _FORMS = [
         ("month", rf"{_YEAR}{_GAP}{_MONTH}"),
         ("month", rf"{_MONTH}{_GAP}{_YEAR}"),
         ("month", rf"{_YEAR}{_GAP}{_MONTH_NUMBER}"),
-        ("week", rf"{_YEAR}年第?{_NUMBER}[周週]"),
-        ("month", rf"{_YEAR}年{_NUMBER}月"),
+        ("week", rf"{_YEAR}年?{_GAP}{_EASTERN_WEEK}"),
+        ("month", rf"{_YEAR}年?{_GAP}{_NUMBER}月"),
+        ("week", rf"(?P<y>\d\d)-?{words.WEEK.pattern}(?P<n>\d\d)$"),
         ("month", rf"{_MONTH}\.?[-/ ']+(?P<y>\d\d)"),
         ("numbered", rf"{_YEAR}(?:[-/._ ]|(?=\d\d)){_NUMBER}"),
         ("numbered", rf"{_NUMBER}[-/. ]{_YEAR}"),
         ("week", _WEEK),
+        ("week", _EASTERN_WEEK),
         ("month", _MONTH),
+        ("month", rf"{_NUMBER}月"),
         ("month", _MONTH_NUMBER),
     )
 ]
@@ -62,8 +66,13 @@ def year_in(text: str) -> int | None:
     """The year that a cell is, as 2024 or "Year 2024"."""
     if _YEAR_AS_NUMBER.fullmatch(text):
         return int(re.sub(r"\D", "", text.lower().partition("e")[0]).ljust(4, "0")[:4])
-    match = re.fullmatch(r"((?:19|20)\d\d)(?: 0)?", without_filler(prepare(text)))
+    match = re.fullmatch(r"((?:19|20)\d\d)(?: 0|年)?", without_filler(prepare(text)))
     return int(match[1]) if match else None
+
+
+def short_year_in(text: str) -> int | None:
+    """As `year_in`, in a column that is known to hold years, where 24 is one too."""
+    return full_year(text[-2:]) if re.fullmatch(r"'?\d\d", text) else year_in(text)
 
 
 def is_period(text: str) -> bool:

@@ -12,7 +12,7 @@ from epiweave.core.arrays import Ints
 from epiweave.core.errors import InputError, did_you_mean
 from epiweave.inputs.quality import Ledger
 from epiweave.inputs.questions import Choice, NoColumn, Question, placed
-from epiweave.inputs.text.words import Words, fold, is_unknown, shorten
+from epiweave.inputs.text.words import Words, discreet, fold, is_unknown, shorten
 from epiweave.study.inputs import TableOptions
 
 Mask = NDArray[np.bool_]
@@ -82,6 +82,10 @@ class TextTable:
     def fault(self, row: int | np.integer, message: str, column: int | None = None) -> InputError:
         return InputError(f"{self.at(row, column)}: {message}")
 
+    def quote(self, text: str, length: int = 60) -> str:
+        """Cells of any column, for a message. Among cases, they may name patients."""
+        return shorten(discreet(text) if self.origin.section == "cases" else text, length)
+
     def row(self, row: int) -> list[str]:
         return [self.texts[code] for code in self.codes[row]]
 
@@ -98,7 +102,7 @@ class TextTable:
         """Leave rows out, and record it."""
         skipped = np.flatnonzero(rows)
         for row in skipped[:_NOTED_ROWS]:
-            text = shorten(", ".join(filter(None, self.row(row))))
+            text = self.quote(", ".join(filter(None, self.row(row))))
             detail = f"{self.unit} {self.lines[row]} is {reason}: '{text}'"
             self.origin.note("row_skipped", detail, cells=1)
         if (more := len(skipped) - _NOTED_ROWS) > 0:
@@ -199,10 +203,9 @@ class TextTable:
 
     def choices(self, key: str, columns: Sequence[int]) -> list[Choice]:
         """Each of the columns as the setting of a key, with its first cells."""
-        return [
-            self.origin.choice(shorten(", ".join(self.sample(c)[:3]), 40), **{key: self.header[c]})
-            for c in [column for column in columns if self.header[column]][:_MOST_CHOICES]
-        ]
+        headed = [column for column in columns if self.header[column]][:_MOST_CHOICES]
+        cells = {c: self.quote(", ".join(self.sample(c)[:3]), 40) for c in headed}
+        return [self.origin.choice(cells[c], **{key: self.header[c]}) for c in headed]
 
     def lacks(self, column: str, mend: str, choices: Sequence[Choice] = ()) -> NoColumn:
         header = self.listing(self.columns)

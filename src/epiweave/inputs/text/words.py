@@ -13,8 +13,10 @@ _SPREADSHEET_TEXT = re.compile(r'="(.*)"')
 # Accents, and Arabic vowels. The marks of other scripts make different letters.
 _ACCENTS = re.compile("[\u0300-\u036f\u0640\u064b-\u065f]")
 _STROKED = str.maketrans("øłđ\N{LATIN SMALL LETTER DOTLESS I}", "oldi")
+_WORD = re.compile(r"(?:[^\W\d_]|[\u0300-\u036f\u064b-\u065f\u0900-\u0eff])+|\d{9,}")
 _DIGIT = re.compile(r"\d")
 _JOINT = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d)|(?<=\d)(?=[^\W\d])|[|<>+=]")
+_UNSPACED = re.compile("[\u3040-\u9fff\uac00-\ud7af]+")
 # No name or date is longer, and a run of accents takes the square of its length to put in order.
 _TELLING_LETTERS = 1000
 FOOTNOTE_MARKS = "*†‡¹²³⁴⁵⁶⁷⁸⁹"
@@ -88,7 +90,11 @@ def _union(first: Words, second: Words) -> Words:
 def _phrases(text: str) -> frozenset[str]:
     """Each run of up to three words. `admin2Name` has three words."""
     parts = fold(_JOINT.sub(" ", text[:300])).split()
-    return frozenset(" ".join(parts[n : n + size]) for n in range(len(parts)) for size in (1, 2, 3))
+    runs = [" ".join(parts[n : n + size]) for n in range(len(parts)) for size in (1, 2, 3)]
+    # Chinese, Japanese and Korean join their words.
+    for part in _UNSPACED.findall(unicodedata.normalize("NFC", text[:40])):
+        runs += [fold(part[n : n + size]) for n in range(len(part) - 1) for size in (2, 3, 4)]
+    return frozenset(runs)
 
 
 _LISTS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
@@ -134,6 +140,11 @@ HEADINGS = (*KEYS, DATE, WEEK, MONTH, COUNT, POPULATION, LON, LAT, SOURCE, TARGE
 
 _PERSONAL = _listed("personal")
 _TOTAL, _ALL, _UNKNOWN, _NOTHING = map(_listed, ("total", "all", "unknown", "nothing"))
+_IDLE = _listed("filler", "of", "person", "number", "code", "name", "cases", "final")
+_QUOTABLE = _IDLE | _listed(
+    *("total", "all", "unknown", "nothing", "remark", "place", "date", "amount", "other_measures"),
+    *("sexes", "classes", "case_kinds", "discarded", "negative", "yes", "no", "age", "strata"),
+)
 _TOTAL_OF = re.compile(
     rf"(?:sub |sous )?{_TOTAL.pattern} (?:{_listed('of').pattern} )?(.+)|(.+?) ?{_TOTAL.pattern}"
 )
@@ -172,6 +183,18 @@ def is_plain_total(text: str) -> bool:
 def is_unknown(text: str) -> bool:
     """Whether a cell says that nobody knows the place or the date."""
     return not text or text in _NOTHING or _UNKNOWN.occur_in(text)
+
+
+def rest_of(heading: str, vocabulary: Words) -> str:
+    """What a heading says beside a vocabulary's words and those that tell nothing."""
+    idle = vocabulary | _IDLE
+    return " ".join(word for word in fold(_JOINT.sub(" ", heading)).split() if word not in idle)
+
+
+def discreet(text: str) -> str:
+    """Text from a table of cases, with only its figures and known words: no patient's name."""
+    known = _WORD.sub(lambda word: word[0] if word[0] in _QUOTABLE else "…", text[:200])
+    return re.sub(r"…(?:\W*…)+", "…", known)
 
 
 def shorten(text: str, length: int = 60) -> str:
