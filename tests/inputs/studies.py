@@ -1,9 +1,11 @@
 """Small studies, written to a folder and read as the pipeline reads them."""
 
+import io
 import subprocess
 import sys
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import yaml
 from click.testing import CliRunner
@@ -37,16 +39,18 @@ class Folder:
 
     def write(self, name, content):
         path = self.path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         return path
 
     def study(self, cases=CASES, localities=PLACES, *, files=None, **settings):
-        """A file is text, bytes or a path; or a pair of that and its section's other keys."""
+        """A file is text, bytes, or paths; or a pair of that and its section's other keys."""
         for section, file in {"cases": cases, "localities": localities, **(files or {})}.items():
             content, keys = file if isinstance(file, tuple) else (file, {})
             if isinstance(content, str | bytes):
                 content = self.write(f"{section}.csv", content)
-            settings[section] = {"path": str(content), **keys}
+            path = list(map(str, content)) if isinstance(content, list) else str(content)
+            settings[section] = {"path": path, **keys}
         settings = {"name": "test", "output": str(self.path / "out"), **settings}
         return self.write("study.yaml", yaml.safe_dump(settings))
 
@@ -80,6 +84,17 @@ def wide(counts, start="2020-03-01", step="D"):
     """A column for each of the first localities."""
     dates = pd.date_range(start, periods=len(counts), freq=step, name="date")
     return pd.DataFrame(counts, dates, IDS[: len(counts[0])]).astype("Int64").to_csv()
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(buffer := io.BytesIO())
+    return buffer.getvalue()
 
 
 def epiweave(*words):

@@ -5,10 +5,9 @@ import io
 import zipfile
 from datetime import datetime
 
-import openpyxl
 import pandas as pd
 import pytest
-from inputs.studies import CASES, COUNTS, DAYS, PLACES, days, notes, total
+from inputs.studies import CASES, COUNTS, DAYS, PLACES, days, notes, total, workbook
 
 from epiweave import InputError
 
@@ -27,17 +26,6 @@ def zipped(**members):
     with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
         for name, content in members.items():
             archive.writestr(name, content)
-    return buffer.getvalue()
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(buffer := io.BytesIO())
     return buffer.getvalue()
 
 
@@ -152,7 +140,7 @@ AMBIGUOUS = [
     (CASES + "2020-03-13,Ship,9\n", "line 6.*'Ship'(.|\n)*cases.unmatched", {"unmatched": "drop"}),
     (stratified("imported"), "'imported'.*cases.where", {"where": {"group": "confirmed"}}),
     (DEATHS.replace("Deaths", "New"), "'cases' .*'new' .*cases.count", {"count": "Cases"}),
-    (workbook(a=SHEET, b=SHEET), "'a', 'b'.*cases.sheet", {"sheet": "b"}),
+    (workbook(a=SHEET, b=SHEET), "'b' has .*'a' has .*cases.sheet", {"sheet": "b"}),
     (
         "onset,report,locality,cases\n" + "".join(f"2020-03-01,{row}" for row in ROWS[1:]),
         "'onset', 'report'.*cases.date",

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from inputs.invented import PLACES, invent
+from inputs.invented import NAMES, PLACES, SURNAMES, invent
 from inputs.studies import reconciled
 
 from epiweave import InputError
@@ -12,7 +12,7 @@ from epiweave.store.sources import inputs_of
 from epiweave.study.loading import read_settings, validate_study
 
 # The numbers of these cannot say which rows are meant.
-UNDECIDABLE = ("diseases", "overlap", "sent again")
+UNDECIDABLE = ("diseases", "overlap", "sent again", "coded status")
 
 
 def read(settings, path):
@@ -47,26 +47,29 @@ def settles(question, settings, path, case, depth=3):
     return False
 
 
-def outcome(folder, seed):
+def outcome(folder, seed, quirky=False):
     """The question that was asked, if any."""
-    case = invent(seed)
-    path = folder.study(case.text, PLACES.to_csv(index=False))
+    case = invent(seed, quirky)
+    path = folder.study(case.written(folder), PLACES.to_csv(index=False))
     settings = read_settings(path)
     try:
         panel, ledger = read(settings, path)
     except Question as question:
         assert settles(question, settings, path, case), (case.traits, str(question))
+        assert not any(name in str(question) for name in SURNAMES)
         return question
     assert is_right(panel, case), (case.traits, panel.counts.sum(), case.counts.sum())
+    assert not ledger.table()["detail"].str.contains("|".join({*SURNAMES} - {*NAMES})).any()
     guesses = {section: settings[section] | keys for section, keys in ledger.detected.items()}
     assert is_right(read(settings | guesses, path)[0], case), guesses
     return None
 
 
 @pytest.mark.parametrize("first", range(0, 160, 20))
+@pytest.mark.parametrize("quirky", [False, True])
 @pytest.mark.slow
-def test_no_mix_gives_another_panel_and_few_are_questioned(folder, first):
+def test_no_mix_gives_another_panel_and_few_are_questioned(folder, first, quirky):
     seeds = range(first, first + 20)
-    asked = [invent(seed).traits for seed in seeds if outcome(folder, seed)]
+    asked = [invent(seed, quirky).traits for seed in seeds if outcome(folder, seed, quirky)]
     needless = [t for t in asked if t["fault"] not in UNDECIDABLE and t["language"] != "sw"]
     assert len(needless) <= 2, needless

@@ -15,7 +15,7 @@ from inputs.studies import reconciled
 
 from epiweave.store.sources import inputs_of
 from epiweave.study import Study, load_study
-from epiweave.study.inputs import NamedFile, TableOptions
+from epiweave.study.inputs import TableOptions
 
 STEPS, INTERVAL = 40, 8
 IDS = ["a", "b", "c", "d"]
@@ -245,6 +245,7 @@ EXAMPLES = {
         f"backlogs {dumps}, silent days {silent}": example(FLAWED, dumps=dumps, silent_days=silent)
         for dumps, silent in [("keep", "keep"), ("spread", "missing"), ("spread", "spread")]
     },
+    "a file a week": example(overlap="revision"),
     "set aside": example(set_aside=2),
     "a later start": example(long(midway(7)), rolling=7, settings={"start": "2021-03-04"}),
 }
@@ -259,6 +260,9 @@ def read(folder, example, until=pd.Timestamp.max, **settings):
         table = table.drop(columns="when", errors="ignore")
         path = folder.path / f"{name}.{'xlsx' if 'sheet' in keys else 'csv'}"
         (table.to_excel if "sheet" in keys else table.to_csv)(path, index=False)
+        if "overlap" in keys:
+            weeks = table.groupby(table["date"].dt.strftime("%G-W%V"))
+            path = [folder.write(f"{week}.csv", rows.to_csv(index=False)) for week, rows in weeks]
         sections[name] = path, keys
     own = sections.pop("cases"), sections.pop("localities")
     settings |= example.settings | {"windows": {"steps": INTERVAL}}
@@ -280,7 +284,7 @@ def test_every_input_option_has_an_example():
         (name, key)
         for name, section in Study.model_fields.items()
         for kind in get_args(section.annotation)
-        if isinstance(kind, type) and issubclass(kind, NamedFile) and issubclass(kind, TableOptions)
+        if isinstance(kind, type) and issubclass(kind, TableOptions)
         for key in kind.model_fields
     }
     assert {("cases", "rolling"), ("population", "date")} < options

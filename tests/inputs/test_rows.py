@@ -179,7 +179,7 @@ OPEN = {
             "Patient ID,date,district",
             lambda n, *key: [[f"P{n}", *key], [f"P{n}", day(11), key[1]]][: 1 + (n == 4)],
         ),
-        "lines 6 and 7",
+        "line 6 and line 7",
     ),
     "a suspect who was discarded later": (
         people(

@@ -14,6 +14,7 @@ from epiweave.audit.provenance import hash_file
 from epiweave.audit.reading import read_table
 from epiweave.core.errors import InputError
 from epiweave.store.layout import Layout
+from epiweave.study.case_files import is_series
 from epiweave.study.loading import read_settings, validate_study
 
 if TYPE_CHECKING:
@@ -33,6 +34,12 @@ def check_sources(output: Output, findings: Findings) -> list[str]:
     ]
     try:
         study = validate_study(read_settings(files.study), files.study, stored=True)
+        if study.cases and any(map(is_series, study.cases.paths)):
+            now = {path.as_posix() for path in study.cases.files}
+            added = sorted(now - output.manifest.sources.keys())
+            sentences += [f"The source {name} is new since the run." for name in added]
+            # A folder that has gained or lost a file has changed, whichever file it is.
+            states |= dict.fromkeys(now if added or states else (), "has changed")
         if not all(path.is_file() for path in study.input_files):
             return [*sentences, "The sources were not read again, as not all are here."]
         from epiweave.store.sources import inputs_of
@@ -42,7 +49,7 @@ def check_sources(output: Output, findings: Findings) -> list[str]:
         if not states:
             findings.add(files.counts, f"its unchanged sources can no longer be read ({error})")
         return [*sentences, f"The sources could not be read again: {error}"]
-    if states.keys() & set(map(str, study.input_files)):
+    if states.keys() & {path.as_posix() for path in study.input_files}:
         return [*sentences, _differences(output, inputs)]
     _reconcile(output, inputs, findings)
     return [*sentences, "The sources were read again, and compared with inputs/."]

@@ -18,6 +18,7 @@ from epiweave.inputs.text import words
 from epiweave.model.suggestions import Suggestion, suggestions_for
 from epiweave.store.files import replacing
 from epiweave.store.sources import inputs_of
+from epiweave.study.case_files import files_at
 from epiweave.study.loading import load_study, validate_study
 
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
@@ -35,7 +36,7 @@ _BLAND = words.BLAND | words.COUNT | words.NEW | words.WEEK | words.PLACE | word
 
 
 @click.command("init")
-@click.argument("cases", type=_FILE)
+@click.argument("cases", type=click.Path(path_type=Path))
 @click.argument("localities", type=_FILE)
 @click.option("--population", type=_FILE, help="A table of populations, if LOCALITIES has none.")
 @click.option("--group", help="The column of age groups, in CASES and in --population.")
@@ -62,11 +63,14 @@ def command(
 ) -> None:
     """Write a study file for CASES and LOCALITIES, from guesses.
 
+    CASES is a file, a folder of files, or a pattern in quotes such as "week_*.csv".
     A long series gets seasons, a sliding window and only its latest windows.
     On a terminal it asks what the files leave open, and writes the answers into the study.
     """
     if output.exists():
         raise InputError(f"{output} exists. Remove it, or name another file with --output.")
+    if not any(file.is_file() for file in files_at(cases)):
+        raise InputError(f"'{cases}' does not exist, or holds no table. Correct the path.")
     files = {
         "cases": cases,
         "localities": localities,
@@ -91,12 +95,16 @@ def command(
             if isinstance(fault, Question) and on_terminal() and (answer := _ask(fault)):
                 settings = answer.applied_to(settings)
                 continue
-            _write(settings, ledger, output, [_MEASURE], str(fault))
+            # How long the series is seldom hangs on the answer.
+            likely = fault.supposed_panel if isinstance(fault, Question) else None
+            suggestions = [*(suggestions_for(likely) if likely else ()), _MEASURE]
+            _write(settings, ledger, output, suggestions, str(fault))
             swapped = isinstance(fault, NoColumn) and fault.section == "localities"
             order = "\nOr are the files swapped? The cases come first." if swapped else ""
+            again = "" if likely else " The settings for a long series are not in it yet."
             raise InputError(
                 f"{fault}{order}\nWrote {output} with the guesses so far. Settle this, and then "
-                f"run `epiweave check {output}`."
+                f"run `epiweave check {output}`.{again}"
             ) from None
     disease = ledger.disease or words.disease_in(str(settings["cases"].get("where", "")))
     settings["name"] = name or _name_for(cases, localities, disease)

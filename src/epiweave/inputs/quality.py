@@ -26,6 +26,9 @@ class Ledger:
     """How each file was read, as the study's sections and keys would state it."""
     disease: str = ""
     """The one disease that the table of cases names, if it does."""
+    has_patients: bool = True
+    """Whether the table of cases may name people, as a line list does."""
+    _in_full: dict[int, str] = field(default_factory=dict)
 
     def note(
         self,
@@ -40,7 +43,20 @@ class Ledger:
     ) -> None:
         self.notes.append(Note(kind, locality, date, int(cases), int(change), detail, int(cells)))
 
+    def quote_in_full(self, detail: str) -> None:
+        """How the last note reads if the table of cases turns out to name no patient."""
+        self._in_full[len(self.notes) - 1] = detail
+
+    def forget_from(self, position: int) -> None:
+        """Before reading again."""
+        del self.notes[position:]
+        self._in_full = {n: detail for n, detail in self._in_full.items() if n < position}
+
     def table(self) -> pd.DataFrame:
         """The notes, from the file's total to the model's."""
-        notes = sorted(self.notes, key=lambda note: note.kind != "file_total")
+        full = {} if self.has_patients else self._in_full
+        notes = [
+            note._replace(detail=full.get(n, note.detail)) for n, note in enumerate(self.notes)
+        ]
+        notes.sort(key=lambda note: note.kind != "file_total")
         return pd.DataFrame(notes, columns=Note._fields)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from epiweave.core.errors import InputError
+from epiweave.core.panel import Panel
 
 
 class Choice(NamedTuple):
@@ -37,6 +38,10 @@ class Question(InputError):
     def __init__(self, problem: str, choices: Sequence[Choice] = (), open_key: str = "") -> None:
         """`open_key`, such as `cases.year`, takes other answers than the choices."""
         self.problem, self.choices, self.open_key = problem, list(choices), open_key
+        self.later: list[Question] = []
+        """Those that would follow, were each settled by its first line."""
+        self.supposed_panel: Panel | None = None
+        """What would then be read."""
         lines = [problem]
         for section in dict.fromkeys(choice.section for choice in choices):
             own = [choice for choice in choices if choice.section == section]
@@ -48,6 +53,16 @@ class Question(InputError):
             )
             lines += [f"  {choice.line}" for choice in own]
         super().__init__("\n".join(lines).replace(f"{problem}\n", f"{problem} ", 1))
+
+    def __str__(self) -> str:
+        if not self.later:
+            return str(self.args[0])
+        questions = [f"{n}. {each.args[0]}" for n, each in enumerate((self, *self.later), 1)]
+        opening = (
+            f"{len(questions)} questions are open. Each supposes the first answer to those before "
+            "it. Where two of your lines have one key, write them as one."
+        )
+        return "\n\n".join([opening, *questions])
 
 
 class NoColumn(Question):

@@ -18,6 +18,7 @@ from epiweave.inputs.check.empty_places import refuse_cases_without_people
 from epiweave.inputs.check.outlying_dates import StudyPeriod
 from epiweave.inputs.check.repairs import Cases, absorb_negatives
 from epiweave.inputs.interpret.cases import cases_of
+from epiweave.inputs.layout.several import open_cases
 from epiweave.inputs.layout.tables import Stream, open_table
 from epiweave.inputs.place.census import add_populations, census_of, with_census
 from epiweave.inputs.place.covariates import covariates_of, refuse_impossible_offsets
@@ -26,9 +27,11 @@ from epiweave.inputs.place.layers import Located, read_located
 from epiweave.inputs.place.links import links_of
 from epiweave.inputs.place.localities import Places, complete, places_of, shapes_of
 from epiweave.inputs.place.mapping import apply_mapping
+from epiweave.inputs.place.other_names import better_column
 from epiweave.inputs.quality import Ledger
 from epiweave.inputs.reporting import Reporting, cut_to_study
 from epiweave.inputs.text.table import Origin, TextTable
+from epiweave.inputs.text.words import shorten
 from epiweave.study import Study
 from epiweave.study.inputs import (
     CasesOptions,
@@ -63,6 +66,9 @@ def read_inputs(
     sections["cases"] = cases
 
     def open_file(section: str, options: TableOptions, ledger: Ledger, known: Gazetteer) -> Stream:
+        if section == "cases":
+            source = str(cases.paths[0]) + (" and the others" if cases.paths[1:] else "")
+            return open_cases(cases, Origin(source, section, options, ledger), known.knows)
         path = sections[section].path
         return open_table(path, Origin(str(path), section, options, ledger), known.knows)
 
@@ -89,6 +95,7 @@ def assemble(
     `needs_people` says whether cases among no people would spoil the results.
     """
     ledger, options = located[0].origin.ledger, sections["cases"]
+    notes_so_far = len(ledger.notes)
     places = places_of(located, localities, with_population="population" not in sections)
 
     def table_of(section: str) -> TextTable:
@@ -105,6 +112,13 @@ def assemble(
     gazetteer = places.gazetteer()
 
     stream = opener("cases", options, ledger, gazetteer)
+    if better := better_column(places, stream.head, localities):
+        ledger.forget_from(notes_so_far)
+        localities = localities.model_copy(update=better)
+        table = replace(located[0], origin=replace(located[0].origin, options=localities))
+        table.origin.note("matched", f"the cases use the column '{shorten(min(better.values()))}'")
+        arguments = localities, sections, opener, model, period, interval_of
+        return assemble((table, located[1]), *arguments, needs_people=needs_people)
     origin, labels = stream.head.origin, tuple(census["group"].unique() if options.group else ())
     if labels:
         spellings = ages.Spellings(labels, options.group, counted_in)

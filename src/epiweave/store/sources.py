@@ -51,6 +51,17 @@ def require_downloads(study: Study) -> None:
 
 def inputs_of(study: Study, ledger: Ledger | None = None, layout: Layout | None = None) -> "Inputs":
     """Read the study's own files, or those that its simulation wrote to `layout`."""
+    from epiweave.inputs.questions import Question
+    from epiweave.store.open_questions import look_ahead
+
+    try:
+        return _read(study, ledger, layout)
+    except Question as question:
+        look_ahead(question, study, _read)
+        raise
+
+
+def _read(study: Study, ledger: Ledger | None = None, layout: Layout | None = None) -> "Inputs":
     from epiweave.inputs.reading import read_inputs
 
     require_downloads(study)

@@ -2,11 +2,12 @@
 
 import glob
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from epiweave.study.bounds import MOST_DAYS
+from epiweave.study.case_files import files_at, locate_cases
 from epiweave.study.section import InputFile, Section, locate
 
 Form = Literal["long", "dates_across", "localities_across", "line_list"]
@@ -22,8 +23,9 @@ class NamedFile(Section):
 
 
 class TableOptions(Section):
-    sheet: str | None = None
-    """The sheet of a workbook, or the layer of a GeoPackage. Needed only if several could be it."""
+    sheet: str | tuple[str, ...] | None = None
+    """The sheet of a workbook, or the layer of a GeoPackage. Needed only if several could be it.
+    Only cases may have a list."""
     encoding: str | None = None
     """The text's encoding, such as `cp1256`; detected if not given."""
     decimal: Literal[".", ","] | None = None
@@ -54,7 +56,8 @@ class DatedOptions(TableOptions):
 
 class CasesOptions(DatedOptions):
     within: str | None = None
-    """The column of provinces that tells localities of one name apart; detected if not given."""
+    """The column of provinces that tells localities of one name apart, or that has the first part
+    of their codes; detected if not given."""
     lon: str | None = None
     """Where no column names the localities, that of longitudes; detected if not given."""
     lat: str | None = None
@@ -101,6 +104,9 @@ class CasesOptions(DatedOptions):
     repeated: Literal["sum", "first", "last"] | None = None
     """For rows of one date and locality, or of one case id, that the file does not explain: add
     them up, or keep only the first or the last."""
+    overlap: Literal["revision", "addition"] | None = None
+    """What it means that a later file or sheet repeats a period. If not given it is a revision,
+    unless the two are too unlike."""
     unmatched: Literal["refuse", "drop", "nearest"] = "refuse"
     """`drop` leaves out, and records, the cases of places that are not among the localities.
     `nearest` gives a point that lies in no outline to the nearest locality."""
@@ -112,8 +118,33 @@ class CasesOptions(DatedOptions):
     """Days on which nobody reported: zeros, unknown, or given a share of the next report."""
 
 
-class CasesSettings(CasesOptions, NamedFile):
-    """A table of cases: CSV, gzip, zip, Excel or Parquet."""
+class CaseFiles(Section):
+    path: Path | tuple[Path, ...]
+    """The file, a folder, a pattern such as `week_*.csv`, or a list of these with the latest last.
+    It is looked for beside the study file and then in the working directory."""
+
+    @field_validator("path", mode="wrap")
+    @classmethod
+    def _one_or_several(cls, given: Any, _: Any, info: ValidationInfo) -> Any:
+        """Pydantic would report the fault of each alternative."""
+        paths = given if isinstance(given, list | tuple) else [given]
+        if not paths or not all(isinstance(path, str | int | Path) for path in paths):
+            raise ValueError("give a file, a folder, a pattern, or a list of them")
+        found = tuple(locate_cases(Path(str(path)), info) for path in paths)
+        return found if paths is given else found[0]
+
+    @property
+    def paths(self) -> tuple[Path, ...]:
+        return self.path if isinstance(self.path, tuple) else (self.path,)
+
+    @property
+    def files(self) -> list[Path]:
+        """The files that are there now."""
+        return list(dict.fromkeys(file for path in self.paths for file in files_at(path)))
+
+
+class CasesSettings(CasesOptions, CaseFiles):
+    """A table of cases, or several that are one series: CSV, gzip, zip, Excel or Parquet."""
 
 
 class PopulationOptions(TableOptions):

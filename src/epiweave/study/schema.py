@@ -126,7 +126,8 @@ class Study(Section):
         if self.countries:
             return [self.countries.path, self.countries.populations]
         tables = (self.population, self.mapping, self.links, self.covariates, self.contacts)
-        paths = [section.path for section in (self.cases, self.localities, *tables) if section]
+        paths = self.cases.files if self.cases else []
+        paths += [section.path for section in (self.localities, *tables) if section]
         return paths + (self.localities.sidecars if self.localities else [])
 
     @property

@@ -18,6 +18,8 @@ _ROUTINE = {
     "mapped",
     "parts_joined",
     "sheet",
+    "tables_joined",
+    "repeated_period",
     "thousands",
     "serial_dates",
     "running_totals",

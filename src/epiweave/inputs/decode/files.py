@@ -1,29 +1,25 @@
 """Any file of rows and columns -> blocks of rows, so that none need be held whole."""
 
-import io
-import re
-import zipfile
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from epiweave.core.errors import InputError, did_you_mean
+from epiweave.core.errors import InputError
 from epiweave.inputs import limits
 from epiweave.inputs.decode.cells import split_frame, split_rows, text_of
 from epiweave.inputs.decode.delimited import Block, split_text
 from epiweave.inputs.decode.encoding import decoded, encoding_of
 from epiweave.inputs.decode.unpacking import DAMAGE, ZIP, chunks_of, opening_of, unpack
-from epiweave.inputs.questions import Question
-from epiweave.inputs.text.numbers import FIGURE
+from epiweave.inputs.decode.workbooks import read_sheets
 from epiweave.inputs.text.table import Origin
 from epiweave.inputs.text.words import shorten
 
 BLOCK_CELLS = 2_000_000
 _OLD_EXCEL, _PARQUET = b"\xd0\xcf\x11\xe0", b"PAR1"
-_SHEET_SIZE = re.compile(rb'<(?:\w+:)?dimension ref="\w+:([A-Z]{1,3})(\d{1,7})"')
 
 
 class Rows(NamedTuple):
@@ -33,13 +29,26 @@ class Rows(NamedTuple):
     """There are no more rows than this."""
 
 
-def rows_of_file(path: Path, origin: Origin, is_known: Callable[[str], bool]) -> Rows:
-    """`is_known` tells the cells that the file is expected to hold, which settle an encoding."""
+def rows_of_file(
+    path: Path, origin: Origin, is_known: Callable[[str], bool]
+) -> list[tuple[str, Origin, Rows]]:
+    """The tables to read. Where there are several sheets, each has its name and its own origin.
+
+    `is_known` tells the cells that the file is expected to hold, which settle an encoding.
+    """
     opening = opening_of(path)
     if opening.startswith(_PARQUET):
-        return _rows_of_parquet(path, origin)
-    if opening.startswith((ZIP, _OLD_EXCEL)):
-        return _rows_of_sheet(_read_sheet(unpack(path), origin), origin)
+        return [("", origin, _rows_of_parquet(path, origin))]
+    if not opening.startswith((ZIP, _OLD_EXCEL)):
+        return [("", origin, _rows_of_text(path, origin, is_known))]
+    sheets = read_sheets(unpack(path), origin)
+    if len(sheets) == 1:
+        return [("", origin, _rows_of_sheet(rows, origin)) for rows in sheets.values()]
+    owns = {name: replace(origin, source=f"{path}, sheet '{shorten(name)}'") for name in sheets}
+    return [(name, own, _rows_of_sheet(sheets[name], own)) for name, own in owns.items()]
+
+
+def _rows_of_text(path: Path, origin: Origin, is_known: Callable[[str], bool]) -> Rows:
     lines = 1
 
     def counting() -> Iterator[bytes]:
@@ -62,27 +71,6 @@ def rows_of_frame(frame: pd.DataFrame, origin: Origin, unit: str = "row") -> Row
     return Rows(
         ((split_frame(frame.iloc[n : n + size], origin, unit, n), None) for n in starts), len(frame)
     )
-
-
-def choose_sheet(names: list[str], likely: Callable[[str], bool], origin: Origin) -> str:
-    """The sheet or layer that the study names, or the only likely one."""
-    listing = ", ".join(f"'{shorten(name)}'" for name in names[:12])
-    if (wanted := origin.options.sheet) is not None:
-        if wanted not in names:
-            raise InputError(
-                f"{origin.source} has no '{wanted}', but {listing}.{did_you_mean(wanted, names)} "
-                f"Correct {origin.key('sheet')}."
-            )
-        return wanted
-    if len(names) == 1:
-        return names[0]
-    chosen = list(filter(likely, names))
-    if len(chosen) != 1:
-        choices = [origin.choice(sheet=name) for name in (chosen or names)[:12]]
-        raise Question(f"{origin.source} holds {listing}.", choices)
-    origin.detect("sheet", chosen[0])
-    origin.note("sheet", f"'{shorten(chosen[0])}' was read, of {listing}")
-    return chosen[0]
 
 
 def _block_rows(width: int) -> int:
@@ -129,43 +117,3 @@ def _rows_of_sheet(rows: list[list[Any]], origin: Origin) -> Rows:
             yield split_rows(texts, above + 1 + np.arange(len(texts)), origin, unit="row"), None
 
     return Rows(blocks(), len(rows))
-
-
-def _read_sheet(content: bytes, origin: Origin) -> list[list[Any]]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        _check_sheet_sizes(content, origin)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-
-        def has_figures(name: str) -> bool:
-            rows = book.get_sheet_by_name(name).to_python(nrows=200)
-            full = [row for row in rows if sum(cell != "" for cell in row) > 1]
-            return sum(any(FIGURE.fullmatch(str(cell)) for cell in row) for row in full) > 1
-
-        sheet = book.get_sheet_by_name(choose_sheet(book.sheet_names, has_figures, origin))
-        limits.check_size(
-            sheet.height * sheet.width, limits.MAX_SHEET_CELLS, origin.source, "cells"
-        )
-        return sheet.to_python(skip_empty_area=False)
-    except InputError:
-        raise
-    except (CalamineError, OverflowError, *DAMAGE):
-        raise InputError(
-            f"{origin.source} is neither a readable workbook nor a zip of one table. "
-            "Unpack it, or save it again without a password."
-        ) from None
-
-
-def _check_sheet_sizes(content: bytes, origin: Origin) -> None:
-    """One stray cell in a far corner would make the reader fill the whole rectangle."""
-    if not content.startswith(ZIP):
-        return
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        for name in archive.namelist():
-            with archive.open(name) as member:
-                corner = _SHEET_SIZE.search(member.read(4096))
-            if corner:
-                width = sum((letter - 64) * 26**n for n, letter in enumerate(corner[1][::-1]))
-                cells = width * int(corner[2])
-                limits.check_size(cells, limits.MAX_SHEET_CELLS, origin.source, "cells")

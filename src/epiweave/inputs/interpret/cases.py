@@ -13,6 +13,7 @@ from epiweave.inputs.check.repairs import Cases
 from epiweave.inputs.interpret import cumulative_counts, rolling, series
 from epiweave.inputs.interpret.counts import are_blank, read_counts
 from epiweave.inputs.interpret.line_lists import tallied
+from epiweave.inputs.interpret.overlaps import as_revised
 from epiweave.inputs.interpret.report_dates import Versions, changes_of
 from epiweave.inputs.interpret.reports import Reports, reports_of
 from epiweave.inputs.interpret.screening import screened
@@ -20,6 +21,7 @@ from epiweave.inputs.interpret.separation import separate
 from epiweave.inputs.interpret.series import ReportSeries
 from epiweave.inputs.interpret.steps import calendar_of, days_to_shift, on_one_weekday
 from epiweave.inputs.layout.forms import shape_of
+from epiweave.inputs.layout.named_periods import with_named_periods
 from epiweave.inputs.layout.tables import Stream
 from epiweave.inputs.place.gazetteer import NOWHERE, Gazetteer
 from epiweave.inputs.place.labels import (
@@ -42,7 +44,14 @@ def cases_of(
 ) -> Cases:
     """`interval_of` gives the steps between the ends of windows, from the days in a step."""
     origin, ledger = stream.head.origin, stream.head.origin.ledger
-    stream, shape = shape_of(stream, options, gazetteer)
+    own_headings = stream.head.header
+    stream, shape = shape_of(with_named_periods(stream, options), options, gazetteer)
+    # A column that was made from the files' names is none that a study could name.
+    made, detected = stream.head.header[len(own_headings) :], ledger.detected.get("cases", {})
+    for key in [key for key in ("date", "year") if detected.get(key) in made]:
+        del detected[key]
+    is_list = shape.form == "line_list" or shape.case_id is not None
+    ledger.has_patients = is_list or any(map(words.names_people, stream.head.header))
     origin.detect("form", shape.form)
     ledger.disease = words.disease_in(" ".join([*stream.head.titles, *set(shape.captions)]))
     if shape.form == "line_list":
@@ -53,6 +62,7 @@ def cases_of(
     reports = with_lone_totals(reports, gazetteer)
     entries = entries_of(reports, gazetteer)
     places = np.array([*(entry.place for entry in gazetteer.entries), NOWHERE, NOWHERE])[entries]
+    reports = as_revised(reports, series.series_keys(reports, entries), options)
     reports, versions = _counted_once(reports, entries, places, options)
     reports = read_counts(reports, options)
     reports = reports.keep(without_totals(reports, entries, options, gazetteer))

@@ -77,6 +77,11 @@ def tallied(stream: Stream, shape: Shape, options: CasesOptions) -> tuple[TextTa
             which_day, report_days = pd.factorize(_without_times(texts))
             when, pairs = pd.factorize(when * len(report_days) + which_day[which])
             dates = dates[pairs // len(report_days)] + _THEN + report_days[pairs % len(report_days)]
+        # Until it is known which table revises which, each has its own tally and its own ids.
+        piece = table.pieces * (options.overlap != "addition")
+        if piece.any():
+            where, pairs = pd.factorize(where * (size := piece.max() + 1) + piece)
+            labels = [labels[n // size] + f"{_THEN}{n % size}" * bool(n % size) for n in pairs]
         days = pd.factorize(dates)
         keys = lexicon.encode(days[1].tolist()).astype(np.int64)[days[0]][when] << _DATE_BIT
         keys |= (
@@ -84,7 +89,8 @@ def tallied(stream: Stream, shape: Shape, options: CasesOptions) -> tuple[TextTa
             | screen.ruled_out(table, np.ones(len(table))) * _RULED_OUT
         )
         if by_id and shape.case_id is not None:
-            held.add(keys, table.lines, _hashes(table, shape.case_id))
+            ids = _hashes(table, shape.case_id) * (2 * piece + 1).astype(np.uint64)
+            held.add(keys, table.lines, ids)
         else:
             tally.add(keys, table.lines)
         rows += len(table)
@@ -117,6 +123,9 @@ def tallied(stream: Stream, shape: Shape, options: CasesOptions) -> tuple[TextTa
         lines=tally.lines[order],
         header=(head.header[shape.date], head.header[shape.locality], "cases"),
     )
+    if origin.pieces:
+        labels, where = table.distinct(1)
+        table = table.with_column(1, [label.partition(_THEN)[0] for label in labels], where)
     if reported is not None:
         table = _with_report_dates(table, head.header[reported])
     return table.keep(slice(None)), Shape("line_list", 0, 1, [2], [""], shape.dates_heading)
@@ -179,7 +188,7 @@ class _Rows:
             raise Question(
                 f"{table.source}, column '{shorten(table.header[column])}': {differing:,} rows "
                 f"repeat the id of another with a different date, place or status, as "
-                f"{table.unit}s {example[0]} and {example[1]} do.",
+                f"{' and '.join(map(table.line_beside, example))} do.",
                 [
                     table.origin.choice(
                         "an id is one case, as its first row says", repeated="first"

@@ -103,7 +103,7 @@ def reports_of(
         except ValueError as error:
             place = table.at(row[(period == n).argmax()]) if shape.date is not None else ""
             raise placed(error, place or f"{table.source}, header") from None
-    if shape.date is None and shape.year is None:
+    if shape.date is None and shape.year is None and not table.origin.pieces:
         _refuse_two_columns(table, shape, days)
     reports = Reports(
         table,
@@ -118,7 +118,11 @@ def reports_of(
         np.array([each in times.halves for each in periods], np.int32)[period],
     )
     unheld = np.isnan(days) & np.array([period is not None for period in periods])
-    return reports.keep(~unheld[period])
+    if not table.origin.pieces:
+        return reports.keep(~unheld[period])
+    # Of several tables, each has only its own columns.
+    has = np.array([np.isin(shape.counts, piece.columns) for piece in table.origin.pieces])
+    return reports.keep(~unheld[period] & (has[table.pieces].ravel() | (shape.form == "line_list")))
 
 
 def _periods_across(table: TextTable, shape: Shape) -> tuple[list[Period | None], Ints]:

@@ -26,7 +26,8 @@ class Screen:
 
     def __init__(self, table: TextTable, columns: Sequence[int], options: CasesOptions) -> None:
         self.origin, self.header = table.origin, table.header
-        chosen = set(map(fold, table.origin.options.where))
+        chosen = set(map(fold, options.where))
+        self._sifted = set(map(fold, options.where_not))
         self.totals = {
             c: Counter[str]() for c in columns[:200] if fold(self.header[c]) not in chosen
         }
@@ -94,11 +95,17 @@ class Screen:
                 known.occur_in(v) or words.disease_in(v) or words.is_unknown(v) or words.is_total(v)
             )
         ]
-        if odd and 1 < len(totals) <= _MOST_LISTED and not self._adds_all:
+        settled = self._adds_all or fold(name) in self._sifted
+        if odd and 1 < len(totals) <= _MOST_LISTED and not settled:
+            doubt = "one of these" if odd[1:] else f"'{shorten(odd[0])}'"
+            dropping = [
+                self.origin.choice("all but these", **selecting(self.origin, name, v, "where_not"))
+                for v in (sorted(odd, reverse=True) if len(totals) > 2 else ())
+            ]
             raise Question(
                 f"{self.origin.source}, column '{shorten(name)}': it classifies the cases as "
-                f"{listing(totals)}, and '{shorten(odd[0])}' may mean discarded.",
-                choices_among(totals, partial(selecting, self.origin, name)),
+                f"{listing(totals)}, and {doubt} may mean discarded.",
+                [*dropping, *choices_among(totals, partial(selecting, self.origin, name))],
             )
 
     def note_ruled_out(self, *, in_total: bool) -> None:

@@ -164,8 +164,8 @@ def _settle_copies(reports: Reports, key: Ints, options: CasesOptions) -> Mask:
         choices.append(origin.choice(f"{len(reports):,}: {effect}", form="line_list"))
     raise Question(
         f"{reports.at(second)}: '{shorten(reports.labels[pair.label[1]])}' has several rows for "
-        f"one date, with {pair.count[0]:g} ({reports.table.unit} "
-        f"{reports.table.lines[reports.row[first]]}) and "
+        f"one date, with {pair.count[0]:g} "
+        f"({reports.table.line_beside(reports.table.lines[reports.row[first]])}) and "
         f"{pair.count[1]:g} cases, and no column says why. They may be {kind}"
         f"{', spelt in two ways' if np.ptp(pair.label) else ''}. In all, {again.sum():,} repeat "
         "an earlier one.",

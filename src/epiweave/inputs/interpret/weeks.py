@@ -44,11 +44,12 @@ def in_own_years(periods: Sequence[Period], origin: Origin) -> dict[Period, Peri
         alone = not beyond and min(far, default=0) > _NEAR_WEEKS and max(far) >= 50
         long_years = {own for own, number in held if number == 53 and abs(own - year) < 3}
         twice = week == 53 and long_years == {year - 1, year} and MMWR.in_year(year - 1) == 53
-        if alone or twice:
+        early = week > 1 and written[n + 1 : n + 4] == [(year, 1), (year, 2), (year, 3)]
+        if alone or twice or (early and (ISO.in_year(year) < week or (year, 51) not in held)):
             moved[periods[n]] = periods[n]._replace(year=str(year + side))
             detail = f"week {week} under {year} spans New Year, and is read as of {year + side}"
             origin.note("week_at_new_year", detail)
-        elif week > 1 and written[n + 1 : n + 4] == [(year, 1), (year, 2), (year, 3)]:
+        elif early:
             raise InputError(
                 f"{origin.source}: week {week} of {year} stands before its week 1. That is the "
                 "calendar year of days at New Year, which would be counted a year late. Give "

@@ -16,6 +16,7 @@ from epiweave.inputs.text.words import fold
 from epiweave.study.inputs import CasesOptions
 
 _DESCRIBING = words.CODE | words.LON | words.LAT | words.ASIDE | words.DATE | words.SEX | words.YEAR
+_DESCRIBING |= words.PLACE | words.STATUS | words.CLASSIFICATION
 _FEWEST_ROWS = 12
 
 
@@ -83,7 +84,8 @@ def find_counts(
         choices = table.choices("count", numeric or [c for c in among if table.holds(c, is_count)])
         if numeric[1:]:
             choices.append(table.origin.choice("their sum", count=headings))
-        choices.append(table.origin.choice("each row is one case", form="line_list"))
+        listed = table.origin.choice("each row is one case", form="line_list")
+        choices.insert(0 if _is_uneven(cells) else len(choices), listed)
         raise table.lacks(
             "of cases", "If each row is one case, set `cases.form: line_list`.", choices
         )

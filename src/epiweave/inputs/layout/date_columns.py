@@ -30,7 +30,7 @@ def find_dates(table: TextTable, among: list[int], options: CasesOptions) -> lis
         return found or parts[-1:] or serial_columns(table, among)
 
     date = table.find("date", candidates)
-    if date is None or _kind(table, date) != "part":
+    if date is None or not lacks_years(table, date):
         return [] if date is None else [date]
     if [date] != parts[-1:]:
         year = find_year(table, [column for column in among if column != date], options)
@@ -41,7 +41,7 @@ def find_dates(table: TextTable, among: list[int], options: CasesOptions) -> lis
 def date_columns(table: TextTable, among: list[int], *, beside_parts: bool = False) -> list[int]:
     """The columns that hold whole dates, weeks or months; several if they say different things."""
     exact = [column for column in among if fold(table.header[column]) == "date"]
-    if exact and (not beside_parts or _kind(table, exact[0]) != "part"):
+    if exact and (not beside_parts or not lacks_years(table, exact[0])):
         return exact
     kinds = {column: _kind(table, column) for column in among[:200]}
     # A code of six digits is no week, unless it is headed so or nothing else is.
@@ -64,6 +64,11 @@ def date_columns(table: TextTable, among: list[int], *, beside_parts: bool = Fal
     others = [c for c in holding[1:] if not _restates(table, c, holding[0], kinds)]
     choices = holding[:1] + others
     return table.headed(words.DATE, choices if others else []) or choices
+
+
+def lacks_years(table: TextTable, column: int) -> bool:
+    """Whether a column holds weeks, months or days that need another to give their year."""
+    return _kind(table, column) == "part"
 
 
 def serial_columns(table: TextTable, among: list[int]) -> list[int]:
@@ -96,7 +101,7 @@ def parts_by_numbers(table: TextTable, among: list[int], gazetteer: Gazetteer) -
         return []
 
     def runs_on(column: int) -> bool:
-        if _kind(table, column) != "part" or table.holds(column, gazetteer.knows):
+        if not lacks_years(table, column) or table.holds(column, gazetteer.knows):
             return False
         pairs = table.groups([*years, column])
         rows = [table.row(row) for row in firsts(pairs)[:2000]]
@@ -131,7 +136,7 @@ def _parts_by_headings(table: TextTable, among: list[int], options: CasesOptions
         worded = [
             c for c in among if vocabulary.occur_in(table.header[c]) and not _is_count(table, c)
         ]
-        return table.headed(vocabulary, [c for c in worded if _kind(table, c) == "part"])[:1]
+        return table.headed(vocabulary, [c for c in worded if lacks_years(table, c)])[:1]
 
     day, week, month = map(part, (words.DAY, words.WEEK, words.MONTH))
     named = [
@@ -140,7 +145,7 @@ def _parts_by_headings(table: TextTable, among: list[int], options: CasesOptions
         if table.holds(c, lambda text: text[:1].isalpha() and period_of(text))
     ]
     below_year = (month + day if month and day else week or month) or [
-        column for column in named if _kind(table, column) == "part"
+        column for column in named if lacks_years(table, column)
     ][:1]
     if not below_year or (options.date is None and date_columns(table, among, beside_parts=True)):
         return []

@@ -70,7 +70,7 @@ def _by_rows(
     headed = headed_as_counts(stream.head, others, options)
     stream, keys = find_places(stream, [c for c in others if c not in headed], options, gazetteer)
     table, locality = stream.head, keys[-1]
-    trusted = headed or options.locality or options.unmatched == "drop"
+    trusted = headed or options.unmatched == "drop"
     if not trusted or words.names_people(table.header[locality]):
         refuse_people(table, locality, gazetteer)
     others = [column for column in others if column not in keys]

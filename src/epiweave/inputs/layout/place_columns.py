@@ -30,4 +30,4 @@ def find_places(
         table.origin.note("matched", "each row is in the locality that holds its point")
         return stream.map(lambda block: with_localities(block, x, y, options, gazetteer)), [y, x]
     key = key_of(table, among, gazetteer, or_first=or_first)
-    return stream.map(key.labelled), key.columns[-1:]
+    return stream.map(key.labelled), key.columns if key.is_code else key.columns[-1:]

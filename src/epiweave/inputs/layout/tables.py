@@ -12,7 +12,7 @@ import pandas as pd
 from epiweave.core.errors import InputError
 from epiweave.inputs import limits
 from epiweave.inputs.decode.cells import stacked
-from epiweave.inputs.decode.files import Rows, rows_of_file, rows_of_frame
+from epiweave.inputs.decode.files import rows_of_file, rows_of_frame
 from epiweave.inputs.layout.header import IsName, is_heading, under_header
 from epiweave.inputs.text.periods import is_period
 from epiweave.inputs.text.table import Origin, TextTable
@@ -42,17 +42,20 @@ class Stream:
         return self.head if second is None else stacked(chain([self.head, second], self.rest))
 
 
+def known_cells(origin: Origin, is_name: IsName) -> IsName:
+    """What a file is expected to hold."""
+    return lambda c: is_name(c) or is_heading(c, origin) or is_plain_total(c) or is_period(c)
+
+
 def open_table(path: Path, origin: Origin, is_name: IsName = lambda _: False) -> Stream:
     """`is_name` tells the localities' names, which settle an encoding and are never footnotes."""
-
-    def is_known(cell: str) -> bool:
-        return is_name(cell) or is_heading(cell, origin) or is_plain_total(cell) or is_period(cell)
-
-    return _stream(rows_of_file(path, origin, is_known), origin, is_name)
+    [(_, _, rows)] = rows_of_file(path, origin, known_cells(origin, is_name))
+    return stream_of(under_header(rows.blocks, origin, is_name), origin, rows.most)
 
 
 def open_frame(frame: pd.DataFrame, origin: Origin, unit: str = "row") -> Stream:
-    return _stream(rows_of_frame(frame, origin, unit), origin, lambda _: False)
+    rows = rows_of_frame(frame, origin, unit)
+    return stream_of((table for table, _ in rows.blocks), origin, rows.most)
 
 
 def read_table(path: Path, origin: Origin, is_name: IsName = lambda _: False) -> TextTable:
@@ -63,8 +66,8 @@ def table_of_frame(frame: pd.DataFrame, origin: Origin, unit: str = "row") -> Te
     return open_frame(frame, origin, unit).whole()
 
 
-def _stream(rows: Rows, origin: Origin, is_name: IsName) -> Stream:
-    tables = filter(len, _selected(under_header(rows.blocks, origin, is_name), origin))
+def stream_of(blocks: Iterable[TextTable], origin: Origin, most_rows: int) -> Stream:
+    tables = filter(len, _selected(blocks, origin))
     first, cells = [], 0
     for table in tables:
         first.append(table)
@@ -72,7 +75,7 @@ def _stream(rows: Rows, origin: Origin, is_name: IsName) -> Stream:
             break
     if not first:
         raise InputError(f"{origin.source} has no rows of data. Add them below the header.")
-    return Stream(stacked(first) if first[1:] else first[0], tables, rows.most)
+    return Stream(stacked(first) if first[1:] else first[0], tables, most_rows)
 
 
 def _selected(tables: Iterable[TextTable], origin: Origin) -> Iterator[TextTable]:

@@ -43,6 +43,8 @@ class Key(NamedTuple):
 
     columns: list[int]
     label: Label
+    is_code: bool = False
+    """Whether the first column is a part of the code, and so nothing else."""
 
     def labelled(self, table: TextTable) -> TextTable:
         """The table with whole labels in the last of the columns."""
@@ -105,11 +107,12 @@ def key_of(
 def refuse_people(table: TextTable, column: int, gazetteer: Gazetteer) -> None:
     """A label that matches nothing is quoted. So it must not be a patient's name."""
     if _may_be_people(table, column, join := join_of(table, column, gazetteer)):
+        table.origin.ledger.detected["cases"].pop("locality", None)
         raise NoColumn(
             f"{table.source} has no column for the locality. The nearest, "
             f"{table.listing([column])}, {join} of {gazetteer.source}, and is not quoted as it "
-            "may name people. Name the column of places under `cases.locality`; or, if the "
-            "localities have these names in another column, that one under `localities.name`."
+            "may name people. Name the column of places under `cases.locality`. If it is this "
+            "one, head it `locality`, to see which of its names match nothing."
         )
 
 
@@ -209,7 +212,7 @@ def _code_in_two(
         goes_with = abs(outer - inner) < 3 or {outer, inner} <= headed or not outers[1:]
         if outer in outers and inner in inners and goes_with:
             ways = product(("", "-", "."), range(1, _PART_LETTERS))
-            keys = [Key([outer, inner], partial(_code_of, *way)) for way in ways]
+            keys = [Key([outer, inner], partial(_code_of, *way), is_code=True) for way in ways]
             tried = [(key, join_of(key.labelled(sample), inner, gazetteer)) for key in keys]
             key, join = max(tried, key=lambda pair: pair[1].share)
             found += [(key, join)] if join.is_telling and join.share > to_beat else []

@@ -20,8 +20,8 @@ from epiweave.core import geography
 from epiweave.core.arrays import Floats
 from epiweave.core.errors import InputError
 from epiweave.inputs.decode.encoding import decode
-from epiweave.inputs.decode.files import choose_sheet
 from epiweave.inputs.decode.unpacking import ZIP, members, unpack
+from epiweave.inputs.decode.workbooks import choose_sheets
 from epiweave.inputs.layout.tables import read_table, table_of_frame
 from epiweave.inputs.text import words
 from epiweave.inputs.text.numbers import is_number, read_numbers
@@ -48,7 +48,7 @@ def read_located(path: Path, origin: Origin, options: LocalitiesOptions) -> Loca
     elif content.startswith(_GEOPACKAGE):
         layer = content
     elif shapefiles := _shapefiles_in(content):
-        layer = Path(f"/vsizip/{{{path}}}", choose_sheet(shapefiles, lambda _: True, origin))
+        layer = Path(f"/vsizip/{{{path}}}", *choose_sheets(shapefiles, lambda _: True, origin))
     elif path.suffix.lower() in (".geojson", ".json", ".shp", ".gpkg"):
         raise InputError(f"{path} is not what its name says, or is empty. Export it again.")
     else:
@@ -134,7 +134,9 @@ def _read_layer(source: Path | bytes, origin: Origin) -> gpd.GeoDataFrame:
                 where = {"encoding": origin.options.encoding}
             elif source.startswith(_GEOPACKAGE):
                 kinds = dict(pyogrio.list_layers(source))
-                where = {"layer": choose_sheet([*kinds], lambda name: bool(kinds[name]), origin)}
+                where = {
+                    "layer": choose_sheets([*kinds], lambda name: bool(kinds[name]), origin)[0]
+                }
             else:
                 where = {}
             layer = pyogrio.read_dataframe(source, on_invalid="fix", **where)

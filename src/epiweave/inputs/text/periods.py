@@ -1,12 +1,14 @@
 """Weeks, months and ranges of dates as people write them."""
 
+import math
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 from itertools import combinations
 from typing import Literal, NamedTuple
 
 from epiweave.inputs.text import words
-from epiweave.inputs.text.dates import find_date, full_year, is_date, prepare
+from epiweave.inputs.text.dates import find_date, full_year, is_date, prepare, readings_of
 from epiweave.inputs.text.table import TIERS
 
 
@@ -110,6 +112,39 @@ def split_heading(heading: str) -> tuple[Period, str] | None:
         return period, ""
     found = _find(prepare(" ".join(tiers)))
     return found and (found[0], without_filler(found[1]))
+
+
+def period_in_name(*names: str) -> Period | None:
+    """The period that the first of some names gives; another may give its year.
+
+    A year alone is numbered 0.
+    """
+    years = (re.search(rf"(?<!\d){_YEAR}(?!\d)", name) for name in names)
+    year = next((match[0] for match in years if match), "")
+    for name in filter(None, names):
+        found = (period_of(name), "") if period_of(name) else split_heading(name)
+        if found and found[0]:
+            return in_year(found[0], int(year)) if year else found[0]
+        if year and year in name:
+            break
+    return Period("numbered", year) if year else None
+
+
+def in_order(periods: Sequence[Period | None]) -> list[int]:
+    """The positions from the earliest, with those that have none last."""
+    readings = {period.day: readings_of(period.day) for period in periods if period and period.day}
+    possible = {"day_first", "month_first", "year_first"}
+    order = min(possible.intersection(*(r for r in readings.values() if "" not in r)), default="")
+
+    def day(period: Period | None) -> float:
+        if period is None:
+            return math.inf
+        if period.day:
+            return readings[period.day].get("", readings[period.day].get(order, math.inf))
+        days = period.number * (30 if period.kind == "month" else 7)
+        return (full_year(period.year or "1970") - 1970) * 365.25 + min(days, 365)
+
+    return sorted(range(len(periods)), key=lambda n: day(periods[n]))
 
 
 def in_year(period: Period, year: int) -> Period:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -15,11 +15,27 @@ from epiweave.inputs.questions import Choice, NoColumn, Question, placed
 from epiweave.inputs.text.words import Words, discreet, fold, is_unknown, shorten
 from epiweave.study.inputs import TableOptions
 
+if TYPE_CHECKING:
+    from epiweave.inputs.text.periods import Period
+
 Mask = NDArray[np.bool_]
 Columns = int | Sequence[int]
 TIERS = " | "
 """What parts the rows of a heading that the file writes on several."""
 _NOTED_ROWS, _SAMPLE, _MOST_CHOICES = 20, 50, 8
+
+
+class Piece(NamedTuple):
+    """One of several files or sheets that are read as one table."""
+
+    source: str
+    unit: str
+    sheet: str
+    above: int
+    """What is added to its lines' numbers, so that they follow those of the pieces before."""
+    columns: tuple[int, ...]
+    period: "Period | None"
+    """That in its name."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +46,7 @@ class Origin:
     section: str
     options: TableOptions
     ledger: Ledger
+    pieces: tuple[Piece, ...] = ()
 
     def key(self, name: str, value: str = "") -> str:
         """A setting, as messages name it."""
@@ -74,10 +91,26 @@ class TextTable:
     def columns(self) -> range:
         return range(len(self.header))
 
+    @property
+    def pieces(self) -> Ints:
+        """For each row, which of the origin's pieces has it."""
+        return np.searchsorted([piece.above for piece in self.origin.pieces[1:]], self.lines)
+
     def at(self, row: int | np.integer, column: int | None = None) -> str:
         """A place in the file, as messages name it."""
         where = "" if column is None else f", column '{shorten(self.header[column])}'"
-        return f"{self.source}, {self.unit} {self.lines[row]}{where}"
+        return self.line(self.lines[row]) + where
+
+    def line(self, number: int) -> str:
+        """A line, in the file or sheet that has it."""
+        for piece in reversed(self.origin.pieces):
+            if number > piece.above:
+                return f"{piece.source}, {piece.unit} {number - piece.above}"
+        return f"{self.source}, {self.unit} {number}"
+
+    def line_beside(self, number: int) -> str:
+        """As `line`, in a message that has named the file."""
+        return self.line(number).removeprefix(f"{self.source}, ")
 
     def fault(self, row: int | np.integer, message: str, column: int | None = None) -> InputError:
         return InputError(f"{self.at(row, column)}: {message}")
@@ -102,9 +135,11 @@ class TextTable:
         """Leave rows out, and record it."""
         skipped = np.flatnonzero(rows)
         for row in skipped[:_NOTED_ROWS]:
-            text = self.quote(", ".join(filter(None, self.row(row))))
-            detail = f"{self.unit} {self.lines[row]} is {reason}: '{text}'"
-            self.origin.note("row_skipped", detail, cells=1)
+            text = ", ".join(filter(None, self.row(row)))
+            where = self.line_beside(self.lines[row])
+            for_anyone, whole = (f"{where} is {reason}: '{q(text)}'" for q in (self.quote, shorten))
+            self.origin.note("row_skipped", for_anyone, cells=1)
+            self.origin.ledger.quote_in_full(f"{self.origin.section}: {whole}")
         if (more := len(skipped) - _NOTED_ROWS) > 0:
             self.origin.note("row_skipped", f"{more} more rows are {reason}", cells=more)
         return self.take(~rows) if len(skipped) else self

@@ -1,0 +1,245 @@
+"""What a column holds is told by its cells as well as by its heading."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from inputs.studies import IDS, PLACES, days, epiweave, notes, total, wide, workbook
+
+from epiweave import InputError
+from epiweave.inputs.questions import Question
+
+RNG = np.random.default_rng(2)
+DATES = pd.date_range("2024-03-04", periods=30).strftime("%F").repeat(4)
+SURNAMES = ["Okonkwa", "Vasquero", "Lindqvest", "Haddadi", "Napoli"]
+PEOPLE = pd.DataFrame({"onset date": DATES, "town": RNG.choice(["Évora", "St. John"], len(DATES))})
+
+
+def places(ids, **more):
+    table = pd.DataFrame({"code": ids, "population": 10**5, "lat": 5, **more})
+    return table.assign(lon=range(len(ids))).to_csv(index=False)
+
+
+def text(table, **more):
+    return table.assign(**more).to_csv(index=False)
+
+
+def drawn(values):
+    return np.random.default_rng(3).choice(values, len(DATES))
+
+
+def by_locality(inputs):
+    return dict(zip(inputs.panel.ids, np.nansum(inputs.panel.counts, axis=0), strict=True))
+
+
+@pytest.mark.parametrize(
+    ("ids", "outer", "inner"),
+    [
+        (["01011", "11001", "10011"], [1, 11, 10], [11, 1, 11]),
+        (["33.01", "33.12", "35.01"], [33, 33, 35], [1, 12, 1]),
+        (["NG008001", "NG008012", "NG036001"], ["NG008", "NG008", "NG036"], [1, 12, 1]),
+    ],
+)
+def test_a_code_may_be_in_two_columns_under_any_headings(folder, ids, outer, inner):
+    which = drawn(3)
+    table = pd.DataFrame({"date": DATES, "mkoa": np.array(outer)[which]})
+    inputs = folder.read(text(table, wilaya=np.array(inner)[which]), places(ids))
+    assert list(by_locality(inputs).values()) == np.bincount(which).tolist()
+
+
+def test_codes_that_begin_several_ids_are_not_taken_to_lack_a_check_digit(folder):
+    cases = "date,code,cases\n2024-03-04,471020,3\n"
+    assert total(folder.read(cases, places([4710208, 4710353])), "model_total") == 3
+    with pytest.raises(InputError, match="'471020' is not in"):
+        folder.read(cases, places([4710208, 4710353, 4710354]))
+
+
+@pytest.mark.parametrize("outer", ["entidad", "mkoa"])
+def test_numbers_within_a_state_are_not_taken_for_states(folder, outer):
+    table = pd.DataFrame({"date": DATES, outer: drawn([6, 6, 6, 2, 8])})
+    cases = text(table, municipio=RNG.integers(1, 9, len(DATES)))
+    with pytest.raises(Question, match=f"locality: {outer}  # places 100% of the rows, in 3"):
+        folder.read(cases, places(range(1, 9)))
+
+
+def test_numbers_that_run_through_the_country_are_not_asked_about(folder):
+    town = drawn(range(1, 9))
+    cases = text(pd.DataFrame({"date": DATES, "state": 1 + town // 3}), municipality=town)
+    counted = by_locality(folder.read(cases, places(range(1, 9))))
+    assert list(counted.values()) == np.bincount(town)[1:].tolist()
+
+
+def test_the_cases_choose_among_the_codes_of_the_localities(folder):
+    localities = places(["x1", "x2", "x3"], adm2_ref=["YO01", "YO02", "YO03"])
+    inputs = folder.read(text(PEOPLE, town=drawn(["YO01", "YO03"])), localities)
+    assert list(inputs.panel.ids) == ["YO01", "YO02", "YO03"]
+
+
+@pytest.mark.parametrize("heading", ["Surname", "Nom du patient", "Name", "Jina"])
+@pytest.mark.parametrize("flaw", ["none", "no town", "no date", "stray row", "negative"])
+def test_no_patient_is_named_in_a_message_or_a_note(folder, heading, flaw):
+    table = PEOPLE.assign(**{heading: drawn(SURNAMES)})[[heading, *PEOPLE]]
+    dropped = {"no town": "town", "no date": "onset date"}.get(flaw, [])
+    cases = text(
+        table.drop(columns=dropped),
+        **{"lab": drawn(["Negative", "x"])} if flaw == "negative" else {},
+    )
+    cases += "Okonkwa,,\n* Vasquero was moved to another ward\n" * (flaw == "stray row")
+    files = folder.write("list.csv", cases), folder.write("map.csv", PLACES)
+    said = epiweave("init", *files, "-o", folder.path / "a.yaml").output
+    said += epiweave("check", "--all", folder.path / "a.yaml").output
+    said += (folder.path / "a.yaml").read_text(encoding="utf-8")
+    assert ("120  in the model" in said) == (flaw in ("none", "stray row"))
+    assert not [name for name in SURNAMES[:-1] if name in said]
+
+
+@pytest.mark.parametrize("heading", ["Estatus_caso", "Case status", "CLASSI_FIN", "Resultado"])
+def test_a_status_in_numbers_is_asked_about(folder, heading):
+    cases = text(PEOPLE, **{heading: (status := drawn([1, 2, 3]))})
+    with pytest.raises(Question, match=f"where_not: {{{heading}: '3'}}"):
+        folder.read(cases)
+    inputs = folder.read((cases, {"where_not": {heading: "3"}}))
+    assert total(inputs, "model_total") == (status != 3).sum()
+
+
+@pytest.mark.parametrize(
+    ("heading", "values"),
+    [
+        ("Marital status", [1, 2, 3]),
+        ("Doenca_hematologica", [1, 2, 9]),
+        ("Maladie du foie", ["oui", "non"]),
+        ("Tipo de diagnostico", ["clinico", "laboratorio"]),
+        ("Diagnosis method", ["culture", "RDT"]),
+    ],
+)
+def test_an_attribute_of_the_patient_leaves_every_row_a_case(folder, heading, values):
+    inputs = folder.read(text(PEOPLE, sex="F", folio=range(120), **{heading: drawn(values)}))
+    assert total(inputs, "model_total") == len(PEOPLE)
+
+
+@pytest.mark.parametrize(
+    ("heading", "values"), [("Disease code", [1, 2]), ("Notifiable disease", ["Scabies", "Yaws"])]
+)
+def test_diseases_that_are_not_known_by_name_are_still_not_added_up(folder, heading, values):
+    with pytest.raises(Question, match="several diseases"):
+        folder.read(text(PEOPLE, **{heading: drawn(values)}))
+
+
+@pytest.mark.parametrize(
+    "more", [{"Tests done": 900}, {"report date": 45400}, {"Tarehe ya ripoti": 20240501}]
+)
+def test_dates_and_tests_beside_the_localities_are_no_cases(folder, more):
+    table = pd.DataFrame(RNG.poisson(5, (30, 3)), columns=IDS).assign(date=DATES.unique())
+    inputs = folder.read((text(table, **more), {"unmatched": "drop", "date": "date"}))
+    assert total(inputs, "file_total") == table[IDS].sum(axis=None)
+
+
+def with_totals(*rows_of_a_week):
+    weeks = pd.date_range("2024-01-01", periods=len(rows_of_a_week), freq="7D").strftime("%F")
+    rows = [f"{day},{row}\n" for day, own in zip(weeks, rows_of_a_week, strict=True) for row in own]
+    return "date,locality,cases\n" + "".join(rows)
+
+
+def test_a_total_counts_only_where_it_is_the_only_row(folder):
+    both = ["Évora,4", "Évora total,4", "Napoli,7", "Total de Napoli,7", "Total,11"]
+    inputs = folder.read(
+        with_totals(*[both] * 5, ["Évora,4", "Évora total,4", "Total de Napoli,9"])
+    )
+    assert by_locality(inputs) == {"01001": 24, "NA": 44, "c": 0}
+    assert notes(inputs, "total_counted", "locality", "cases") == [["NA", 9]]
+
+
+def test_the_total_of_a_province_is_not_given_to_its_namesake(folder):
+    weeks = [["Napoli,7", "St. John,2", "Total Napoli,9"]] * 5 + [["St. John,3", "Total Napoli,3"]]
+    assert by_locality(folder.read(with_totals(*weeks))) == {"01001": 0, "NA": 35, "c": 13}
+
+
+def test_totals_of_provinces_without_their_rows_are_doubtful(folder):
+    weeks = [["Napoli,7", "Évora,2", "Total North,7", "Total South,2"]] * 5
+    inputs = folder.read(with_totals(*weeks, ["Évora,2", "Total North,50", "Total South,2"]))
+    assert total(inputs, "total_differs") == 50
+
+
+def test_a_total_among_the_parts_of_a_locality_may_be_its_only_row(folder):
+    early = [f"2024-01-0{day},{place},Total,5\n" for day in (1, 2, 3) for place in IDS]
+    parts = ("East,1", "West,3", "Total,4")
+    late = [f"2024-01-0{day},{p},{part}\n" for day in (4, 5, 6) for p in IDS for part in parts]
+    inputs = folder.read("date,locality,zone,cases\n" + "".join(early + late))
+    assert inputs.panel.counts[:, 0].tolist() == [5, 5, 5, 4, 4, 4]
+
+
+@pytest.mark.parametrize("error", ["#N/A", "#REF!"])
+def test_an_error_in_a_workbook_is_no_zero(folder, error):
+    rows = [["date", *IDS], *([day, 1, 2, 3] for day in DATES.unique())]
+    rows[5][2] = error
+    with pytest.raises(Question, match=f"row 6, column 'NA': the count '{error}'"):
+        folder.read(book := workbook(data=rows))
+    assert np.isnan(folder.read((book, {"missing": [error]})).panel.counts[4, 1])
+
+
+@pytest.mark.parametrize("step", [0, 1, 7, 11])
+def test_a_blank_is_zero_only_where_there_could_well_have_been_none(folder, step):
+    counts = RNG.poisson([900, 2, 40], (12, 3)).clip(1).astype(object)
+    counts[step, :2] = None
+    inputs = folder.read(wide(counts, step="7D"))
+    np.testing.assert_equal(inputs.panel.counts[step], [np.nan, 0, counts[step, 2]])
+    assert notes(inputs, "not_reported", "locality") == [["01001"]]
+
+
+def test_zeros_after_an_abrupt_end_are_left_out_unless_the_study_includes_them(folder):
+    cases = wide([[9, 20, 4]] * 8 + [[0, 0, 0]] * 5, "2024-01-01", "7D")
+    assert days(inputs := folder.read(cases))[-1] == "2024-02-19"
+    assert notes(inputs, "ends_in_zeros", "date", "cells") == [["2024-02-26", 5]]
+    assert len(days(folder.read(cases, end="2024-03-25"))) == 13
+
+
+def test_zeros_after_an_outbreak_that_ebbed_are_kept_and_flagged(folder):
+    inputs = folder.read(wide([[n, 1, 0] for n in (40, 20, 9, 3, 1)] + [[0] * 3] * 5, step="7D"))
+    assert (len(days(inputs)), len(notes(inputs, "ends_in_zeros"))) == (10, 1)
+
+
+def by_weeks(weeks):
+    return "year,week,locality,cases\n" + "".join(f"{y},{week},c,{n}\n" for y, week, n in weeks)
+
+
+@pytest.mark.parametrize(
+    ("weeks", "first"),
+    [
+        ([(2021, 51, 2), (2021, 52, 3), (2022, 52, 4), (2022, 1, 5), (2022, 2, 6)], "2021-12-20"),
+        ([(2024, 52, 2), (2024, 1, 3), (2025, 1, 4), (2025, 2, 5), (2025, 3, 6)], "2024-12-23"),
+    ],
+)
+def test_a_week_under_two_calendar_years_is_one(folder, weeks, first):
+    inputs = folder.read(by_weeks(weeks))
+    assert (days(inputs)[0], inputs.panel.counts[:, 2].tolist()) == (first, [2, 7, 5, 6])
+
+
+def test_days_at_new_year_that_share_a_number_with_a_week_a_year_later_are_refused(folder):
+    weeks = [(2021, 52, 3), (2022, 52, 4), *((2022, week, 5) for week in range(1, 53))]
+    with pytest.raises(InputError, match="calendar year"):
+        folder.read(by_weeks(weeks))
+
+
+@pytest.mark.parametrize(
+    "heading", ["24-W{:02d}", "2024年第{}週", "2024년 {}주", "2024년 제{}주", "2024년 {}주차"]
+)
+def test_weeks_in_a_header(folder, heading):
+    header = ",".join(heading.format(week) for week in (9, 10, 11))
+    assert days(folder.read(f"locality,{header}\nc,3,1,2\n"))[0] == "2024-02-26"
+
+
+def test_one_message_has_every_open_question_and_init_still_suits_a_long_series(folder):
+    weeks = pd.date_range("2019-01-07", periods=170, freq="7D").strftime("%F")
+    rows = [f"{day},{place},{RNG.poisson(20)}\n" for day in weeks for place in IDS]
+    cases = "date,locality,cases\n" + "".join(rows[:-1]) + f"{weeks[-1]},c,<5\n{weeks[3]},Ship,2\n"
+    files, study = (
+        (folder.write("a.csv", cases), folder.write("b.csv", PLACES)),
+        folder.path / "s.yaml",
+    )
+    said = epiweave("init", *files, "-o", study).output
+    assert all(part in said for part in ("2 questions", "suppressed: middle", "unmatched: drop"))
+    settings = yaml.safe_load(study.read_text(encoding="utf-8"))
+    assert settings["windows"]["sliding"] == 157
+    settings["cases"] |= {"suppressed": "middle", "unmatched": "drop"}
+    study.write_text(yaml.safe_dump(settings))
+    assert not epiweave("check", study).exit_code
