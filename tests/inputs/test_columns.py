@@ -1,8 +1,11 @@
 """What a column holds is told by its cells as well as by its heading."""
 
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
+import xlwt
 import yaml
 from inputs.studies import IDS, PLACES, days, epiweave, notes, total, wide, workbook
 
@@ -82,7 +85,7 @@ def test_no_patient_is_named_in_a_message_or_a_note(folder, heading, flaw):
     dropped = {"no town": "town", "no date": "onset date"}.get(flaw, [])
     cases = text(
         table.drop(columns=dropped),
-        **{"lab": drawn(["Negative", "x"])} if flaw == "negative" else {},
+        **{"lab": drawn(["Negative", "Seen with Haddadi"])} if flaw == "negative" else {},
     )
     cases += "Okonkwa,,\n* Vasquero was moved to another ward\n" * (flaw == "stray row")
     files = folder.write("list.csv", cases), folder.write("map.csv", PLACES)
@@ -91,6 +94,14 @@ def test_no_patient_is_named_in_a_message_or_a_note(folder, heading, flaw):
     said += (folder.path / "a.yaml").read_text(encoding="utf-8")
     assert ("120  in the model" in said) == (flaw in ("none", "stray row"))
     assert not [name for name in SURNAMES[:-1] if name in said]
+
+
+@pytest.mark.parametrize("heading", ["Head of household, surname", "Jina"])
+def test_nobody_is_named_where_a_row_has_a_household_s_cases(folder, heading):
+    names = [f"Okonkw{a}{b}" for a in "abcdefghijkl" for b in "abcdefghij"]
+    with pytest.raises(Question, match="repeated: sum") as asked:
+        folder.read(text(PEOPLE, **{heading: names}, cases=drawn([1, 2, 3])))
+    assert "Okonkw" not in str(asked.value)
 
 
 @pytest.mark.parametrize("heading", ["Estatus_caso", "Case status", "CLASSI_FIN", "Resultado"])
@@ -168,12 +179,24 @@ def test_a_total_among_the_parts_of_a_locality_may_be_its_only_row(folder):
     assert inputs.panel.counts[:, 0].tolist() == [5, 5, 5, 4, 4, 4]
 
 
+def old_workbook(data):
+    book = xlwt.Workbook()
+    sheet, codes = book.add_sheet("data"), {"#N/A": 0x2A, "#REF!": 0x17}
+    for n, row in enumerate(data):
+        for column, cell in enumerate(row):
+            write = sheet.row(n).set_cell_error if cell in codes else sheet.row(n).write
+            write(column, codes.get(cell, cell))
+    book.save(buffer := io.BytesIO())
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize("saved", [workbook, old_workbook])
 @pytest.mark.parametrize("error", ["#N/A", "#REF!"])
-def test_an_error_in_a_workbook_is_no_zero(folder, error):
+def test_an_error_in_a_workbook_is_no_zero(folder, error, saved):
     rows = [["date", *IDS], *([day, 1, 2, 3] for day in DATES.unique())]
     rows[5][2] = error
     with pytest.raises(Question, match=f"row 6, column 'NA': the count '{error}'"):
-        folder.read(book := workbook(data=rows))
+        folder.read(book := saved(data=rows))
     assert np.isnan(folder.read((book, {"missing": [error]})).panel.counts[4, 1])
 
 

@@ -171,6 +171,31 @@ def test_a_case_file_counts_by_its_content_whatever_its_time(tmp_path):
         assert len(pd.read_csv(study.output / "inputs/national.csv")) == days
 
 
+def test_a_file_that_is_dropped_into_the_folder_of_cases_is_a_refresh(tmp_path):
+    study = SmallStudy(tmp_path, cases={"path": "sent"})
+
+    def send(name, days):
+        (tmp_path / "sent").mkdir(exist_ok=True)
+        study.counts[days].stack().rename("cases").to_csv(tmp_path / "sent" / name)
+        os.utime(tmp_path / "sent" / name, (1e9, 1e9))
+
+    def audited():
+        result = run("audit", study.output)
+        assert not result.exit_code, result.output
+        return " ".join(result.output.split())
+
+    send("first.csv", slice(40))
+    study.run(cores=2)
+    before = study.written_at()
+    send("second.csv", slice(38, 45))
+    assert "second.csv is new since the run" in audited()
+    study.run(cores=2)
+    counts = pd.read_csv(study.output / "inputs/counts.csv", index_col="date")
+    assert counts.to_numpy().tolist() == study.counts[:45].to_numpy().tolist()
+    assert study.windows_rewritten_since(before) == {"03"}
+    assert "compared with inputs/" in audited()
+
+
 def test_a_lost_result_is_made_again_and_an_edited_one_when_it_is_forced(study):
     tables, before = study.tables(), study.written_at()
     (study.output / "diagnostics/scores.csv").write_text("edited")

@@ -16,11 +16,12 @@ from epiweave.inputs.text.periods import is_period, period_in_name
 from epiweave.inputs.text.table import Origin
 from epiweave.inputs.text.words import shorten
 
+Cells = list[list[Any]]
 _SHEET_SIZE = re.compile(rb'<(?:\w+:)?dimension ref="\w+:([A-Z]{1,3})(\d{1,7})"')
 _ERROR_CELL = re.compile(rb'(<(?:\w+:)?c [^<>]{0,200}?\bt=)"e"')
 
 
-def read_sheets(content: bytes, origin: Origin) -> dict[str, list[list[Any]]]:
+def read_sheets(content: bytes, origin: Origin) -> dict[str, Cells]:
     """The sheet to read. Of cases there may be several: all that have figures."""
     from python_calamine import CalamineError, CalamineWorkbook
 
@@ -37,7 +38,8 @@ def read_sheets(content: bytes, origin: Origin) -> dict[str, list[list[Any]]]:
         sheets = {name: book.get_sheet_by_name(name) for name in names}
         cells = sum(sheet.height * sheet.width for sheet in sheets.values())
         limits.check_size(cells, limits.MAX_SHEET_CELLS, origin.source, "cells")
-        return {name: sheet.to_python(skip_empty_area=False) for name, sheet in sheets.items()}
+        found = {name: sheet.to_python(skip_empty_area=False) for name, sheet in sheets.items()}
+        return found if content.startswith(ZIP) else _with_old_errors(found, content)
     except InputError:
         raise
     except (CalamineError, OverflowError, *DAMAGE):
@@ -75,6 +77,22 @@ def choose_sheets(names: list[str], likely: Callable[[str], bool], origin: Origi
     read = ", ".join(f"'{shorten(name)}'" for name in chosen[:12])
     origin.note("sheet", f"{read} {'were' if chosen[1:] else 'was'} read, of {listing}")
     return chosen
+
+
+def _with_old_errors(sheets: dict[str, Cells], content: bytes) -> dict[str, Cells]:
+    """In `.xls`, only another reader tells `#N/A` from an empty cell."""
+    import xlrd
+
+    try:
+        book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), on_demand=True)
+        for name, rows in sheets.items():
+            for row, cells in zip(rows, book.sheet_by_name(name).get_rows(), strict=False):
+                for column, cell in enumerate(cells):
+                    if cell.ctype == xlrd.XL_CELL_ERROR:
+                        row[column] = xlrd.error_text_from_code[cell.value]
+    except Exception as error:  # It has no class for all that a damaged file brings.
+        raise ValueError(error) from None
+    return sheets
 
 
 def _with_errors_as_text(content: bytes, origin: Origin) -> bytes:

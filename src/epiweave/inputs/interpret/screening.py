@@ -27,6 +27,7 @@ class Screen:
     def __init__(self, table: TextTable, columns: Sequence[int], options: CasesOptions) -> None:
         self.origin, self.header = table.origin, table.header
         chosen = set(map(fold, options.where))
+        chosen |= {fold(name) for name, values in options.where_not.items() if not values}
         self._sifted = set(map(fold, options.where_not))
         self.totals = {
             c: Counter[str]() for c in columns[:200] if fold(self.header[c]) not in chosen
@@ -81,7 +82,9 @@ class Screen:
                 f"{listing(totals, words.discreet)}.",
                 [
                     self.origin.choice("leave those out", **negative),
-                    self.origin.choice("all are cases", **selecting(self.origin, name, [*totals])),
+                    self.origin.choice(
+                        "all are cases", **selecting(self.origin, name, [], "where_not")
+                    ),
                 ],
             )
 
@@ -110,9 +113,8 @@ class Screen:
 
     def note_ruled_out(self, *, in_total: bool) -> None:
         for (column, text), cases in self.left_out.items():
-            detail = (
-                f"'{shorten(text)}' under '{shorten(self.header[column])}' is ruled out; left out"
-            )
+            said, heading = shorten(words.discreet(text)), shorten(self.header[column])
+            detail = f"'{said}' under '{heading}' is ruled out; left out"
             self.origin.ledger.note("not_a_case", detail, cases=cases, change=-cases * in_total)
 
     def kinds(self) -> str:

@@ -104,10 +104,13 @@ def _facets(reports: Reports) -> Iterator[Facet]:
 
 
 def _explains_nothing(table: TextTable, column: int, variety: int) -> bool:
-    """A row's own number, or another measure beside the cases."""
+    """A row's own number, a person's name, or another measure beside the cases."""
     heading = table.header[column]
     if (words.STRATA | words.DELAY | words.VERSION).occur_in(heading):
         return False
+    once_each = variety > max(4, len(table) / 2) and not table.holds(column, words.has_digit)
+    if words.names_people(heading) or (once_each and not words.PLACE.occur_in(heading)):
+        return True
     if variety == len(table) > 4 and table.holds(column, words.has_digit):
         return not are_ages(table.sample(column))
     measured = (words.NOT_CASES | words.COUNT | words.POPULATION).occur_in(heading)

@@ -16,7 +16,7 @@ from epiweave.inputs.decode.files import rows_of_file, rows_of_frame
 from epiweave.inputs.layout.header import IsName, is_heading, under_header
 from epiweave.inputs.text.periods import is_period
 from epiweave.inputs.text.table import Origin, TextTable
-from epiweave.inputs.text.words import fold, is_plain_total, shorten
+from epiweave.inputs.text.words import fold, is_plain_total, names_people, shorten
 
 HEAD_CELLS = 4_000_000
 
@@ -91,7 +91,7 @@ def _selected(tables: Iterable[TextTable], origin: Origin) -> Iterator[TextTable
             listed = set(map(fold, values))
             chosen = np.array([fold(text) in listed for text in texts], bool)[which]
             chosen ^= key == "where_not"
-            examples[rule] = examples.get(rule) or texts[:8]
+            examples[rule] = examples.get(rule) or (["…"] if names_people(name) else texts[:8])
             kept[rule] += int(chosen.sum())
             others[rule] += int((~chosen).sum())
             table = table.take(chosen)

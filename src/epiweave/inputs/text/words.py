@@ -141,9 +141,23 @@ HEADINGS = (*KEYS, DATE, WEEK, MONTH, COUNT, POPULATION, LON, LAT, SOURCE, TARGE
 _PERSONAL = _listed("personal")
 _TOTAL, _ALL, _UNKNOWN, _NOTHING = map(_listed, ("total", "all", "unknown", "nothing"))
 _IDLE = _listed("filler", "of", "person", "number", "code", "name", "cases", "final")
-_QUOTABLE = _IDLE | _listed(
-    *("total", "all", "unknown", "nothing", "remark", "place", "date", "amount", "other_measures"),
-    *("sexes", "classes", "case_kinds", "discarded", "negative", "yes", "no", "age", "strata"),
+_QUOTABLE = (
+    _IDLE
+    | Words(*_LISTS["diseases"])
+    | _listed(
+        *(
+            "total",
+            "all",
+            "unknown",
+            "nothing",
+            "remark",
+            "place",
+            "date",
+            "amount",
+            "other_measures",
+        ),
+        *("sexes", "classes", "case_kinds", "discarded", "negative", "yes", "no", "age", "strata"),
+    )
 )
 _TOTAL_OF = re.compile(
     rf"(?:sub |sous )?{_TOTAL.pattern} (?:{_listed('of').pattern} )?(.+)|(.+?) ?{_TOTAL.pattern}"
@@ -193,6 +207,8 @@ def rest_of(heading: str, vocabulary: Words) -> str:
 
 def discreet(text: str) -> str:
     """Text from a table of cases, with only its figures and known words: no patient's name."""
+    if text in _QUOTABLE:
+        return text
     known = _WORD.sub(lambda word: word[0] if word[0] in _QUOTABLE else "…", text[:200])
     return re.sub(r"…(?:\W*…)+", "…", known)
 
