@@ -73,6 +73,21 @@ def test_the_year_may_be_in_the_name_of_a_sheet(folder, across):
     assert "'Notes'" in notes(inputs, "file_skipped")["detail"].item()
 
 
+def test_the_period_may_be_in_the_name_of_a_workbook_s_only_sheet(folder):
+    tables = (rows(long(TRUE[day:day]).drop(columns="date")) for day in MONDAYS)
+    books = (workbook(**{f"{day:%G-W%V}": own}) for day, own in zip(MONDAYS, tables, strict=True))
+    assert_true(folder.read(sent(folder, {f"report ({n}).xlsx": b for n, b in enumerate(books)})))
+
+
+def test_each_table_may_have_figures_below_its_totals(folder):
+    def form(grid):
+        table = grid.T.rename_axis("locality").rename(columns=lambda day: f"{day:%F}")
+        table.loc["Total"] = table.sum()
+        return table.to_csv() + "\nDistricts reporting,3,3,3,3,3\n"
+
+    assert_true(folder.read(sent(folder, {"a.csv": form(TRUE[:5]), "b.csv": form(TRUE[5:])})))
+
+
 def test_one_year_in_a_name_cannot_stand_for_a_season(folder):
     season = long(TRUE.set_axis(MONDAYS.isocalendar().week)).rename(columns={"date": "week"})
     with pytest.raises(InputError, match=r"2023-2024\.csv runs over New Year"):

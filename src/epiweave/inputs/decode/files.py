@@ -32,7 +32,7 @@ class Rows(NamedTuple):
 def rows_of_file(
     path: Path, origin: Origin, is_known: Callable[[str], bool]
 ) -> list[tuple[str, Origin, Rows]]:
-    """The tables to read. Where there are several sheets, each has its name and its own origin.
+    """The tables to read, each with its sheet's name. Of several, each has its own origin.
 
     `is_known` tells the cells that the file is expected to hold, which settle an encoding.
     """
@@ -43,7 +43,7 @@ def rows_of_file(
         return [("", origin, _rows_of_text(path, origin, is_known))]
     sheets = read_sheets(unpack(path), origin)
     if len(sheets) == 1:
-        return [("", origin, _rows_of_sheet(rows, origin)) for rows in sheets.values()]
+        return [(name, origin, _rows_of_sheet(rows, origin)) for name, rows in sheets.items()]
     owns = {name: replace(origin, source=f"{path}, sheet '{shorten(name)}'") for name in sheets}
     return [(name, own, _rows_of_sheet(sheets[name], own)) for name, own in owns.items()]
 

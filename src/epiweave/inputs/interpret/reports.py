@@ -172,9 +172,13 @@ def _without_asides(table: TextTable, shape: Shape, gazetteer: Gazetteer) -> Tex
         return table
     known = table.parse(shape.locality, gazetteer.knows)
     total = table.parse(shape.locality, words.is_total) & ~known
-    past_places = np.cumsum(known[::-1])[::-1] == 0
+
+    def so_far(marks: Mask, step: int = 1) -> Ints:
+        """Counted down each file or sheet, or up it."""
+        return pd.Series(marks[::step]).groupby(table.pieces[::step]).cumsum().to_numpy()[::step]
+
     after_gap = np.diff(table.lines, prepend=table.lines[0]) > 1
-    below = np.cumsum(after_gap & (np.cumsum(total & past_places) > total)) > 0
+    below = so_far(after_gap & (so_far(total & (so_far(known, -1) == 0)) > total)) > 0
     table = table.skip(below & ~table.parse(shape.locality, words.is_unknown), "below the totals")
     if shape.year is None:
         return table

@@ -31,11 +31,7 @@ class _Opened(NamedTuple):
     first: TextTable
     tables: Iterator[TextTable]
     most_rows: int
-
-    @property
-    def period(self) -> Period | None:
-        names = self.sheet, _SUFFIXES.sub("", self.path.name), *self.first.titles
-        return period_in_name(*names, self.path.parent.name)
+    period: Period | None
 
 
 def open_cases(cases: CasesSettings, origin: Origin, is_name: IsName) -> Stream:
@@ -83,7 +79,12 @@ def _open(path: Path, origin: Origin, is_name: IsName) -> Iterator[_Opened]:
         tables = under_header(rows.blocks, own, is_name)
         # Asking for a second block closes a small file, and there may be thousands.
         first = list(islice(tables, 2))
-        yield _Opened(path, sheet, first[0], chain(first, tables), rows.most)
+        # A workbook's only sheet may keep the name that it had in the last one.
+        stem, one_of_several = _SUFFIXES.sub("", path.name), own.source != origin.source
+        names = (sheet, stem) if one_of_several else (stem, sheet)
+        period = period_in_name(*names, *first[0].titles, path.parent.name)
+        tables = chain(first, tables)
+        yield _Opened(path, sheet if one_of_several else "", first[0], tables, rows.most, period)
 
 
 def _headings(table: TextTable) -> dict[tuple[str, int], str]:

@@ -1,6 +1,7 @@
 """Which locality a label means: by id, by number or by name, and only if just one fits."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
 from functools import cached_property
@@ -87,7 +88,7 @@ class Gazetteer:
         return len({fold(entry.name) for entry in self.entries[: len(self.ids)]}) < len(self.ids)
 
     def is_region(self, text: str) -> bool:
-        return sum(fold(text) in regions for regions in self._regions) > 1
+        return self._sizes[fold(text)] > 1
 
     def is_within(self, region: str, name: str) -> bool:
         return fold(f"{name} {region}") in self._in_regions
@@ -95,7 +96,7 @@ class Gazetteer:
     def label_within(self, region: str, name: str) -> str:
         """The label with its region, where that decides which locality it is, if any."""
         found = self._by_ways(name)[0]
-        elsewhere = fold(region) in self._all_regions and not self.is_within(region, name)
+        elsewhere = self._sizes[fold(region)] and not self.is_within(region, name)
         by_name = len(found) == 1 and found[0] < len(self.ids) and self.knows_name(name)
         return f"{name}, {region}" if region and (found[1:] or (by_name and elsewhere)) else name
 
@@ -190,8 +191,9 @@ class Gazetteer:
         return index
 
     @cached_property
-    def _all_regions(self) -> set[str]:
-        return set().union(*self._regions)
+    def _sizes(self) -> Counter[str]:
+        """The number of localities in each region."""
+        return Counter(region for regions in self._regions for region in regions)
 
     @cached_property
     def _spellings(self) -> dict[str, int]:
