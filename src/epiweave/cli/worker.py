@@ -2,9 +2,11 @@ import json
 import os
 import sys
 import time
+from io import TextIOWrapper
 from pathlib import Path
 from queue import SimpleQueue
 from threading import Thread
+from typing import cast
 
 import click
 
@@ -19,6 +21,8 @@ def command() -> None:
     """
     requests: SimpleQueue[str] = SimpleQueue()
     Thread(target=_listen, args=[requests], daemon=True).start()
+    for stream in sys.stdout, sys.stderr:
+        cast(TextIOWrapper, stream).reconfigure(newline="\n")
     # It stays open until the process ends, so the run waits for a failed job's last words.
     answers, spent = os.dup(sys.stdout.fileno()), 0.0
     while line := requests.get():

@@ -83,4 +83,4 @@ def _by_name(files: Any, layout: Layout) -> dict[str, list[str]]:
 
 def _note(line: str, log: Any) -> None:
     with suppress(OSError):  # The disk may be full.
-        Path(log[0]).write_text(f"{line}\n", encoding="utf-8", errors="replace")
+        Path(log[0]).write_bytes(f"{line}\n".encode(errors="replace"))

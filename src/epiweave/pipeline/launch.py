@@ -64,7 +64,7 @@ def run(
 def run_workflow(study: Study, cores: int | str, *targets: Path, quiet: bool) -> None:
     """Have Snakemake make some results, or all of them, in a process of its own."""
     with TemporaryDirectory() as scratch:
-        (path := Path(scratch, "study.yaml")).write_text(dump_study(study), encoding="utf-8")
+        (path := Path(scratch, "study.yaml")).write_bytes(dump_study(study).encode())
         command = [*EPIWEAVE, "run", str(path), "--cores", str(cores), "--", *map(str, targets)]
         # Through a pipe, because a notebook shows only what Python itself prints.
         with subprocess.Popen(

@@ -61,8 +61,8 @@ class Narrator:
         elif text.startswith("Nothing to be done"):
             self.is_up_to_date = True
         if self.progress:
-            with suppress(OSError), self.log.open("a", encoding="utf-8", errors="replace") as file:
-                file.writelines(f"{line}\n" for line in self.text if line)
+            with suppress(OSError), self.log.open("ab") as file:
+                file.writelines(f"{line}\n".encode(errors="replace") for line in self.text if line)
             self.text.clear()
 
     def _begin(self) -> None:

@@ -51,8 +51,8 @@ class Worker:
                 peak = max(peak, self.memory())
         if not answer.result():
             if (status := self.stop()) < 0:
-                with suppress(OSError), log.open("a", encoding="utf-8") as file:
-                    file.write(f"Signal {-status} ended it: it may have run out of memory.\n")
+                with suppress(OSError), log.open("ab") as file:
+                    file.write(b"Signal %d ended it: it may have run out of memory.\n" % -status)
             raise subprocess.CalledProcessError(status, shlex.join([*EPIWEAVE, *words]))
         return float(answer.result()), max(peak, self.memory())
 
@@ -110,4 +110,4 @@ def _write_benchmark(path: Path, seconds: float, cpu_seconds: float, peak: int) 
         "cpu_time": f"{cpu_seconds:.2f}",
     }
     path.parent.mkdir(exist_ok=True)
-    path.write_text("".join("\t".join(line) + "\n" for line in (row, row.values())), "utf-8")
+    path.write_bytes("".join("\t".join(line) + "\n" for line in (row, row.values())).encode())

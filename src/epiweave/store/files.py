@@ -54,10 +54,15 @@ def write_bytes(content: bytes, path: Path) -> None:
         partial.write_bytes(content)
 
 
+def write_text(text: str, path: Path) -> None:
+    """As UTF-8 with LF on every system, so that a hash does not depend on where a file is made."""
+    write_bytes(text.encode(), path)
+
+
 def write_if_changed(text: str, path: Path) -> None:
     """A file that has this text is left alone, with its time."""
     if not path.is_file() or path.read_bytes() != text.encode():
-        write_bytes(text.encode(), path)
+        write_text(text, path)
 
 
 def labelled(text: str, *, simulated: bool) -> str:
@@ -116,9 +121,7 @@ def read_table(path: Path) -> pd.DataFrame:
 def write_json(record: Mapping[str, Any], path: Path, *, simulated: bool) -> None:
     """Write strict JSON, in which a number that is not finite is null."""
     label = {"data": SIMULATED} if simulated else {}
-    text = to_json(_plain({**label, **record}), indent=2)
-    with replacing(path) as partial:
-        partial.write_text(text + "\n", encoding="utf-8")
+    write_text(to_json(_plain({**label, **record}), indent=2) + "\n", path)
 
 
 def to_json(value: Any, indent: int | None = None) -> str:

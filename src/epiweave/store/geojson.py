@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from epiweave.store.files import SIMULATED, read_json, replacing, to_json
+from epiweave.store.files import SIMULATED, read_json, to_json, write_text
 
 if TYPE_CHECKING:
     import shapely
@@ -83,5 +83,4 @@ def _write(
         for own, geometry in zip(properties, geometries, strict=True)
     )
     head = json.dumps({"type": "FeatureCollection", **members}).removesuffix("}")
-    with replacing(path) as partial:
-        partial.write_text(f'{head}, "features": [\n{features}\n]}}\n', encoding="utf-8")
+    write_text(f'{head}, "features": [\n{features}\n]}}\n', path)

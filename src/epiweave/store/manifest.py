@@ -13,6 +13,7 @@ from epiweave.store.jobs import origins_file
 from epiweave.store.layout import Layout
 from epiweave.store.sources import sources_file
 from epiweave.study import Study
+from epiweave.study.loading import as_stored
 
 FORMAT_VERSION = 1
 
@@ -31,7 +32,7 @@ def write_manifest(study: Study, made: Mapping[str, Mapping[str, Any]] | None = 
     sources = sorted({n for job in made.values() for n in job["inputs"] if Path(n).is_absolute()})
     record = {
         "format_version": FORMAT_VERSION,
-        "study": study.model_dump(mode="json"),
+        "study": as_stored(study),
         "seeds": {"study": study.seed},
         "packages": _package_versions(),
         "sources": {name: as_read.get(name) or file_hash(Path(name)) for name in sources},

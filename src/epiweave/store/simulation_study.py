@@ -17,7 +17,7 @@ from epiweave.evaluate.simulation_study import (
     score_strategies,
 )
 from epiweave.evaluate.simulation_study.scores import write_up
-from epiweave.store.files import SIMULATED, replacing, write_table
+from epiweave.store.files import SIMULATED, write_table, write_text
 
 
 def write_simulation_study(rounds: list[Round], folder: Path) -> str:
@@ -38,6 +38,5 @@ def write_simulation_study(rounds: list[Round], folder: Path) -> str:
         "cases averted, with 95% intervals; ↑ and ↓ are clearly above and below the cascade.\n\n"
         + write_up(**scores)
     )
-    with replacing(folder / "tables.md") as partial:
-        partial.write_text(text, encoding="utf-8")
+    write_text(text, folder / "tables.md")
     return text

@@ -17,9 +17,9 @@ from epiweave.store.files import (
     SIMULATED,
     read_json,
     read_table,
-    replacing,
     write_json,
     write_table,
+    write_text,
 )
 from epiweave.store.layout import Layout, WindowLayout
 from epiweave.store.panel import read_dated, read_panel
@@ -163,6 +163,5 @@ def write_graphml(graph: networkx.DiGraph, path: Path, *, simulated: bool) -> No
     if simulated:
         graph.graph["data"] = SIMULATED
     text = "\n".join(networkx.generate_graphml(graph, named_key_ids=True))
-    with replacing(path) as partial:
-        header = '<?xml version="1.0" encoding="utf-8"?>'
-        partial.write_text(f"{header}\n{_NOT_XML.sub(' ', text)}\n", encoding="utf-8")
+    header = '<?xml version="1.0" encoding="utf-8"?>'
+    write_text(f"{header}\n{_NOT_XML.sub(' ', text)}\n", path)

@@ -1,10 +1,12 @@
 """Study file <-> Study, with errors that a user can act on."""
 
 from collections.abc import Mapping
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 import yaml
+from pydantic import BaseModel
+from pydantic_core import to_jsonable_python
 
 from epiweave.core.errors import InputError
 from epiweave.study.national import NationalSettings
@@ -58,7 +60,18 @@ def validate_study(settings: Mapping[str, Any], source: Path, *, stored: bool = 
 
 def dump_study(study: Study) -> str:
     """The study as YAML, with every default spelled out and every input's path absolute."""
-    return yaml.safe_dump(study.model_dump(mode="json"), sort_keys=False, allow_unicode=True)
+    return yaml.safe_dump(as_stored(study), sort_keys=False, allow_unicode=True)
+
+
+def as_stored(setting: Any) -> Any:
+    """A study, or a part of one, in JSON's types. Its paths have forward slashes on any system."""
+    if isinstance(setting, BaseModel):
+        setting = setting.model_dump()
+    if isinstance(setting, Mapping):
+        return to_jsonable_python({key: as_stored(value) for key, value in setting.items()})
+    if isinstance(setting, list | tuple):
+        return [as_stored(value) for value in setting]
+    return setting.as_posix() if isinstance(setting, PurePath) else to_jsonable_python(setting)
 
 
 def check_settings(given: Mapping[str, Any]) -> NationalSettings:
