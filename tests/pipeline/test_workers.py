@@ -1,5 +1,6 @@
 """The processes that do a run's jobs."""
 
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from subprocess import CalledProcessError
 
@@ -73,3 +74,20 @@ def test_a_script_in_the_users_folder_stands_in_for_no_library(do, tmp_path, mon
     (tmp_path / "click.py").write_text("raise SystemExit(3)")
     monkeypatch.chdir(tmp_path)
     assert "version" in do("job", "--version")[1]
+
+
+def test_the_memory_is_the_workers_and_not_its_launchers(do, tmp_path, monkeypatch):
+    launcher = "import subprocess, sys; sys.exit(subprocess.call(sys.argv[1:]))"
+    monkeypatch.setattr(workers, "EPIWEAVE", (sys.executable, "-c", launcher, *workers.EPIWEAVE))
+    do("job", "budget", "--help")
+    (started,) = alive()
+    (worker,) = started.children()
+    noted = pd.read_csv(tmp_path / "job.tsv", sep="\t")["max_rss"].item()
+    assert noted == pytest.approx(worker.memory_info().rss / 2**20, rel=0.2)
+
+
+def test_a_worker_that_cannot_start_fails_its_job_with_the_cause(do, tmp_path, monkeypatch):
+    monkeypatch.setattr(workers, "EPIWEAVE", (sys.executable, "-m", "not_installed"))
+    with pytest.raises(CalledProcessError):
+        do("job", "--version")
+    assert "No module named not_installed" in (tmp_path / "job.log").read_text()

@@ -17,7 +17,8 @@ from epiweave.cli import main
 def command() -> None:
     """Do a run's jobs, one after another, until one fails. The run starts this itself.
 
-    Each line of input is a JSON list: a log, and a command's words. The answer is its CPU seconds.
+    It first prints its process number. Each line of input is then a JSON list: a log, and a
+    command's words. The answer is its CPU seconds.
     """
     requests: SimpleQueue[str] = SimpleQueue()
     Thread(target=_listen, args=[requests], daemon=True).start()
@@ -25,6 +26,7 @@ def command() -> None:
         cast(TextIOWrapper, stream).reconfigure(newline="\n")
     # It stays open until the process ends, so the run waits for a failed job's last words.
     answers, spent = os.dup(sys.stdout.fileno()), 0.0
+    os.write(answers, f"{os.getpid()}\n".encode())
     while line := requests.get():
         log, *words = json.loads(line)
         _print_to(log)

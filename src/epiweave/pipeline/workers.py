@@ -40,11 +40,15 @@ class Worker:
                 stderr=start_up_faults,
                 env=job_environment(),
             )
+        # In a virtual environment on Windows, the process that was started only launches Python.
+        self.python = self.process
+        with suppress(ValueError, psutil.Error):  # It did not start, which its first job tells.
+            self.python = psutil.Process(int(self.process.stdout.readline()))
 
     def do(self, words: list[str], log: Path) -> tuple[float, int]:
         """The command's CPU seconds, and the most memory that the process held meanwhile."""
-        self.process.stdin.write(f"{json.dumps([str(log), *words])}\n".encode())
-        self.process.stdin.flush()
+        with suppress(OSError):  # It has ended, and so gives no answer.
+            os.write(self.process.stdin.fileno(), f"{json.dumps([str(log), *words])}\n".encode())
         with ThreadPoolExecutor(1) as listener:
             answer, peak = listener.submit(self.process.stdout.readline), 0
             while wait([answer], SAMPLE_SECONDS).not_done:
@@ -53,13 +57,13 @@ class Worker:
             if (status := self.stop()) < 0:
                 with suppress(OSError), log.open("ab") as file:
                     file.write(b"Signal %d ended it: it may have run out of memory.\n" % -status)
-            raise subprocess.CalledProcessError(status, shlex.join([*EPIWEAVE, *words]))
+            raise subprocess.CalledProcessError(status, _as_typed(words))
         return float(answer.result()), max(peak, self.memory())
 
     def memory(self) -> int:
         """In bytes; none once it has ended."""
         try:
-            return self.process.memory_info().rss
+            return self.python.memory_info().rss
         except psutil.Error:
             return 0
 
@@ -75,7 +79,7 @@ _idle: LifoQueue[Worker] = LifoQueue()
 def run_command(*words: str | os.PathLike[str], log: Path, benchmark: Path) -> None:
     """Run `epiweave WORDS`. Its log starts with the command, to repeat it by hand."""
     command, start = [os.fspath(word) for word in words], time.perf_counter()
-    log.write_bytes(os.fsencode(f"+ {shlex.join([*EPIWEAVE, *command])}\n"))
+    log.write_bytes(os.fsencode(f"+ {_as_typed(command)}\n"))
     worker = _take_worker(log)
     cpu_seconds, peak = worker.do(command, log)
     if worker.memory() > MOST_IDLE_BYTES:
@@ -83,6 +87,10 @@ def run_command(*words: str | os.PathLike[str], log: Path, benchmark: Path) -> N
     else:
         _idle.put(worker)
     _write_benchmark(benchmark, time.perf_counter() - start, cpu_seconds, peak)
+
+
+def _as_typed(words: list[str]) -> str:
+    return (subprocess.list2cmdline if os.name == "nt" else shlex.join)([*EPIWEAVE, *words])
 
 
 def _take_worker(log: Path) -> Worker:
