@@ -1,6 +1,7 @@
 """Fetch the files that a study names under `downloads`."""
 
 import io
+import os
 import re
 import shutil
 import subprocess
@@ -12,7 +13,7 @@ from http import HTTPStatus
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
-from urllib.request import url2pathname
+from urllib.parse import unquote
 
 from epiweave.core.errors import InputError
 from epiweave.inputs import limits
@@ -67,12 +68,36 @@ def _get_url(url: str, folder: Path) -> Path:
     import pooch
 
     if url.startswith("file:"):
-        return Path(url2pathname(url.removeprefix("file://").removeprefix("localhost")))
+        return _find_file(url)
     pooch.get_logger().setLevel("WARNING")
     store = pooch.create(
         folder, "", registry={"file": None}, urls={"file": url}, retry_if_failed=RETRIES
     )
     return Path(store.fetch("file", downloader=_try_once))
+
+
+def path_in(url: str) -> str:
+    """The path that a `file://` address stands for. One on a server starts with `//server`."""
+    server, slash, rest = unquote(url.removeprefix("file://")).partition("/")
+    if server.lower() in ("", "localhost"):
+        server = ""
+    path = server + slash + rest
+    if drive := re.fullmatch(r"/?([A-Za-z])[:|]([/\\].*)", path):
+        return f"{drive[1]}:{drive[2]}"
+    return "//" + path.lstrip("/\\") if server or rest.startswith("/") else path
+
+
+def _find_file(url: str) -> Path:
+    # Some studies put a path from the working directory where the server's name belongs.
+    if re.match(r"file://[\w.]", url) and (near := Path(unquote(url[len("file://") :]))).is_file():
+        return near
+    path = path_in(url)
+    if os.name != "nt" and path.startswith("//") and not url.startswith("file:///"):
+        raise OSError(
+            f"only Windows opens a share by its server's name. Mount {Path(path).parent}, and "
+            "give the file's path there, as in file:///mnt/share/cases.csv"
+        )
+    return Path(path)
 
 
 def _try_once(url: str, path: str, store: Any) -> None:
@@ -93,9 +118,8 @@ def _try_once(url: str, path: str, store: Any) -> None:
 def _get_wheel(package: str, folder: Path) -> Path:
     # Only a wheel: to fetch a source archive, pip would run its code.
     options = ["--quiet", "--no-input", "--no-deps", "--only-binary=:all:", "--dest", str(folder)]
-    pip = subprocess.run(
-        [sys.executable, "-m", "pip", "download", *options, package], capture_output=True, text=True
-    )
+    command = [sys.executable, "-m", "pip", "download", *options, package]
+    pip = subprocess.run(command, capture_output=True, text=True, errors="replace")
     if pip.returncode:
         raise OSError((pip.stderr.strip() or "pip failed").splitlines()[-1])
     return next(folder.iterdir())
