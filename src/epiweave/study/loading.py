@@ -1,5 +1,6 @@
 """Study file <-> Study, with errors that a user can act on."""
 
+import codecs
 from collections.abc import Mapping
 from pathlib import Path, PurePath
 from typing import Any
@@ -12,6 +13,12 @@ from epiweave.core.errors import InputError
 from epiweave.study.national import NationalSettings
 from epiweave.study.schema import Study
 from epiweave.study.section import validated as validated
+
+_HINTS = {
+    "mapping values are not allowed": "Check the indent. A value with a colon needs quotes, as in "
+    "`name: 'Cholera: North'`.",
+    "escape": "A path with backslashes needs single quotes, or none.",
+}
 
 
 class _StrictLoader(yaml.SafeLoader):
@@ -43,14 +50,38 @@ def load_study(path: Path) -> Study:
 def read_settings(path: Path) -> dict[str, Any]:
     """The keys of a study file, unchecked."""
     try:
-        settings = yaml.load(path.read_bytes(), _StrictLoader)
+        text = _decoded(path.read_bytes(), path)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Check the study file's path.") from None
+    try:
+        settings = yaml.load(text, _StrictLoader)
     except (yaml.YAMLError, ValueError) as error:
-        raise InputError(f"{path} is not valid YAML. Mend this:\n{error}") from None
+        fault = str(error).replace('"<unicode string>"', path.name)
+        hints = (f"\n{hint}" for sign, hint in _HINTS.items() if sign in fault)
+        raise InputError(f"{path} is not valid YAML. Mend this:\n{fault}{''.join(hints)}") from None
     if not isinstance(settings, dict):
         raise InputError(f"{path} holds no settings. It needs 'name', 'cases' and 'localities'.")
     return settings
+
+
+def _decoded(content: bytes, path: Path) -> str:
+    """UTF-8, or UTF-16 by its mark. Windows PowerShell also writes a code page, and mixes."""
+    is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = content.decode("utf-16" if is_wide else "utf-8-sig", "replace")
+    try:
+        content.decode("utf-16" if is_wide else "utf-8")
+        place = text.find("\0")
+    except UnicodeDecodeError:
+        place = text.find("\N{REPLACEMENT CHARACTER}")
+    if place >= 0:
+        line = text.count("\n", 0, place) + 1
+        expected = "UTF-16, as the file's start is" if is_wide else "UTF-8"
+        raise InputError(
+            f"{path}, line {line}: this is not {expected}. "
+            "Open the file in an editor, check that line and those after it, and save it as UTF-8. "
+            "In PowerShell, add lines with `Add-Content -Encoding utf8`, not with `>>`."
+        )
+    return text
 
 
 def validate_study(settings: Mapping[str, Any], source: Path, *, stored: bool = False) -> Study:
