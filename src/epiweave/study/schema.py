@@ -3,12 +3,13 @@
 from pathlib import Path
 from typing import Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from epiweave.core.calendars import Calendar
 from epiweave.core.errors import InputError
 from epiweave.study.bounds import MOST_DAYS, Seed
 from epiweave.study.control import BudgetSettings, DoubtSettings
+from epiweave.study.folders import check_folder
 from epiweave.study.forecast import ForecastSettings, RtSettings
 from epiweave.study.hub import HubSettings
 from epiweave.study.inputs import (
@@ -200,10 +201,6 @@ class Study(Section):
         return self
 
     @model_validator(mode="after")
-    def _folder_is_usable(self) -> Self:
-        if self.output is None and (set(self.name) & set("/\\") or self.name in (".", "..")):
-            raise ValueError(f"the name '{self.name}' cannot be a folder's. Add 'output'")
-        # Snakemake reads braces in a path as wildcards.
-        if set(str(self.folder)) & set("{}"):
-            raise ValueError(f"'{self.folder}' has braces. Give an 'output' without them")
+    def _folder_is_usable(self, info: ValidationInfo) -> Self:
+        check_folder(self.name, self.output, stored=bool((info.context or {}).get("stored")))
         return self
