@@ -28,6 +28,10 @@ pathvars:
     results=study.folder.as_posix(),
 
 
+onstart:
+    guards.stop_at_open_files(workflow, layout, logger)
+
+
 report: "workflow/report/study.rst"
 
 

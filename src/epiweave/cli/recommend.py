@@ -10,6 +10,7 @@ from epiweave.pipeline.launch import run_workflow
 from epiweave.store.files import write_bytes
 from epiweave.store.jobs import DRAFTS
 from epiweave.store.layout import Layout
+from epiweave.store.open_files import refuse_open
 from epiweave.store.sources import require_downloads
 from epiweave.study import Study
 
@@ -23,6 +24,7 @@ def command(study: Study) -> None:
         raise InputError(f"The study '{study.name}' has no localities to recommend.")
     layout = Layout(study.folder)
     draft, summary = (layout.root / DRAFTS / name for name in ("record.csv", "summary.txt"))
+    refuse_open([layout.track_record])  # The run looks after its own files.
     run_workflow(study, 1, layout.recommended_table, summary, quiet=True)
     if not _holds(layout.track_record, draft):
         with guards.claimed(layout):

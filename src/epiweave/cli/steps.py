@@ -7,7 +7,8 @@ import click
 
 from epiweave.cli import say, study_argument, window_option
 from epiweave.pipeline.stamps import distrust_results
-from epiweave.store.layout import Layout
+from epiweave.store.layout import Layout, files_of
+from epiweave.store.open_files import refuse_open
 from epiweave.study import Study
 
 _OPTIONS = {
@@ -35,5 +36,7 @@ def by_hand(step: Callable[..., list[str] | None], study: Study, **arguments: in
     """Do a step on the output folder as it is. Snakemake cannot know what that leaves stale."""
     layout = Layout(study.folder)
     if step.__name__ != "download":  # It alone writes no result.
+        # No rule says which files the step writes, and it must not stop halfway through a set.
+        refuse_open(layout.locate(file) for file in files_of(Layout).values())
         distrust_results(layout)
     return step(study, layout, layout, **arguments) or []

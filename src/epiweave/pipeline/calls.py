@@ -8,8 +8,9 @@ from typing import Any
 from epiweave.core.errors import InputError
 from epiweave.pipeline.stamps import sign_run
 from epiweave.pipeline.workers import run_command
-from epiweave.store.jobs import Job
+from epiweave.store.jobs import STAGED, Job
 from epiweave.store.layout import Layout
+from epiweave.store.open_files import refuse_open
 from epiweave.store.panel import count_windows, panel_paths
 
 
@@ -28,10 +29,14 @@ def call(step: str, inputs: Any, outputs: Any, log: Any, **arguments: Any) -> No
     try:
         sign_run(layout)
         Job(f"epiweave.steps.{step}", arguments, *files).save(layout, name)
+        run_epiweave("job", "--", str(layout.root), name, log=log)
+        if staged := outputs.get(STAGED):
+            # Snakemake now removes the old set file by file, and would stop at an open one.
+            names = (path.relative_to(staged) for path in Path(staged).rglob("*") if path.is_file())
+            refuse_open(layout.root / name for name in names)
     except InputError as error:
         _note(f"Error: {error}", log)
         raise
-    run_epiweave("job", "--", str(layout.root), name, log=log)
 
 
 def run_epiweave(*words: str, log: Any) -> None:
@@ -82,5 +87,5 @@ def _by_name(files: Any, layout: Layout) -> dict[str, list[str]]:
 
 
 def _note(line: str, log: Any) -> None:
-    with suppress(OSError):  # The disk may be full.
-        Path(log[0]).write_bytes(f"{line}\n".encode(errors="replace"))
+    with suppress(OSError), Path(log[0]).open("ab") as file:  # The disk may be full.
+        file.write(f"{line}\n".encode(errors="replace"))

@@ -1,4 +1,4 @@
-"""What keeps an output folder sound through second runs and kills."""
+"""What keeps an output folder sound through second runs, kills and open files."""
 
 import atexit
 import os
@@ -6,13 +6,17 @@ import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from logging import Logger
 from pathlib import Path
+from typing import Any
 
 from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
 from epiweave.core.errors import InputError
 from epiweave.core.terminal import plain_text
-from epiweave.store.layout import Layout
+from epiweave.store.layout import Layout, WindowLayout, files_of
+from epiweave.store.open_files import refuse_open
+from epiweave.store.panel import panel_paths
 
 # filelock clears a dead holder's file at one try, and takes it at the next.
 STALE_LOCK_SECONDS = 0.5
@@ -29,6 +33,38 @@ def plain_errors() -> Iterator[None]:
             print(f"Error: {error}", file=sys.stderr, flush=True)
         release()
         os._exit(1)
+
+
+def files_due(workflow: Any, layout: Layout) -> Iterator[Path]:
+    """All that the rest of a run may replace or remove.
+
+    Args:
+        workflow: Snakemake's, once it has judged the jobs.
+        layout: The output folder.
+    """
+    yield from (layout.study, layout.history_index, layout.root / "benchmarks")
+    for job in list(workflow.dag.needrun_jobs()):
+        yield from map(Path, (*job.output, *job.log))
+        if job.is_checkpoint:  # Until the counts are read, any window may be due.
+            yield from panel_paths(layout)
+            yield from layout.replays.glob("[0-9]*.csv")
+            for file in files_of(WindowLayout).values():
+                yield from layout.root.glob(f"windows/*/{file.path}")
+
+
+def stop_at_open_files(workflow: Any, layout: Layout, logger: Logger) -> None:
+    """Before the first job: end the run if it could replace only some of its results.
+
+    Args:
+        workflow: Snakemake's.
+        layout: The output folder.
+        logger: Snakemake's. An exception would be shown with a traceback.
+    """
+    try:
+        refuse_open(files_due(workflow, layout))
+    except InputError as error:
+        logger.error(f"Error: {error} No result was changed.")
+        sys.exit(1)
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import shutil
 import sys
 from contextlib import suppress
+from functools import cache, partial
 from logging import ERROR
 from pathlib import Path
 from typing import Any
@@ -10,11 +11,14 @@ from typing import Any
 from rich.console import Console
 from snakemake_interface_logger_plugins.common import LogEvent
 
+from epiweave.core.errors import InputError
 from epiweave.core.terminal import plain_text
 from epiweave.pipeline.costs import EFFORTS, Effort, Stage, size_of
+from epiweave.pipeline.guards import files_due
 from epiweave.pipeline.progress import Progress, Work
 from epiweave.store.jobs import rule_of
 from epiweave.store.layout import Layout
+from epiweave.store.open_files import refuse_open
 from epiweave.study import Study
 
 CAUSE_LINES = 8
@@ -39,7 +43,10 @@ class Narrator:
         self.progress: Progress | None = None
         self.names: dict[int, str] = {}
         self.faults: dict[str, str] = {}
-        self.is_up_to_date = False
+        self.is_up_to_date = self.was_denied = False
+        # Only once for each reading of the counts. On Windows, Snakemake could not replace the
+        # spans while this thread had one open.
+        self.size_of = cache(partial(size_of, study))
 
     def hear(self, record: Any, text: str) -> None:
         event = getattr(record, "event", None)
@@ -53,11 +60,14 @@ class Narrator:
         elif event == LogEvent.JOB_FINISHED and self.progress and record.job_id in self.names:
             if self.faults.pop(name := self.names[record.job_id], None):  # It was tried again.
                 self.faults.pop("", None)
+            if name == "read_inputs":
+                self.size_of.cache_clear()
             self.progress.finish(name)
         elif event == LogEvent.JOB_ERROR and record.jobid in self.names:
             self.faults[self.names[record.jobid]] = self._failure(record)
         elif record.levelno >= ERROR:
             self.faults.setdefault("", text)
+            self.was_denied |= getattr(record, "exception", None) == "PermissionError"
         elif text.startswith("Nothing to be done"):
             self.is_up_to_date = True
         if self.progress:
@@ -90,7 +100,7 @@ class Narrator:
         rule = "compile_kernels" if name.startswith("compile_kernels") else rule_of(name)
         effort = EFFORTS.get(rule, Effort(Stage.OWN))
         try:
-            size = size_of(self.study, name.removeprefix(rule).lstrip("_"))
+            size = self.size_of(name.removeprefix(rule).lstrip("_"))
         except (OSError, ValueError):  # The counts are being replaced.
             size = 0, 0
         return Work(effort.stage, effort.seconds.of(*size))
@@ -118,9 +128,19 @@ class Narrator:
         with plain_text():
             self._conclude()
 
+    def _files_to_close(self) -> str:
+        """Of a file that was opened in mid-run, Snakemake gives only a traceback."""
+        try:
+            refuse_open(files_due(self.workflow, self.layout) if self.progress else ())
+        except InputError as error:
+            return str(error)
+        return ""
+
     def _conclude(self) -> None:
         jobs = self.progress.jobs.values() if self.progress else []
-        if self.faults:
+        if self.was_denied and (advice := self._files_to_close()):
+            print(f"Stopped: {advice}", file=sys.stderr)
+        elif self.faults:
             # After a job's own words, Snakemake's say only that a job has failed.
             faults = [text for name, text in self.faults.items() if name] or [self.faults[""]]
             if self.progress:

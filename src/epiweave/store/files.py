@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from epiweave.core.errors import InputError
+from epiweave.store.open_files import refuse_open
 
 SIMULATED = "SIMULATED"
 TEXT_COLUMNS = ("locality", "location", "name", "source", "target", "likely_source", "group")
@@ -38,7 +39,11 @@ def replacing(path: Path) -> Iterator[Path]:
         path.parent.mkdir(parents=True, exist_ok=True)
         partial.unlink(missing_ok=True)  # A killed process may have had the same number.
         yield partial
-        partial.replace(path)
+        try:
+            partial.replace(path)
+        except PermissionError:
+            refuse_open([path])
+            partial.replace(path)
     except OSError as error:
         if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             raise
