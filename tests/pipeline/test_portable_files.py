@@ -1,6 +1,7 @@
 """What is stored is the same on every system. tests/windows/ tries it on Windows' own Python."""
 
 import io
+import json
 from pathlib import Path, PureWindowsPath
 
 import networkx
@@ -60,4 +61,5 @@ def test_stored_paths_have_forward_slashes(tmp_path):
 @pytest.mark.parametrize("name", ["config", "studies/countries", "studies/measles"])
 def test_a_study_is_otherwise_stored_as_pydantic_gives_it(name):
     study = load_study(ROOT / "config" / f"{name}.yaml")
-    assert yaml.safe_load(dump_study(study)) == study.model_dump(mode="json")
+    expected = json.dumps(study.model_dump(mode="json")).replace("\\\\", "/")
+    assert json.dumps(yaml.safe_load(dump_study(study))) == expected

@@ -96,13 +96,15 @@ def dump_study(study: Study) -> str:
 
 def as_stored(setting: Any) -> Any:
     """A study, or a part of one, in JSON's types. Its paths have forward slashes on any system."""
+    return _with_slashes(setting, to_jsonable_python(setting))
+
+
+def _with_slashes(setting: Any, plain: Any) -> Any:
     if isinstance(setting, BaseModel):
-        setting = setting.model_dump()
-    if isinstance(setting, Mapping):
-        return to_jsonable_python({key: as_stored(value) for key, value in setting.items()})
+        return {key: _with_slashes(getattr(setting, key), value) for key, value in plain.items()}
     if isinstance(setting, list | tuple):
-        return [as_stored(value) for value in setting]
-    return setting.as_posix() if isinstance(setting, PurePath) else to_jsonable_python(setting)
+        return list(map(_with_slashes, setting, plain))
+    return setting.as_posix() if isinstance(setting, PurePath) else plain
 
 
 def check_settings(given: Mapping[str, Any]) -> NationalSettings:
