@@ -42,7 +42,7 @@ HISTORY = ancient("<results>/history")
 
 
 wildcard_constraints:
-    window=r"\d\d+",
+    window="[0-9][0-9]+",
 
 
 def settings(*keys):

@@ -1,6 +1,8 @@
 """The command line. A command parses and prints, and no more."""
 
-from collections.abc import Iterable
+import os
+import sys
+from collections.abc import Iterable, Sequence
 from importlib import import_module
 from pathlib import Path
 from pkgutil import iter_modules
@@ -53,6 +55,12 @@ COMMANDS = sorted([*_MODULES, *STEPS])
 
 
 class Commands(click.Group):
+    def main(self, args: Sequence[str] | None = None, *rest: Any, **options: Any) -> Any:
+        """On Windows click would fill in `*` and `%NAME%`, and no quotes could stop it."""
+        if args is None and os.name == "nt":
+            args = list(map(os.path.expanduser, sys.argv[1:]))
+        return super().main(args, *rest, **options)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return [name.replace("_", "-") for name in COMMANDS]
 

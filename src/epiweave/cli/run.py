@@ -1,9 +1,13 @@
+import os
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import click
 
 from epiweave.pipeline.launch import workflow_folder
 from epiweave.pipeline.overhead import collect_garbage_rarely
+from epiweave.study import Study
 from epiweave.study.loading import read_settings
 
 
@@ -17,6 +21,23 @@ def _place_of_study(words: tuple[str, ...]) -> int | None:
         i for i, word in enumerate(words) if word.endswith((".yaml", ".yml")) and "=" not in word
     )
     return next(places, None)
+
+
+def _respelt(words: tuple[str, ...], settings: Mapping[str, Any]) -> list[str]:
+    """With each result's path as the rules spell it, since Snakemake compares paths as text."""
+    output = Path(str(settings["output"])) if settings.get("output") else None
+    folder = Study.model_construct(name=str(settings.get("name")), output=output).folder
+    results = {
+        word: (folder / place.relative_to(folder.resolve())).as_posix()
+        for word in words
+        if Path(word).suffix and Path(word).name != word and not word.startswith("-")
+        if "=" not in word and (place := Path(word).resolve()).is_relative_to(folder.resolve())
+    }
+    if not (results and os.name == "nt"):
+        return [results.get(word, word) for word in words]
+    # Snakemake would put backslashes into the paths after --forcerun and --until, and match none.
+    own = {word: Path(word).as_posix() for word in words if word.startswith(("./", ".\\"))}
+    return ["--target-files-omit-workdir-adjustment", *((own | results).get(w, w) for w in words)]
 
 
 class KeepsDashes(click.Command):
@@ -42,14 +63,16 @@ def command(words: tuple[str, ...], cores: str, profile: str | None) -> None:
     options = ["--snakefile", str(folder / "Snakefile")]
     if not any(word.startswith("--workflow-profile") for word in words):
         options += ["--workflow-profile", str(folder / "profiles" / "default")]
+    study = folder / "config" / "config.yaml"
     if (place := _place_of_study(words)) is not None:
         study, words = Path(words[place]), words[:place] + words[place + 1 :]
-        read_settings(study)  # Snakemake would answer a missing or broken file with a traceback.
         options += ["--configfile", str(study)]
+    # Snakemake would answer a missing or broken file with a traceback.
+    settings = read_settings(study)
     if profile:
         shipped = folder / "workflow" / "profiles" / profile
         options += ["--profile", str(shipped if shipped.is_dir() else profile)]
     collect_garbage_rarely()
     from snakemake.cli import main as snakemake
 
-    snakemake([*options, "--cores", cores, *words])
+    snakemake([*options, "--cores", cores, *_respelt(words, settings)])
