@@ -11,6 +11,7 @@ from epiweave.pipeline.stamps import Stamps
 from epiweave.store.layout import Layout
 
 overhead.collect_garbage_rarely()
+guards.log_any_letter(logger)
 
 with guards.plain_errors():
     study = study_from(config, workflow.configfiles)

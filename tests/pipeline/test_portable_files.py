@@ -2,6 +2,7 @@
 
 import io
 import json
+import logging
 from pathlib import Path, PureWindowsPath
 
 import networkx
@@ -11,6 +12,7 @@ import shapely
 import yaml
 from small_study import ROOT, SmallStudy
 
+from epiweave.pipeline.guards import log_any_letter
 from epiweave.store.files import write_json
 from epiweave.store.geojson import write_shapes
 from epiweave.store.manifest import write_manifest
@@ -46,6 +48,15 @@ def test_text_is_utf8_with_lf(tmp_path, text_as_on_windows, write, content):
     assert b"\n" in written
     assert b"\r" not in written
     assert written.decode()
+
+
+def test_snakemakes_log_takes_a_path_in_another_script(tmp_path):
+    logger = logging.Logger("snakemake")
+    logger.addHandler(handler := logging.FileHandler(tmp_path / "log", encoding="cp1252"))
+    log_any_letter(logger)
+    logger.info("C:/بيروت/cases.csv")
+    handler.close()
+    assert (tmp_path / "log").read_bytes().decode() == "C:/بيروت/cases.csv\n"
 
 
 @pytest.mark.filterwarnings("ignore:Pydantic serializer warnings")

@@ -6,7 +6,7 @@ import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from logging import Logger
+from logging import FileHandler, Logger
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +33,17 @@ def plain_errors() -> Iterator[None]:
             print(f"Error: {error}", file=sys.stderr, flush=True)
         release()
         os._exit(1)
+
+
+def log_any_letter(logger: Logger) -> None:
+    """Snakemake's log file has Windows' code page, and prints a traceback for a letter outside it.
+
+    Args:
+        logger: Snakemake's.
+    """
+    for handler in logger.handlers:
+        if isinstance(handler, FileHandler) and handler.stream:
+            handler.stream.reconfigure(encoding="utf-8", errors="replace", newline="\n")
 
 
 def files_due(workflow: Any, layout: Layout) -> Iterator[Path]:
