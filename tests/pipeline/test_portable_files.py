@@ -3,7 +3,7 @@
 import io
 import json
 import logging
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 
 import networkx
 import pandas as pd
@@ -59,10 +59,17 @@ def test_snakemakes_log_takes_a_path_in_another_script(tmp_path):
     assert (tmp_path / "log").read_bytes().decode() == "C:/بيروت/cases.csv\n"
 
 
-@pytest.mark.filterwarnings("ignore:Pydantic serializer warnings")
+class AsOnWindows(type(Path())):
+    def __str__(self):
+        return r"C:\data\cases.csv"
+
+    def as_posix(self):
+        return "C:/data/cases.csv"
+
+
 def test_stored_paths_have_forward_slashes(tmp_path):
     study = load_study(SmallStudy(tmp_path).path)
-    cases = study.cases.model_copy(update={"path": PureWindowsPath(r"C:\data\cases.csv")})
+    cases = study.cases.model_copy(update={"path": AsOnWindows()})
     study = study.model_copy(update={"cases": cases})
     write_manifest(study, {})
     for text in dump_study(study), (study.folder / "manifest.json").read_text():
