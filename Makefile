@@ -11,9 +11,9 @@ run: $(READY) ## The default study, or `make run STUDY=study.yaml`
 	$(VENV)/bin/epiweave run $(if $(STUDY),"$$STUDY") --cores $(CORES)
 
 test: $(READY) ## The quick tests, which need only Python
-	$(PYTEST) -m 'not (slow or real_data or needs_r or needs_browser or needs_slurm)'
+	$(PYTEST) -m 'not (slow or real_data or needs_r or needs_browser or needs_slurm or needs_windows)'
 
-test-all: $(READY) ## Those that need R, Chromium, Slurm or real data are skipped without it
+test-all: $(READY) ## Those that need R, Chromium, Slurm, Windows or real data are skipped without it
 	$(PYTEST) -rs
 
 lint: $(READY)

@@ -39,6 +39,7 @@ NEEDS = {
     "needs_r": has_r,
     "needs_browser": lambda: shutil.which("chromium"),
     "needs_slurm": lambda: shutil.which("slurmctld", path=f"{os.environ['PATH']}:/usr/sbin"),
+    "needs_windows": lambda: os.name == "nt",
 }
 
 

@@ -1,20 +1,14 @@
-import doctest
-import os
 import re
 import runpy
-import shlex
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 from small_study import ROOT
+from tutorials import follow_first_list, follow_python
 
 from epiweave import cli
 
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("*/README.md")]
-FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
 def script(name):
@@ -82,42 +76,8 @@ def test_the_example_is_the_invented_one_and_overwrites_nothing(tmp_path):
     assert read(tmp_path / "bulletin.csv") == "mine"
 
 
-def blocks_of(page):
-    text = read(ROOT / "docs" / "tutorials" / page)
-    return re.findall(r"^```(\w*)\n(.*?)^```", text, flags=re.MULTILINE | re.DOTALL)
-
-
-def output_of(command, shown, monkeypatch):
-    """A question is answered as the page shows it."""
-    program, *arguments = shlex.split(command)
-    if program == "cd":
-        monkeypatch.chdir(*arguments)
-        return ""
-    assert program == "epiweave"
-    if arguments[0] == "run":  # It writes to the real streams.
-        return subprocess.check_output([sys.executable, "-m", program, *arguments], text=True)
-    answers = "".join(re.findall(r"0 stops: (.*\n)", shown))
-    monkeypatch.setattr("epiweave.cli.init.on_terminal", lambda: True)
-    result = CliRunner().invoke(cli.main, arguments, input=answers, catch_exceptions=False)
-    assert result.exit_code == 0, result.output
-    return result.output
-
-
 @pytest.mark.slow
 def test_the_tutorials_do_what_they_show(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for language, block in blocks_of("first-list.md"):
-        if language == "yaml":
-            with Path("study.yaml").open("a") as study:
-                study.write(block)
-            continue
-        assert language == "console"
-        for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", block, flags=re.MULTILINE):
-            output = output_of(command, shown, monkeypatch).replace(os.sep, "/")
-            assert doctest.OutputChecker().check_output(shown, output, FLAGS), output
-
-    languages, blocks = zip(*blocks_of("python.md"), strict=True)
-    assert set(languages) == {"pycon"}
-    session = doctest.DocTestParser().get_doctest("\n".join(blocks), {}, "python.md", None, 0)
-    failed, tried = doctest.DocTestRunner(optionflags=FLAGS).run(session)
-    assert tried and not failed
+    follow_first_list(monkeypatch)
+    follow_python()
