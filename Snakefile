@@ -11,6 +11,7 @@ from epiweave.pipeline.stamps import Stamps
 from epiweave.store.layout import Layout
 
 overhead.collect_garbage_rarely()
+guards.log_any_letter(logger)
 
 with guards.plain_errors():
     study = study_from(config, workflow.configfiles)
@@ -26,6 +27,10 @@ logger.info("The study is read.", extra={"study": study, "workflow": workflow})
 
 pathvars:
     results=study.folder.as_posix(),
+
+
+onstart:
+    guards.stop_at_open_files(workflow, layout, logger)
 
 
 report: "workflow/report/study.rst"

@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from epiweave.core.errors import InputError
+from epiweave.store.open_files import refuse_open
 
 SIMULATED = "SIMULATED"
 TEXT_COLUMNS = ("locality", "location", "name", "source", "target", "likely_source", "group")
@@ -38,7 +39,11 @@ def replacing(path: Path) -> Iterator[Path]:
         path.parent.mkdir(parents=True, exist_ok=True)
         partial.unlink(missing_ok=True)  # A killed process may have had the same number.
         yield partial
-        partial.replace(path)
+        try:
+            partial.replace(path)
+        except PermissionError:
+            refuse_open([path])
+            partial.replace(path)
     except OSError as error:
         if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             raise
@@ -54,10 +59,15 @@ def write_bytes(content: bytes, path: Path) -> None:
         partial.write_bytes(content)
 
 
+def write_text(text: str, path: Path) -> None:
+    """As UTF-8 with LF on every system, so that a hash does not depend on where a file is made."""
+    write_bytes(text.encode(), path)
+
+
 def write_if_changed(text: str, path: Path) -> None:
     """A file that has this text is left alone, with its time."""
     if not path.is_file() or path.read_bytes() != text.encode():
-        write_bytes(text.encode(), path)
+        write_text(text, path)
 
 
 def labelled(text: str, *, simulated: bool) -> str:
@@ -116,9 +126,7 @@ def read_table(path: Path) -> pd.DataFrame:
 def write_json(record: Mapping[str, Any], path: Path, *, simulated: bool) -> None:
     """Write strict JSON, in which a number that is not finite is null."""
     label = {"data": SIMULATED} if simulated else {}
-    text = to_json(_plain({**label, **record}), indent=2)
-    with replacing(path) as partial:
-        partial.write_text(text + "\n", encoding="utf-8")
+    write_text(to_json(_plain({**label, **record}), indent=2) + "\n", path)
 
 
 def to_json(value: Any, indent: int | None = None) -> str:
