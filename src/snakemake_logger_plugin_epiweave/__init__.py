@@ -7,10 +7,6 @@ from typing import Any
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 
-from snakemake_logger_plugin_epiweave.encodings import heed_byte_order_marks
-
-heed_byte_order_marks()
-
 
 class LogHandler(LogHandlerBase):
     """Hands a run's events to its narrator. If nothing is run, Snakemake's text is the answer."""

@@ -2,6 +2,8 @@
 
 import codecs
 import json
+import subprocess
+import sys
 
 import pytest
 import yaml
@@ -16,13 +18,20 @@ MARKS = {
 }
 
 
+def dry_run(study):
+    command = [sys.executable, "-m", "epiweave", "run", study.path, "--dry-run"]
+    return subprocess.run(command, cwd=study.folder, capture_output=True, check=True).stdout.decode(
+        errors="replace"
+    )
+
+
 @pytest.mark.parametrize("encoding", MARKS)
-def test_a_mark_is_heeded_by_the_commands_and_by_plain_snakemake(tmp_path, encoding):
+def test_a_mark_is_heeded_by_the_commands(tmp_path, encoding):
     study = SmallStudy(tmp_path, name=NAME)
     text = study.path.read_text("utf-8").replace("\n", "\r\n")
     study.path.write_bytes(MARKS[encoding] + text.encode(encoding))
     assert epiweave("check", study.path).exit_code == 0
-    study.run("--dry-run")
+    assert "read_inputs" in dry_run(study)
     assert yaml.safe_load((study.output / "study.resolved.yaml").read_bytes())["name"] == NAME
 
 
@@ -30,7 +39,7 @@ def test_so_is_the_mark_of_a_study_in_json(tmp_path):
     study = SmallStudy(tmp_path, name=NAME)
     study.path = tmp_path / "study.json"
     study.path.write_text(json.dumps(study.settings, indent="\t"), "utf-16")
-    assert "read_inputs" in study.run("--dry-run").stdout
+    assert "read_inputs" in dry_run(study)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
+import codecs
 import os
 from collections.abc import Mapping
+from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
@@ -7,8 +9,9 @@ import click
 
 from epiweave.pipeline.launch import workflow_folder
 from epiweave.pipeline.overhead import collect_garbage_rarely
+from epiweave.store.files import write_if_changed
 from epiweave.study import Study
-from epiweave.study.loading import read_settings
+from epiweave.study.loading import dump_study, load_study, read_settings
 
 
 def _place_of_study(words: tuple[str, ...]) -> int | None:
@@ -21,6 +24,16 @@ def _place_of_study(words: tuple[str, ...]) -> int | None:
         i for i, word in enumerate(words) if word.endswith((".yaml", ".yml")) and "=" not in word
     )
     return next(places, None)
+
+
+def _in_utf8(path: Path) -> Path:
+    """Snakemake reads no UTF-16, so it gets a copy, where a cluster's jobs find it too."""
+    if not path.read_bytes().startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return path
+    text = dump_study(load_study(path))
+    copy = Path(".snakemake", "studies", f"{sha256(text.encode()).hexdigest()[:16]}.yaml")
+    write_if_changed(text, copy)
+    return copy
 
 
 def _respelt(words: tuple[str, ...], settings: Mapping[str, Any]) -> list[str]:
@@ -66,9 +79,10 @@ def command(words: tuple[str, ...], cores: str, profile: str | None) -> None:
     study = folder / "config" / "config.yaml"
     if (place := _place_of_study(words)) is not None:
         study, words = Path(words[place]), words[:place] + words[place + 1 :]
-        options += ["--configfile", str(study)]
     # Snakemake would answer a missing or broken file with a traceback.
     settings = read_settings(study)
+    if place is not None:
+        options += ["--configfile", str(_in_utf8(study))]
     if profile:
         shipped = folder / "workflow" / "profiles" / profile
         options += ["--profile", str(shipped if shipped.is_dir() else profile)]
