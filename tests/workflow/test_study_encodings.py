@@ -38,7 +38,7 @@ def test_a_mark_is_heeded_by_the_commands(tmp_path, encoding):
 def test_so_is_the_mark_of_a_study_in_json(tmp_path):
     study = SmallStudy(tmp_path, name=NAME)
     study.path = tmp_path / "study.json"
-    study.path.write_text(json.dumps(study.settings, indent="\t"), "utf-16")
+    study.path.write_text(json.dumps(study.settings, indent=2), "utf-16")
     assert "read_inputs" in dry_run(study)
 
 

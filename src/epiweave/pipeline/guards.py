@@ -6,6 +6,7 @@ import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from io import TextIOWrapper
 from logging import FileHandler, Logger
 from pathlib import Path
 from typing import Any
@@ -36,11 +37,13 @@ def plain_errors() -> Iterator[None]:
 
 
 def log_any_letter(logger: Logger) -> None:
-    """Snakemake's log file has Windows' code page, and prints a traceback for a letter outside it.
+    """Snakemake prints a traceback for a letter that Windows' code page lacks, in a log or a pipe.
 
     Args:
         logger: Snakemake's.
     """
+    if isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
     for handler in logger.handlers:
         if isinstance(handler, FileHandler) and handler.stream:
             handler.stream.reconfigure(encoding="utf-8", errors="replace", newline="\n")
