@@ -72,6 +72,16 @@ def test_numbers_that_run_through_the_country_are_not_asked_about(folder):
     assert list(counted.values()) == np.bincount(town)[1:].tolist()
 
 
+def test_boundaries_may_be_headed_as_brazil_s_are(folder):
+    localities = "CD_MUN,NM_MUN,CD_UF,pop,lon,lat\n11,Évora,1,900,1,5\n12,St. John,1,900,2,5\n"
+    assert list(folder.read(text(PEOPLE), localities).panel.ids) == ["11", "12"]
+
+
+def test_a_part_of_a_code_may_be_written_as_a_decimal(folder):
+    cases = "date,state,municipality\n2024-03-04,3.0,1.0\n2024-03-04,4.0,12.0\n2024-03-04,3.0,1.0\n"
+    assert list(by_locality(folder.read(cases, places(["03001", "04012"]))).values()) == [2, 1]
+
+
 def test_the_cases_choose_among_the_codes_of_the_localities(folder):
     localities = places(["x1", "x2", "x3"], adm2_ref=["YO01", "YO02", "YO03"])
     inputs = folder.read(text(PEOPLE, town=drawn(["YO01", "YO03"])), localities)
@@ -104,7 +114,22 @@ def test_nobody_is_named_where_a_row_has_a_household_s_cases(folder, heading):
     assert "Okonkw" not in str(asked.value)
 
 
-@pytest.mark.parametrize("heading", ["Estatus_caso", "Case status", "CLASSI_FIN", "Resultado"])
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Estatus_caso",
+        "Case status",
+        "CLASSI_FIN",
+        "Resultado",
+        "Type de cas",
+        "Status Kasus",
+        "Phân loại",
+        "症例分類",
+        "분류",
+        "AJUSTE",
+        "EpiCaseDef",
+    ],
+)
 def test_a_status_in_numbers_is_asked_about(folder, heading):
     cases = text(PEOPLE, **{heading: (status := drawn([1, 2, 3]))})
     with pytest.raises(Question, match=f"where_not: {{{heading}: '3'}}"):
@@ -121,6 +146,9 @@ def test_a_status_in_numbers_is_asked_about(folder, heading):
         ("Maladie du foie", ["oui", "non"]),
         ("Tipo de diagnostico", ["clinico", "laboratorio"]),
         ("Diagnosis method", ["culture", "RDT"]),
+        ("Diagnóstico por", ["cultivo", "nexo"]),
+        ("Enfermedad de base", ["asma", "diabetes"]),
+        ("Comorbidités", ["paludisme", "tuberculose"]),
     ],
 )
 def test_an_attribute_of_the_patient_leaves_every_row_a_case(folder, heading, values):
@@ -137,7 +165,14 @@ def test_diseases_that_are_not_known_by_name_are_still_not_added_up(folder, head
 
 
 @pytest.mark.parametrize(
-    "more", [{"Tests done": 900}, {"report date": 45400}, {"Tarehe ya ripoti": 20240501}]
+    "more",
+    [
+        {"Tests done": 900},
+        {"TDR réalisés": 900},
+        {"検査数": 900},
+        {"report date": 45400},
+        {"Tarehe ya ripoti": 20240501},
+    ],
 )
 def test_dates_and_tests_beside_the_localities_are_no_cases(folder, more):
     table = pd.DataFrame(RNG.poisson(5, (30, 3)), columns=IDS).assign(date=DATES.unique())
@@ -145,38 +180,27 @@ def test_dates_and_tests_beside_the_localities_are_no_cases(folder, more):
     assert total(inputs, "file_total") == table[IDS].sum(axis=None)
 
 
-def with_totals(*rows_of_a_week):
-    weeks = pd.date_range("2024-01-01", periods=len(rows_of_a_week), freq="7D").strftime("%F")
-    rows = [f"{day},{row}\n" for day, own in zip(weeks, rows_of_a_week, strict=True) for row in own]
-    return "date,locality,cases\n" + "".join(rows)
+@pytest.mark.parametrize("week", ["{day:%V}", "{day:%G-S%V}"])
+def test_the_day_on_which_a_week_s_counts_were_sent_is_not_their_date(folder, week):
+    mondays = pd.date_range("2024-03-04", periods=8, freq="7D")
+    rows = [
+        f"2024,{week.format(day=day)},{day + pd.Timedelta(days=7 + n):%F},{place},{n + 2}\n"
+        for day in mondays
+        for n, place in enumerate(IDS)
+    ]
+    inputs = folder.read("Année,Semaine,Date de saisie,District,Cas\n" + "".join(rows))
+    assert days(inputs) == mondays.strftime("%F").tolist()
 
 
-def test_a_total_counts_only_where_it_is_the_only_row(folder):
-    both = ["Évora,4", "Évora total,4", "Napoli,7", "Total de Napoli,7", "Total,11"]
-    inputs = folder.read(
-        with_totals(*[both] * 5, ["Évora,4", "Évora total,4", "Total de Napoli,9"])
-    )
-    assert by_locality(inputs) == {"01001": 24, "NA": 44, "c": 0}
-    assert notes(inputs, "total_counted", "locality", "cases") == [["NA", 9]]
+def test_an_error_in_place_of_the_last_week_s_heading_is_refused(folder):
+    with pytest.raises(InputError, match=r"'#REF!' \(column 4\) stands with the dates"):
+        folder.read("locality,2024-W01,2024-W02,#REF!\nc,1,2,3\nNA,4,5,6\n")
 
 
-def test_the_total_of_a_province_is_not_given_to_its_namesake(folder):
-    weeks = [["Napoli,7", "St. John,2", "Total Napoli,9"]] * 5 + [["St. John,3", "Total Napoli,3"]]
-    assert by_locality(folder.read(with_totals(*weeks))) == {"01001": 0, "NA": 35, "c": 13}
-
-
-def test_totals_of_provinces_without_their_rows_are_doubtful(folder):
-    weeks = [["Napoli,7", "Évora,2", "Total North,7", "Total South,2"]] * 5
-    inputs = folder.read(with_totals(*weeks, ["Évora,2", "Total North,50", "Total South,2"]))
-    assert total(inputs, "total_differs") == 50
-
-
-def test_a_total_among_the_parts_of_a_locality_may_be_its_only_row(folder):
-    early = [f"2024-01-0{day},{place},Total,5\n" for day in (1, 2, 3) for place in IDS]
-    parts = ("East,1", "West,3", "Total,4")
-    late = [f"2024-01-0{day},{p},{part}\n" for day in (4, 5, 6) for p in IDS for part in parts]
-    inputs = folder.read("date,locality,zone,cases\n" + "".join(early + late))
-    assert inputs.panel.counts[:, 0].tolist() == [5, 5, 5, 4, 4, 4]
+def test_a_list_without_a_header_is_not_quoted_though_its_first_date_is_unknown(folder):
+    table = PEOPLE.assign(name=drawn(SURNAMES[:-1]))
+    with pytest.raises(InputError, match="has no header"):
+        folder.read("unknown,Évora,Okonkwa\n" + table.to_csv(index=False, header=False))
 
 
 def old_workbook(data):
@@ -244,7 +268,17 @@ def test_days_at_new_year_that_share_a_number_with_a_week_a_year_later_are_refus
 
 
 @pytest.mark.parametrize(
-    "heading", ["24-W{:02d}", "2024年第{}週", "2024년 {}주", "2024년 제{}주", "2024년 {}주차"]
+    "heading",
+    [
+        "24-W{:02d}",
+        "S{}/24",
+        "24년 {}주",
+        "令和6年第{}週",
+        "2024年第{}週",
+        "2024년 {}주",
+        "2024년 제{}주",
+        "2024년 {}주차",
+    ],
 )
 def test_weeks_in_a_header(folder, heading):
     header = ",".join(heading.format(week) for week in (9, 10, 11))

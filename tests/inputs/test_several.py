@@ -188,3 +188,94 @@ def test_a_study_from_init_reads_the_files_that_come_later(folder):
     sent(folder, tables)
     assert len(load_study(study).input_files) == len(tables) + 1
     assert f"{TRUE.sum(axis=None):,}  in the model" in epiweave("check", study).output
+
+
+def undated(day):
+    return long(TRUE[day:day]).drop(columns="date")
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "S{day:%V_%G}_envoyé_{sent:%F}",
+        "{sent:%F} week {day:%V}",
+        "SE{day:%V_%y}",
+        "rapport_{day:%d%m%Y}",
+    ],
+)
+def test_the_week_in_a_name_counts_and_not_the_day_on_which_it_was_sent(folder, name):
+    names = (name.format(day=day, sent=day + pd.Timedelta(days=9)) for day in MONDAYS)
+    tables = {f"{name}.csv": undated(day) for name, day in zip(names, MONDAYS, strict=True)}
+    assert_true(folder.read((sent(folder, tables), {"weeks": "iso"})))
+
+
+@pytest.mark.parametrize("name", ["{}", "M{}"])
+def test_sheets_that_are_only_numbered_may_be_weeks_or_months(folder, name):
+    sheets = {name.format(day.week): rows(undated(day)) for day in MONDAYS[4:]}
+    book = folder.write("kolera 2024.xlsx", workbook(**sheets))
+    with pytest.raises(InputError, match="step: week"):
+        folder.read(book)
+    assert_true(folder.read((book, {"step": "week"})), TRUE[4:])
+
+
+@pytest.mark.parametrize("in_sheets", [False, True])
+def test_names_that_run_over_new_year_are_not_put_in_one_year(folder, in_sheets):
+    tables = {f"S{day.week}": undated(day) for day in MONDAYS}
+    if in_sheets:
+        place = folder.write("2024.xlsx", workbook(**{n: rows(t) for n, t in tables.items()}))
+    else:
+        place = sent(folder, {f"2024/{name}.csv": t for name, t in tables.items()}) / "2024"
+    with pytest.raises(InputError, match="first one's year"):
+        folder.read(place)
+    assert_true(folder.read((place, {"year": 2023, "weeks": "iso"})))
+
+
+def test_a_financial_year_of_sheets_begins_with_its_first(folder):
+    months = pd.date_range("2023-04-01", periods=12, freq="MS")
+    sheets = {
+        f"{m.month}月": [["locality", "cases"], ["c", 13 - m.month], ["NA", 2]] for m in months
+    }
+    book = folder.write("2023年度.xlsx", workbook(**sheets))
+    with pytest.raises(InputError, match="year: 2023"):
+        folder.read(book)
+    assert days(folder.read((book, {"year": 2023}))) == months.strftime("%F").tolist()
+
+
+def test_the_first_week_of_a_year_is_later_than_the_last(folder):
+    tables = {"semaine 52.csv": long(TRUE[1:4] - 1), "semaine 1.csv": long(TRUE[1:])}
+    assert_true(folder.read(sent(folder, tables)), TRUE[1:])
+
+
+def test_the_alphabet_does_not_say_which_of_two_versions_holds(folder):
+    tables = {"S49 provisoire.csv": long(TRUE[:1] - 1), "S49 final.csv": long(TRUE[:1])}
+    place = sent(folder, tables | {"S50.csv": long(TRUE[1:])})
+    with pytest.raises(InputError, match="is the older"):
+        folder.read(place)
+    assert_true(folder.read([place / name for name in (*tables, "S50.csv")]))
+
+
+@pytest.mark.parametrize("more", [" corrigé", " (2)", "_v2"])
+def test_a_name_that_only_adds_to_another_is_the_later(folder, more):
+    tables = {"S49.csv": long(TRUE[:1] - 1), f"S49{more}.csv": long(TRUE[:1])}
+    assert_true(folder.read(sent(folder, tables | {"S50.csv": long(TRUE[1:])})))
+
+
+@pytest.mark.parametrize("name", ["Cumul S1-S6", "Récap", "Total 2024", "Feuil1"])
+def test_a_sheet_that_sums_up_the_weeks_is_none_of_them(folder, name):
+    sheets = {name: rows(TRUE[4:].sum().rename_axis("locality").reset_index(name="cases"))}
+    sheets |= {f"S{day.week}": rows(undated(day)) for day in MONDAYS[4:]}
+    book = folder.write("2024.xlsx", workbook(**sheets))
+    if name == "Feuil1":
+        with pytest.raises(InputError, match="'Feuil1' does not give its year and week"):
+            folder.read(book)
+    else:
+        assert_true(inputs := folder.read(book), TRUE[4:])
+        assert name in notes(inputs, "file_skipped")["detail"].item()
+
+
+@pytest.mark.parametrize("name", ["0.csv", "c.csv"])
+def test_the_first_row_of_another_kind_of_table_is_not_quoted(folder, name):
+    tables = HALVES | {name: "Okonkwa,M,34\nVasquero,F,51\nHaddadi,F,7\n"}
+    with pytest.raises(InputError, match="differ in layout") as refusal:
+        folder.read(sent(folder, tables))
+    assert "okonkwa" not in str(refusal.value).lower()

@@ -12,8 +12,9 @@ from epiweave.inputs.decode.cells import text_of
 from epiweave.inputs.decode.unpacking import DAMAGE, ZIP
 from epiweave.inputs.questions import Question
 from epiweave.inputs.text.numbers import FIGURE
-from epiweave.inputs.text.periods import is_period, period_in_name
+from epiweave.inputs.text.periods import is_period
 from epiweave.inputs.text.table import Origin
+from epiweave.inputs.text.table_names import period_in_name
 from epiweave.inputs.text.words import shorten
 
 Cells = list[list[Any]]

@@ -27,9 +27,9 @@ from epiweave.inputs.place.gazetteer import NOWHERE, Gazetteer
 from epiweave.inputs.place.labels import (
     entries_of,
     refuse_unmatched,
-    with_lone_totals,
     without_totals,
 )
+from epiweave.inputs.place.lone_totals import with_lone_totals
 from epiweave.inputs.text import words
 from epiweave.inputs.text.dates import iso
 from epiweave.study.inputs import CasesOptions

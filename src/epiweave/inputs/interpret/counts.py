@@ -10,7 +10,7 @@ from epiweave.inputs.interpret.reports import Reports
 from epiweave.inputs.questions import Question, placed
 from epiweave.inputs.text.numbers import number_parser, rough_number, suppressed_range
 from epiweave.inputs.text.table import Mask, Origin
-from epiweave.inputs.text.words import shorten
+from epiweave.inputs.text.words import is_total, shorten
 from epiweave.study.inputs import CasesOptions
 
 _CODES_FOR_UNKNOWN = (-99, -999, -9999, -99999)
@@ -89,7 +89,9 @@ def are_blank(reports: Reports, options: CasesOptions) -> Mask:
 
 def _without_dates_to_come(reports: Reports) -> Reports:
     """A form for the whole year has empty cells for the weeks that have not been yet."""
-    last = np.nanmax(reports.day[reports.codes > 0], initial=-np.inf)
+    # A formula for the total gives 0 there.
+    sums = np.array(list(map(is_total, reports.labels)))[reports.label] & (reports.count == 0)
+    last = np.nanmax(reports.day[(reports.codes > 0) & ~sums], initial=-np.inf)
     if (later := reports.day > last).any() and np.isfinite(last):
         detail = f"the last {len(np.unique(reports.day[later]))} dates are empty, and are not read"
         reports.table.origin.note("column_skipped", detail, cells=later.sum())

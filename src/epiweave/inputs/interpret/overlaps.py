@@ -1,6 +1,5 @@
 """Tables of one series that repeat a period: the later one revises the earlier."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,10 +9,10 @@ from epiweave.core.arrays import Ints
 from epiweave.inputs.interpret.reports import Reports
 from epiweave.inputs.questions import Question
 from epiweave.inputs.text import words
-from epiweave.inputs.text.dates import iso, prepare
+from epiweave.inputs.text.dates import iso
 from epiweave.inputs.text.numbers import is_number
-from epiweave.inputs.text.periods import period_in_name
-from epiweave.inputs.text.table import Mask, Piece
+from epiweave.inputs.text.table import Mask
+from epiweave.inputs.text.table_names import period_in_name, without_period
 from epiweave.study.inputs import CasesOptions
 
 _FEWEST_CASES, _FEWEST_DATES = 5, 4
@@ -79,12 +78,15 @@ def _revise(
     else:
         # Another disease, the deaths, or an older copy would begin alike, and bring no new date.
         no_news = np.nanmin(whole) == dates[0] and np.nanmax(whole) >= np.nanmax(day[new])
-        unlike = (was != now)[was > 0].mean() > 0.5 and _name_of(first) != _name_of(second)
+        unlike = (was != now)[was > 0].mean() > 0.5
+        unlike &= without_period(first.source) != without_period(second.source)
         shorter = np.nanmax(whole) > dates[-1] and (was != now).any()
         halved = now.sum() < was.sum() / 2
         doubtful = len(dates) >= _FEWEST_DATES and (halved or (no_news and (unlike or shorter)))
     sheets = [each.sheet for each in origin.pieces if each.sheet]
     unordered = any(each.sheet and not period_in_name(each.sheet) for each in (first, second))
+    if second.is_tied and first.period == second.period and (was != now).any():
+        unordered |= np.nanmax(whole) >= np.nanmax(day[new])
     detail = (
         f"{second.source} has {now.sum():,.0f} cases where {first.source} has {was.sum():,.0f}, "
         f"from {iso(dates[0])} to {iso(dates[-1])}"
@@ -103,8 +105,3 @@ def _revise(
     origin.ledger.note(
         kind, f"{detail}, and replaces them", date=iso(dates[0]), cases=was.sum(), cells=old.sum()
     )
-
-
-def _name_of(piece: Piece) -> str:
-    """Without the period."""
-    return re.sub(r"[\d@]", "", prepare(piece.source[-200:]))

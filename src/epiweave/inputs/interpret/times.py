@@ -19,7 +19,7 @@ from epiweave.inputs.text.dates import (
     full_year,
     prepare,
 )
-from epiweave.inputs.text.periods import Period, in_year, period_of
+from epiweave.inputs.text.periods import Period, in_year, new_year_in, period_of
 from epiweave.inputs.text.table import TextTable
 from epiweave.study.inputs import CasesOptions
 
@@ -137,14 +137,13 @@ def _with_years(periods: list[Period], table: TextTable, options: CasesOptions) 
     numbers = [period.number for period in periods if not period.year]
     if not numbers:
         return periods
-    falls = [n for n in range(1, len(numbers)) if numbers[n] < numbers[n - 1]]
-    turns = len(falls) == 1 and numbers[-1] < numbers[0] and numbers[falls[0] - 1] in (12, 52, 53)
-    next_year = set(numbers[falls[0] :] if turns else ())
+    turn = new_year_in(numbers)
+    next_year = set(numbers[turn:] if turn else ())
     if options.year is not None and options.year.isdecimal():
         year = full_year(options.year)
     else:
         years = _years_in(table.titles)
-        if not years or years[-1] - years[0] != turns:
+        if not years or years[-1] - years[0] != bool(turn):
             raise Question(
                 f"{table.source}: its weeks or months have no year, and no title says which year "
                 "they are in. Give the first one's year under `cases.year`.",
@@ -171,7 +170,9 @@ def _are_months(
 ) -> bool:
     kinds = Counter(period.kind for period in periods)
     if kinds["week"] or kinds["month"]:
-        alike = sum(a.number == b.number for a, b in pairwise(periods) if len(a.year) == 2)
+        # As Mar-01, Mar-02 and W1/2, W3/4 would be: a year each.
+        short = [(a, b) for a, b in pairwise(periods) if len(a.year) == 2]
+        alike = sum(a.year != b.year and a.number <= b.number for a, b in short)
         if alike >= len(periods) / 2:
             raise table.lacks("of dates with a year", "Write the dates as 2020-02-21.")
         return kinds["month"] > kinds["week"]

@@ -24,6 +24,7 @@ Dated = dict[int, tuple[Period, str]]
 """For each column, its period and the caption beside that."""
 Named = dict[int, tuple[str, str]]
 
+_ERROR = re.compile(r"#\S+[!?]|#{3,}")  # as a spreadsheet shows it
 _JOINTS = re.compile(r"[ _.:|/(),-]+")
 
 
@@ -89,9 +90,8 @@ def dates_across(
     for column in keys:
         heading = table.header[column]
         among_dates = min(dated) < column < max(dated) and heading not in words.ASIDE
-        if among_dates or (
-            column >= beside[0] and (looks_like_date(heading) or is_serial(heading))
-        ):
+        like_one = looks_like_date(heading) or is_serial(heading) or _ERROR.fullmatch(heading)
+        if among_dates or (column >= beside[0] and like_one):
             raise InputError(
                 f"{table.source}, header: '{shorten(heading)}' (column {column + 1}) stands with "
                 "the dates but is none. Write it as 2020-02-21, or remove the column."

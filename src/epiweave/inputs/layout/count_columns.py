@@ -17,7 +17,7 @@ from epiweave.study.inputs import CasesOptions
 
 _DESCRIBING = words.CODE | words.LON | words.LAT | words.ASIDE | words.DATE | words.SEX | words.YEAR
 _DESCRIBING |= words.PLACE | words.STATUS | words.CLASSIFICATION
-_FEWEST_ROWS = 12
+_FEWEST_ROWS, _MOST_CLASSES = 12, 6
 
 
 def headed_as_counts(table: TextTable, among: list[int], options: CasesOptions) -> list[int]:
@@ -164,6 +164,9 @@ def _is_flag_or_serial(table: TextTable, column: int) -> bool:
     """A line list's `n` may number its cases, and its `confirmed` may say yes or no."""
     texts = table.sample(column)
     if not any(map(is_count, texts)) or (are_ages(texts) and not any(map(str.isdecimal, texts))):
+        return True
+    coded = len(texts) < _MOST_CLASSES and "0" not in texts and all(len(t) == 1 for t in texts)
+    if coded and (words.STATUS | words.CLASSIFICATION).occur_in(table.header[column]):
         return True
     return len(table) > 5 and table.numbers_rows(column)
 

@@ -9,6 +9,7 @@ from epiweave.core.calendars import ISO, MMWR
 from epiweave.inputs.place.gazetteer import Gazetteer
 from epiweave.inputs.text import words
 from epiweave.inputs.text.dates import date_of, readings_of
+from epiweave.inputs.text.numbers import is_count
 from epiweave.inputs.text.periods import is_period, period_of, short_year_in, year_in
 from epiweave.inputs.text.table import TextTable, firsts
 from epiweave.inputs.text.words import Words, fold
@@ -55,6 +56,7 @@ def date_columns(table: TextTable, among: list[int], *, beside_parts: bool = Fal
         for column in holding
         if words.VERSION.occur_in(table.header[column])
         or len(table.sample(column)) == 1 < len(table)
+        or (kinds[column] == "day" and _is_day_of_sending(table, column, kinds))
     ]
     if beside_parts or any(kinds[c] != "day" for c in holding if c not in stamps):
         holding = [column for column in holding if column not in stamps]
@@ -169,6 +171,16 @@ def _kind(table: TextTable, column: int) -> str:
     periods = list(map(period_of, table.sample(column)))
     kinds = Counter(p.kind if p.year or p.day else "part" for p in periods if p)
     return kinds.most_common(1)[0][0] if kinds.total() > len(periods) / 2 else ""
+
+
+def _is_day_of_sending(table: TextTable, column: int, kinds: dict[int, str]) -> bool:
+    """In a table of weekly counts, such a day mostly falls after its row's week."""
+    weeks = [c for c in table.headed(words.WEEK, kinds) if kinds[c] in ("week", "numbered", "part")]
+    weeks = [c for c in weeks if not _is_count(table, c)]
+    if not weeks or not words.SENDING.occur_in(table.header[column]):
+        return False
+    counted = any(_is_count(table, c) and table.holds(c, is_count) for c in kinds)
+    return counted and not any(_restates(table, week, column, kinds) for week in weeks)
 
 
 def _restates(table: TextTable, column: int, finer: int, kinds: dict[int, str]) -> bool:

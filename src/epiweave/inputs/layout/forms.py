@@ -15,14 +15,15 @@ from epiweave.inputs.layout.tables import Stream
 from epiweave.inputs.place.gazetteer import Gazetteer
 from epiweave.inputs.place.joins import names_places, refuse_people
 from epiweave.inputs.text import words
-from epiweave.inputs.text.periods import is_period
+from epiweave.inputs.text.periods import is_period, split_heading
+from epiweave.inputs.text.table import TextTable
 from epiweave.study.inputs import CasesOptions
 
 
 def shape_of(stream: Stream, options: CasesOptions, gazetteer: Gazetteer) -> tuple[Stream, Shape]:
     """The table comes back with one column for a date or a place that it had in several."""
     table, form = stream.head, options.form
-    if any(is_period(table.header[c]) and table.holds(c, is_period) for c in table.columns[:20]):
+    if _is_first_row(table, gazetteer):
         raise InputError(f"{table.source} has no header. Add one, such as date,locality,cases.")
     places = [column for column in table.columns if gazetteer.knows(table.header[column])]
     mend = f"Correct {table.origin.key('report_date')}."
@@ -57,6 +58,14 @@ def shape_of(stream: Stream, options: CasesOptions, gazetteer: Gazetteer) -> tup
     ):
         return stream, across.localities_across(table, date, heading, others, named, options)
     return _by_rows(stream, date, heading, others, options, gazetteer)
+
+
+def _is_first_row(table: TextTable, gazetteer: Gazetteer) -> bool:
+    """Whether the header is data: a date above dates, or a locality above localities."""
+    # The corner of a wide table may name the province, and so its capital.
+    is_wide = any(map(split_heading, table.header[1:])) or sum(map(str.isdecimal, table.header)) > 3
+    tests = [is_period] if is_wide else [is_period, gazetteer.knows_name]
+    return any(t(table.header[c]) and table.holds(c, t) for t in tests for c in table.columns[:20])
 
 
 def _by_rows(

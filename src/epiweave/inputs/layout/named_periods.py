@@ -1,5 +1,6 @@
 """A period that stands only in the name of a file or a sheet -> columns of its table."""
 
+from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 
@@ -28,27 +29,31 @@ def with_named_periods(stream: Stream, options: CasesOptions) -> Stream:
     if parts[1:] or (parts and not lacks_years(table, parts[0])):
         return stream
     named = [_columns_of(piece.period) for piece in pieces]
-    headings = list(next(filter(None, named)))
+    headings = list(Counter(map(tuple, filter(None, named))).most_common(1)[0][0])
     if across or (parts and table.header[parts[0]] not in words.DAY):
         if "year" not in headings or (across and find_year(table, rest, options) is not None):
             return stream
         headings = ["year"]
         _refuse_new_year(table, parts, list(across))
-    for piece, own in zip(pieces, named, strict=True):
-        if (options.year or "").isdecimal() and own.get("year", options.year) != options.year:
+    skipped = np.array([piece.sums_up and headings != ["year"] for piece in pieces])
+    for piece, own, is_skipped in zip(pieces, named, skipped, strict=True):
+        if is_skipped:
+            table.origin.note("file_skipped", f"{piece.source} sums up the others, and is not read")
+        elif (options.year or "").isdecimal() and own.get("year", options.year) != options.year:
             raise InputError(f"{piece.source} is not of {options.year}. Remove `cases.year`.")
-        if not set(headings) <= set(own):
+        elif not set(headings) <= set(own):
             raise InputError(
                 f"{piece.source} does not give its {' and '.join(headings)} in its name, as the "
-                "others do. Rename it, as in 2020-W08."
+                "others do. Rename it, as in 2020-W08; or as Summary, if it is not to be read."
             )
     table.origin.note("calendar", f"each table's name gives its {' and '.join(headings)}")
 
     def dated(block: TextTable) -> TextTable:
+        block = block.take(~skipped[block.pieces])
         codes = np.pad(block.codes, ((0, 0), (0, len(headings))))
         block = replace(block, codes=codes, header=(*block.header, *headings))
         for column, heading in enumerate(headings, len(table.header)):
-            block = block.with_column(column, [own[heading] for own in named], block.pieces)
+            block = block.with_column(column, [own.get(heading, "") for own in named], block.pieces)
         return block
 
     return stream.map(dated)
@@ -60,7 +65,7 @@ def _columns_of(period: Period | None) -> dict[str, str]:
     if period.day:
         start = f"{'/'.join(map(str, period.start))} to " if period.start else ""
         return {"date": start + period.day}
-    unit = "period in the name" if period.kind == "numbered" else period.kind
+    unit = "number in the name" if period.kind == "numbered" else period.kind
     parts = {"year": period.year, unit: str(period.number or "")}
     return {heading: text for heading, text in parts.items() if text}
 

@@ -80,6 +80,13 @@ class Gazetteer:
         places = {self.entries[entry].place for entry in self._look_up(text)[0]}
         return NOWHERE - 1 if len(places) > 1 else min(places, default=NOWHERE)
 
+    def nearest_place(self, text: str) -> int:
+        """As `place_of`, also for a name that is a letter or two off."""
+        if self.knows(text) or number_in(text):
+            return self.place_of(text)
+        near = get_close_matches(fold(text[:200]), self._spellings, n=1, cutoff=0.85)
+        return self.entries[self._spellings[near[0]]].place if near else NOWHERE
+
     def knows_name(self, text: str) -> bool:
         return bool(self._by_ways(text, "name")[0])
 

@@ -235,4 +235,4 @@ def _code_in_two(
 def _code_of(joint: str, width: int, outer: str, inner: str) -> str:
     if odd := [part for part in (inner, outer) if not words.has_digit(part)]:
         return odd[0]
-    return f"{outer}{joint}{(number_in(inner) or inner).zfill(width)}"
+    return f"{outer.removesuffix('.0')}{joint}{(number_in(inner) or inner).zfill(width)}"

@@ -1,7 +1,5 @@
 """Which locality, if any, each label of a table of cases stands for."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -21,32 +19,6 @@ TOTAL = -2
 _LISTED, _LEAST_TOTAL = 5, 50
 
 
-def with_lone_totals(reports: Reports, gazetteer: Gazetteer) -> Reports:
-    """`Total North` is North itself, on the dates on which no other row has its cases."""
-    own = np.array([gazetteer.place_of(text) for text in reports.labels])
-    totalled = [words.totalled(text) for text in reports.labels]
-    is_total = np.array(list(map(bool, totalled))) & (own == NOWHERE)
-    if not is_total.any() or reports.shape.form == "line_list":
-        return reports
-    day, counts = pd.factorize(reports.day, use_na_sentinel=False)[0], np.nan_to_num(reports.count)
-    totals, parts = (np.bincount(day, counts * of[reports.label]) for of in (is_total, own >= 0))
-    # The totals may be those of provinces, one of which bears the name of a locality in it.
-    are_sums = (totals == parts)[parts > 0].sum() > 0.8 * (totals * parts > 0).sum()
-    label, labels = reports.label.copy(), list(reports.labels)
-    for n in np.flatnonzero(is_total).tolist():
-        if (place := gazetteer.place_of(totalled[n])) < 0 or gazetteer.is_region(totalled[n]):
-            continue
-        lone = (reports.label == n) & ~np.isin(day, day[own[reports.label] == place])
-        lone &= (totals > parts)[day] | (not are_sums)
-        if lone.any():
-            locality, cases = gazetteer.ids[place], np.nansum(reports.count[lone])
-            detail = f"'{shorten(labels[n])}' counts on the dates on which it is the only row"
-            reports.table.origin.ledger.note("total_counted", detail, locality, cases=cases)
-            label[lone] = len(labels)
-            labels.append(locality)
-    return replace(reports, label=label, labels=labels)
-
-
 def entries_of(reports: Reports, gazetteer: Gazetteer) -> Ints:
     """For each label its entry in the gazetteer, or NOWHERE, or TOTAL."""
     entries = np.full(len(reports.labels), NOWHERE)
@@ -55,7 +27,8 @@ def entries_of(reports: Reports, gazetteer: Gazetteer) -> Ints:
             entry = gazetteer.entry_of(text, reports.table.origin)
         except ValueError as error:
             raise placed(error, reports.label_at(label)) from None
-        entries[label] = entry if entry is not None else TOTAL if words.is_total(text) else NOWHERE
+        is_total = words.is_total(text) or words.totalled(text)
+        entries[label] = entry if entry is not None else TOTAL if is_total else NOWHERE
     for entry in sorted(set(range(len(gazetteer.entries))) - set(entries)):
         source, name, _ = gazetteer.entries[entry]
         if not name:

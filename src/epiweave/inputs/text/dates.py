@@ -39,6 +39,9 @@ _UNIX_TIME = re.compile(r"([12]\d{9})(?:\d{3})?")
 # Korean has its own letters for the signs that Chinese and Japanese put after a number.
 _KOREAN_UNITS = dict(zip(map(plain_letters, ("년", "월", "일", "주")), "年月日週", strict=True))
 _KOREAN_UNIT = re.compile(rf"(?<=\d) ?({'|'.join(_KOREAN_UNITS)})(?:{plain_letters('차')})?")
+_KOREAN_YEAR = re.compile(rf"(?<!\d)\d\d(?={plain_letters('년')})")
+_ERAS = {"平成": 1988, "令和": 2018}
+_ERA_YEAR = re.compile(rf"({'|'.join(_ERAS)}) ?(\d\d?|元)(?=年)")
 _ORDERS = {"day_first": "cba", "month_first": "cab", "year_first": "abc"}
 _EPOCH = date(1970, 1, 1)
 _SERIAL_OF_EPOCH = 25_569
@@ -131,6 +134,8 @@ def _months() -> dict[str, int]:
 def prepare(text: str) -> str:
     """Without weekday and time, and with a month's name as @3@."""
     text = _TIME.sub("", _WEEKDAY.sub("", plain_letters(text[:200]).replace("\N{EN DASH}", "-")))
+    text = _ERA_YEAR.sub(lambda y: f"{_ERAS[y[1]] + int(y[2].replace('元', '1'))}", text)
+    text = _KOREAN_YEAR.sub(lambda year: str(full_year(year[0])), text)
     text = _KOREAN_UNIT.sub(lambda unit: _KOREAN_UNITS[unit[1]], text)
     text = _WORD.sub(lambda w: f"@{_months()[w[0]]}@" if w[0] in _months() else w[0], text)
     return text.strip(" ,.;'`/")

@@ -1,6 +1,5 @@
 """Weeks, months and ranges of dates as people write them."""
 
-import math
 import re
 from collections.abc import Sequence
 from functools import lru_cache
@@ -8,7 +7,7 @@ from itertools import combinations
 from typing import Literal, NamedTuple
 
 from epiweave.inputs.text import words
-from epiweave.inputs.text.dates import find_date, full_year, is_date, prepare, readings_of
+from epiweave.inputs.text.dates import find_date, full_year, is_date, prepare
 from epiweave.inputs.text.table import TIERS
 
 
@@ -43,6 +42,7 @@ _FORMS = [
         ("week", rf"{_YEAR}年?{_GAP}{_EASTERN_WEEK}"),
         ("month", rf"{_YEAR}年?{_GAP}{_NUMBER}月"),
         ("week", rf"(?P<y>\d\d)-?{words.WEEK.pattern}(?P<n>\d\d)$"),
+        ("week", rf"{_WEEK}[/_](?P<y>[123]\d)$"),
         ("month", rf"{_MONTH}\.?[-/ ']+(?P<y>\d\d)"),
         ("numbered", rf"{_YEAR}(?:[-/._ ]|(?=\d\d)){_NUMBER}"),
         ("numbered", rf"{_NUMBER}[-/. ]{_YEAR}"),
@@ -114,37 +114,12 @@ def split_heading(heading: str) -> tuple[Period, str] | None:
     return found and (found[0], without_filler(found[1]))
 
 
-def period_in_name(*names: str) -> Period | None:
-    """The period that the first of some names gives; another may give its year.
-
-    A year alone is numbered 0.
-    """
-    years = (re.search(rf"(?<!\d){_YEAR}(?!\d)", name) for name in names)
-    year = next((match[0] for match in years if match), "")
-    for name in filter(None, names):
-        found = (period_of(name), "") if period_of(name) else split_heading(name)
-        if found and found[0]:
-            return in_year(found[0], int(year)) if year else found[0]
-        if year and year in name:
-            break
-    return Period("numbered", year) if year else None
-
-
-def in_order(periods: Sequence[Period | None]) -> list[int]:
-    """The positions from the earliest, with those that have none last."""
-    readings = {period.day: readings_of(period.day) for period in periods if period and period.day}
-    possible = {"day_first", "month_first", "year_first"}
-    order = min(possible.intersection(*(r for r in readings.values() if "" not in r)), default="")
-
-    def day(period: Period | None) -> float:
-        if period is None:
-            return math.inf
-        if period.day:
-            return readings[period.day].get("", readings[period.day].get(order, math.inf))
-        days = period.number * (30 if period.kind == "month" else 7)
-        return (full_year(period.year or "1970") - 1970) * 365.25 + min(days, 365)
-
-    return sorted(range(len(periods)), key=lambda n: day(periods[n]))
+def new_year_in(numbers: Sequence[int]) -> int:
+    """Where a run of weeks or months starts again, within one season; 0 if it does not."""
+    falls = [n for n in range(1, len(numbers)) if numbers[n] < numbers[n - 1]]
+    if len(falls) != 1 or numbers[-1] >= numbers[0]:
+        return 0
+    return falls[0] if numbers[falls[0] - 1] in (12, *range(49, 54)) else 0
 
 
 def in_year(period: Period, year: int) -> Period:

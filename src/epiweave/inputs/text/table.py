@@ -36,6 +36,10 @@ class Piece(NamedTuple):
     columns: tuple[int, ...]
     period: "Period | None"
     """That in its name."""
+    sums_up: bool
+    """Whether its name says so, and the names of most others do not."""
+    is_tied: bool
+    """Whether only the alphabet puts it after the one before."""
 
 
 @dataclass(frozen=True)

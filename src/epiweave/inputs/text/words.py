@@ -123,6 +123,7 @@ ROLLING, DAYS, WEEKS = map(_listed, ("rolling", "days", "weeks"))
 OTHER_MEASURES = _listed("other_measures", "derived")
 NOT_CASES = _listed("other_measures", "derived", "age")
 
+SENDING, SUMMARY = map(_listed, ("sending", "summary"))
 VERSION, DELAY, AGE, SEX, SEXES = map(_listed, ("version", "delay", "age", "sex", "sexes"))
 STRATA, UNDER, OVER = _listed("strata", "age", "sex"), _listed("under"), _listed("over")
 CLASSES, CONFIRMED, YES, NO = map(_listed, ("classes", "confirmed", "yes", "no"))
@@ -160,7 +161,8 @@ _QUOTABLE = (
     )
 )
 _TOTAL_OF = re.compile(
-    rf"(?:sub |sous )?{_TOTAL.pattern} (?:{_listed('of').pattern} )?(.+)|(.+?) ?{_TOTAL.pattern}"
+    rf"(?:sub |sous )?(?:{_TOTAL.pattern}|jumlah) (?:{_listed('of').pattern} )?(.+)"
+    rf"|(.+?) ?(?:{_TOTAL.pattern}|[合小]?計)"
 )
 _ALL_OF = tuple(f"all {word[:3]}" for word in _listed("place", "all_of").words)
 
@@ -201,6 +203,8 @@ def is_unknown(text: str) -> bool:
 
 def rest_of(heading: str, vocabulary: Words) -> str:
     """What a heading says beside a vocabulary's words and those that tell nothing."""
+    if heading in vocabulary:
+        return ""
     idle = vocabulary | _IDLE
     return " ".join(word for word in fold(_JOINT.sub(" ", heading)).split() if word not in idle)
 
