@@ -77,6 +77,18 @@ def test_boundaries_may_be_headed_as_brazil_s_are(folder):
     assert list(folder.read(text(PEOPLE), localities).panel.ids) == ["11", "12"]
 
 
+@pytest.mark.parametrize("when", ["24.0,10.0", "2.4E+01,1.0E+01", ",202410.0"])
+def test_a_spreadsheet_may_write_a_year_a_week_or_a_code_as_a_decimal(folder, when):
+    cases = f"year,week,code,cases\n{when},4.71020E+05,3\n"
+    inputs = folder.read((cases, {"weeks": "iso"}), places([471020, 471000]))
+    assert (days(inputs)[-1], by_locality(inputs)["471020"]) == ("2024-03-04", 3)
+
+
+def test_a_code_that_has_lost_digits_to_an_exponent_is_refused(folder):
+    with pytest.raises(InputError, match=r"'4\.71E\+05' is not in"):
+        folder.read("date,code,cases\n2024-03-04,4.71E+05,3\n", places([471020, 471000]))
+
+
 def test_a_part_of_a_code_may_be_written_as_a_decimal(folder):
     cases = "date,state,municipality\n2024-03-04,3.0,1.0\n2024-03-04,4.0,12.0\n2024-03-04,3.0,1.0\n"
     assert list(by_locality(folder.read(cases, places(["03001", "04012"]))).values()) == [2, 1]

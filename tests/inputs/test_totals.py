@@ -54,7 +54,9 @@ def test_nor_is_it_where_another_province_has_only_its_total(folder, step):
     assert counted == {"01001": 25, "NA": 28, "c": 11}
 
 
-@pytest.mark.parametrize("label", ["Total région de Napoli", "Jumlah Napoli", "Napoli 計"])
+@pytest.mark.parametrize(
+    "label", ["Total région de Napoli", "Jumlah Napoli", "Napoli 計", "<b>Total Napoli</b>"]
+)
 def test_a_total_may_be_worded_in_other_ways(folder, label):
     weeks = [["Évora,4", "Napoli,7", f"{label},7"]] * 3 + [["Évora,4", f"{label},9"]]
     assert by_locality(folder.read(with_totals(*weeks)))["NA"] == 30
@@ -65,8 +67,9 @@ def test_a_total_stands_for_a_locality_s_empty_cells(folder):
     assert folder.read(cases).panel.counts[:, 1].tolist() == [7, 8, 9]
 
 
-def test_a_misspelt_total_that_is_the_only_row_is_refused(folder):
-    weeks = [["Évora,4", "Napoli,7", "Total Napoli,7"]] * 3 + [["Évora,4", "Total Napolli,9"]]
+@pytest.mark.parametrize("name", ["Napolli", "Napoli (new)"])
+def test_a_misspelt_total_that_is_the_only_row_is_refused(folder, name):
+    weeks = [["Évora,4", "Napoli,7", "Total Napoli,7"]] * 3 + [["Évora,4", f"Total {name},9"]]
     with pytest.raises(InputError, match="Did you mean 'NA'"):
         folder.read(with_totals(*weeks))
 

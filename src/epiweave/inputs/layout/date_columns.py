@@ -1,6 +1,5 @@
 """Which column holds the dates; or which columns together, as a year and a week do."""
 
-import re
 from collections import Counter
 
 import numpy as np
@@ -129,7 +128,7 @@ def join_parts(*parts: str) -> str:
         return next(
             (part for part in parts if not words.is_unknown(part) and not part[0].isdecimal()), ""
         )
-    year, *others = (re.sub(r"\.0$", "", part) for part in parts)
+    year, *others = map(words.plain_whole, parts)
     return "-".join([str(short_year_in(year) or year), *others])
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 from epiweave.core.arrays import Ints
 from epiweave.inputs.text.table import Origin, TextTable
-from epiweave.inputs.text.words import fold, plain_digits, shorten
+from epiweave.inputs.text.words import fold, plain_digits, plain_whole, shorten
 
 NOWHERE = -1
 _CODE = r"(?P<code>[A-Za-z.-]{0,5}\d[\w.-]{0,15}?)"
@@ -21,7 +21,6 @@ _CODE_AND_NAME = (
     re.compile(rf"(?P<name>\D+?)(?: ?[-:|] ?| )[(\[]?{_CODE}[)\]]?"),
 )
 _TELLING_CODE = 5
-_WHOLE = re.compile(r"(\d{1,30})(?:[.,]00?)?")
 
 
 class Entry(NamedTuple):
@@ -34,8 +33,8 @@ class Entry(NamedTuple):
 
 def number_in(text: str) -> str:
     """A whole number without its leading zeros; empty for anything else."""
-    match = _WHOLE.fullmatch(plain_digits(text))
-    return str(int(match[1])) if match else ""
+    text = plain_whole(plain_digits(text))
+    return str(int(text)) if text.isdecimal() and len(text) <= 30 else ""
 
 
 # From the strictest: how a label is compared, and with which field of an entry.
@@ -81,10 +80,13 @@ class Gazetteer:
         return NOWHERE - 1 if len(places) > 1 else min(places, default=NOWHERE)
 
     def nearest_place(self, text: str) -> int:
-        """As `place_of`, also for a name that is a letter or two off."""
+        """As `place_of`, also for a name that is a letter or two off, or has a word more."""
         if self.knows(text) or number_in(text):
             return self.place_of(text)
         near = get_close_matches(fold(text[:200]), self._spellings, n=1, cutoff=0.85)
+        near = near or [
+            name for name in self._spellings if f" {name} " in f" {fold(text)} " and len(name) > 3
+        ]
         return self.entries[self._spellings[near[0]]].place if near else NOWHERE
 
     def knows_name(self, text: str) -> bool:

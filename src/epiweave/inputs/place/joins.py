@@ -204,7 +204,7 @@ def _code_in_two(
         column
         for column in sorted({*outers, *inners})[:200]
         if not words.NO_PLACE.occur_in(header[column]) or words.PLACE.occur_in(header[column])
-        if table.holds(column, lambda text: len(text) <= _PART_LETTERS and words.has_digit(text))
+        if table.holds(column, _is_part)
     ]
     headed = {column for column in parts if words.KEY.occur_in(header[column])}
     found: list[tuple[Key, Join]] = []
@@ -232,7 +232,12 @@ def _code_in_two(
     return found[0][0]
 
 
+def _is_part(text: str) -> bool:
+    return len(words.plain_whole(text)) <= _PART_LETTERS and words.has_digit(text)
+
+
 def _code_of(joint: str, width: int, outer: str, inner: str) -> str:
+    outer, inner = map(words.plain_whole, (outer, inner))
     if odd := [part for part in (inner, outer) if not words.has_digit(part)]:
         return odd[0]
-    return f"{outer.removesuffix('.0')}{joint}{(number_in(inner) or inner).zfill(width)}"
+    return f"{outer}{joint}{(number_in(inner) or inner).zfill(width)}"

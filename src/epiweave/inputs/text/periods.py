@@ -74,7 +74,8 @@ def year_in(text: str) -> int | None:
 
 def short_year_in(text: str) -> int | None:
     """As `year_in`, in a column that is known to hold years, where 24 is one too."""
-    return full_year(text[-2:]) if re.fullmatch(r"'?\d\d", text) else year_in(text)
+    short = re.fullmatch(r"'?(\d\d)", words.plain_whole(text))
+    return full_year(short[1]) if short else year_in(text)
 
 
 def is_period(text: str) -> bool:
@@ -93,9 +94,9 @@ def lacks_year(text: str) -> bool:
 def period_of(text: str) -> Period | None:
     if is_date(text):
         return Period("day", day=text)
-    prepared = prepare(text)
-    if re.fullmatch(r"\d\d?(\.0)?", prepared):
-        return Period("numbered", number=int(float(prepared)))
+    prepared = words.plain_whole(prepare(text))
+    if re.fullmatch(r"\d\d?", prepared):
+        return Period("numbered", number=int(prepared))
     found = _find(prepared)
     return found[0] if found and not without_filler(found[1]) else None
 

@@ -15,6 +15,8 @@ _ACCENTS = re.compile("[\u0300-\u036f\u0640\u064b-\u065f]")
 _STROKED = str.maketrans("øłđ\N{LATIN SMALL LETTER DOTLESS I}", "oldi")
 _WORD = re.compile(r"(?:[^\W\d_]|[\u0300-\u036f\u064b-\u065f\u0900-\u0eff])+|\d{9,}")
 _DIGIT = re.compile(r"\d")
+_AS_DECIMAL = re.compile(r"(\d+)(?:[.,](\d+))?(?:[eE]\+?(\d\d?))?")
+_MARKUP = re.compile(r"</?\w+>|&\w+;")
 _JOINT = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d)|(?<=\d)(?=[^\W\d])|[|<>+=]")
 _UNSPACED = re.compile("[\u3040-\u9fff\uac00-\ud7af]+")
 # No name or date is longer, and a run of accents takes the square of its length to put in order.
@@ -35,6 +37,15 @@ def clean(text: str) -> str:
 
 def plain_digits(text: str) -> str:
     return text if text.isascii() else _DIGIT.sub(lambda digit: str(int(digit[0])), text)
+
+
+def plain_whole(text: str) -> str:
+    """`25` for a spreadsheet's `25.0` or `2.5E+01`. Not so `4.71E+05`, which has lost digits."""
+    if not (match := _AS_DECIMAL.fullmatch(text)):
+        return text
+    whole, decimals, power = match[1], match[2] or "", int(match[3] or 0)
+    is_exact = len(decimals) >= power and decimals[power:] in ("", "0", "00")
+    return whole + decimals[:power] if is_exact else text
 
 
 def has_digit(text: str) -> bool:
@@ -181,7 +192,7 @@ def is_total(text: str) -> bool:
 
 def totalled(text: str) -> str:
     """What a label such as `Total for North` is the total of; empty if it is no such label."""
-    match = _TOTAL_OF.fullmatch(fold(text))
+    match = _TOTAL_OF.fullmatch(fold(_MARKUP.sub(" ", text)))
     return (match[1] or match[2]) if match else ""
 
 
