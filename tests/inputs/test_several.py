@@ -54,10 +54,20 @@ def test_a_path_may_stand_for_several_files(folder, way):
 
 
 @pytest.mark.parametrize(
-    "name", ["%G-W%V", "cholera_%G_S%V", "%d.%m.%Y", "%Y%m%d", "%G年第%V週", "%G/semana %V"]
+    "name",
+    [
+        "{:%G-W%V}",
+        "cholera_{:%G_S%V}",
+        "{:%d.%m.%Y}",
+        "{:%Y%m%d}",
+        "{0:%G}年第{0:%V}週",
+        "{:%G/semana %V}",
+    ],
 )
 def test_the_period_may_be_in_the_name_of_a_file(folder, name):
-    tables = {f"{day:{name}}.csv": long(TRUE[day:day]).drop(columns="date") for day in MONDAYS}
+    tables = {
+        f"{name.format(day)}.csv": long(TRUE[day:day]).drop(columns="date") for day in MONDAYS
+    }
     assert_true(folder.read((sent(folder, tables) / "**" / "*.csv", {"weeks": "iso"})))
 
 

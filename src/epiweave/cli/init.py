@@ -80,7 +80,7 @@ def command(
     settings: dict[str, Any] = {"name": name or _name_for(cases, localities)}
     for section, path in files.items():
         if path:
-            settings[section] = {"path": os.path.relpath(path.resolve(), output.resolve().parent)}
+            settings[section] = {"path": _as_seen_from(output.resolve().parent, path.resolve())}
     if group and not (population and contacts):
         raise InputError("--group needs --population, with the same column, and --contacts.")
     for section in ("cases", "population") if group else ():
@@ -117,6 +117,11 @@ def command(
             textwrap.indent(textwrap.fill(f"{each.section}.{each.key}: {each.reason}", 96), "  ")
         )
     click.echo(f"\nWrote {output}. Run it with `epiweave run {output}`.")
+
+
+def _as_seen_from(folder: Path, path: Path) -> str:
+    """With slashes that any system reads. On Windows, no relative path leads to another drive."""
+    return (Path(os.path.relpath(path, folder)) if path.drive == folder.drive else path).as_posix()
 
 
 def on_terminal() -> bool:

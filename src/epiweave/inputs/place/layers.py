@@ -40,15 +40,16 @@ Located = tuple[TextTable, np.ndarray]
 
 def read_located(path: Path, origin: Origin, options: LocalitiesOptions) -> Located:
     content = unpack(path)
-    layer: Path | bytes
+    layer: str | bytes
     if _JSON.match(content):
         layer = decode(content, origin, lambda _: False).encode(errors="replace")
     elif content.startswith(_SHAPEFILE):
-        layer = path
+        layer = str(path)
     elif content.startswith(_GEOPACKAGE):
         layer = content
     elif shapefiles := _shapefiles_in(content):
-        layer = Path(f"/vsizip/{{{path}}}", *choose_sheets(shapefiles, lambda _: True, origin))
+        [member] = choose_sheets(shapefiles, lambda _: True, origin)
+        layer = f"/vsizip/{{{path.as_posix()}}}/{member}"
     elif path.suffix.lower() in (".geojson", ".json", ".shp", ".gpkg"):
         raise InputError(f"{path} is not what its name says, or is empty. Export it again.")
     else:
@@ -127,10 +128,10 @@ def _shapefiles_in(content: bytes) -> list[str]:
     return []
 
 
-def _read_layer(source: Path | bytes, origin: Origin) -> gpd.GeoDataFrame:
+def _read_layer(source: str | bytes, origin: Origin) -> gpd.GeoDataFrame:
     try:
         with warnings.catch_warnings(action="ignore"):
-            if isinstance(source, Path):
+            if isinstance(source, str):
                 where = {"encoding": origin.options.encoding}
             elif source.startswith(_GEOPACKAGE):
                 kinds = dict(pyogrio.list_layers(source))
