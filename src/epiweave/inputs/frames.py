@@ -89,4 +89,5 @@ def panel_from_frames(
         (start, end),
         lambda _: interval,
         needs_people=needs_people,
+        is_frame=True,
     )

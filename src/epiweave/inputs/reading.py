@@ -88,11 +88,13 @@ def assemble(
     interval_of: Callable[[int], int],
     *,
     needs_people: bool = True,
+    is_frame: bool = False,
 ) -> Inputs:
     """`sections` has the options of each table that is given.
 
     `interval_of` gives the steps between the ends of windows, from the days in a step.
     `needs_people` says whether cases among no people would spoil the results.
+    `is_frame` keeps the zeros at the end, since a caller in Python may never see the quality table.
     """
     ledger, options = located[0].origin.ledger, sections["cases"]
     notes_so_far = len(ledger.notes)
@@ -118,13 +120,15 @@ def assemble(
         table = replace(located[0], origin=replace(located[0].origin, options=localities))
         table.origin.note("matched", f"the cases use the column '{shorten(min(better.values()))}'")
         arguments = localities, sections, opener, model, period, interval_of
-        return assemble((table, located[1]), *arguments, needs_people=needs_people)
+        return assemble(
+            (table, located[1]), *arguments, needs_people=needs_people, is_frame=is_frame
+        )
     origin, labels = stream.head.origin, tuple(census["group"].unique() if options.group else ())
     if labels:
         spellings = ages.Spellings(labels, options.group, counted_in)
         stream = stream.map(spellings.watch)
     cases = cases_of(stream, options, gazetteer, period, interval_of)
-    cases, reporting = cut_to_study(cases, period, options, origin)
+    cases, reporting = cut_to_study(cases, period, options, origin, is_frame=is_frame)
     by_group = None
     if labels:
         reopen = partial(_reopened, opener, gazetteer)

@@ -29,12 +29,12 @@ class Reporting:
 
 
 def cut_to_study(
-    cases: Cases, period: StudyPeriod, options: CasesOptions, origin: Origin
+    cases: Cases, period: StudyPeriod, options: CasesOptions, origin: Origin, *, is_frame: bool
 ) -> tuple[Cases, Reporting]:
     """The cases from `start` to `end`, less those that are set aside; and how they arrived."""
     goes_on = period[1] is not None and cases.counts.index[-1].date() > period[1]
     if period[1] is None:
-        cases = without_steps_to_come(cases, origin.ledger)
+        cases = without_steps_to_come(cases, origin.ledger, only_flag=is_frame)
     cases = _within(cases, period, math.nan if options.absent == "missing" else 0, origin)
     strays = stray_steps(cases, origin.ledger)
     cases = _set_aside(cases, options.set_aside, origin)

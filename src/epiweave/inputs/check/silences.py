@@ -27,7 +27,7 @@ MANY = 20  # cases, at which a zero has the least surprise
 BUSY = 10  # cases a week in the whole country, after which weeks of zeros are no chance
 
 
-def without_steps_to_come(cases: Cases, ledger: Ledger) -> Cases:
+def without_steps_to_come(cases: Cases, ledger: Ledger, *, only_flag: bool) -> Cases:
     """A form for the whole year may hold zeros for the weeks that have not been yet."""
     totals, week = cases.counts.abs().sum(axis=1).to_numpy(), cases.calendar.steps_in_week
     end = int(np.flatnonzero(totals).max(initial=0)) + 1
@@ -35,11 +35,12 @@ def without_steps_to_come(cases: Cases, ledger: Ledger) -> Cases:
     abrupt, empty = min(weeks_before) >= BUSY, len(totals) - end
     if empty < (2 if abrupt else 4) * week or not cases.listed.to_numpy()[end:].any():
         return cases
+    cut = abrupt and not only_flag
     day, unit = f"{cases.counts.index[end]:%Y-%m-%d}", cases.calendar.unit
     detail = f"the file ends in {empty} {unit}s without a case, which may not yet be reported; "
-    detail += "left out, unless `end` includes them" if abrupt else "if so, set `end` before them"
+    detail += "left out, unless `end` includes them" if cut else "if so, set `end` before them"
     ledger.note("ends_in_zeros", detail, date=day, cells=empty)
-    kept = slice(end if abrupt else None)
+    kept = slice(end if cut else None)
     return replace(cases, counts=cases.counts[kept], listed=cases.listed[kept])
 
 

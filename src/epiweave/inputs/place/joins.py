@@ -38,7 +38,7 @@ class Join(NamedTuple):
         return f"places {self.share:.0%} of the rows, in {self.reach} localities"
 
 
-class Key(NamedTuple):
+class PlaceKey(NamedTuple):
     """The column of localities, after that which completes it, if one does."""
 
     columns: list[int]
@@ -83,7 +83,7 @@ def names_places(table: TextTable, among: list[int], gazetteer: Gazetteer) -> bo
 
 def key_of(
     table: TextTable, among: list[int], gazetteer: Gazetteer, *, or_first: bool = False
-) -> Key:
+) -> PlaceKey:
     """The columns that the study names as `locality` and `within`, or else the likely ones."""
     origin, stated = table.origin, table.find("locality", list)
     likely = likely_columns(table, among, gazetteer) if stated is None else [stated]
@@ -101,7 +101,7 @@ def key_of(
         )
     locality = table.require("locality", lambda: likely or among[: int(or_first)])
     region = table.find("within", partial(_regions, table, locality, among, gazetteer))
-    return Key([locality] if region is None else [region, locality], gazetteer.label_within)
+    return PlaceKey([locality] if region is None else [region, locality], gazetteer.label_within)
 
 
 def refuse_people(table: TextTable, column: int, gazetteer: Gazetteer) -> None:
@@ -196,7 +196,7 @@ def _regions(table: TextTable, locality: int, among: list[int], gazetteer: Gazet
 
 def _code_in_two(
     table: TextTable, outers: list[int], inners: list[int], gazetteer: Gazetteer, to_beat: float
-) -> Key | None:
+) -> PlaceKey | None:
     """The two columns whose cells, one after the other, are the ids: 3 and 1 for 03001."""
     origin, header = table.origin, table.header
     sample = table.take(pd.unique(np.linspace(0, len(table) - 1, 500).astype(int)))
@@ -207,12 +207,12 @@ def _code_in_two(
         if table.holds(column, _is_part)
     ]
     headed = {column for column in parts if words.KEY.occur_in(header[column])}
-    found: list[tuple[Key, Join]] = []
+    found: list[tuple[PlaceKey, Join]] = []
     for outer, inner in permutations(parts, 2):
         goes_with = abs(outer - inner) < 3 or {outer, inner} <= headed or not outers[1:]
         if outer in outers and inner in inners and goes_with:
             ways = product(("", "-", "."), range(1, _PART_LETTERS))
-            keys = [Key([outer, inner], partial(_code_of, *way), is_code=True) for way in ways]
+            keys = [PlaceKey([outer, inner], partial(_code_of, *way), is_code=True) for way in ways]
             tried = [(key, join_of(key.labelled(sample), inner, gazetteer)) for key in keys]
             key, join = max(tried, key=lambda pair: pair[1].share)
             found += [(key, join)] if join.is_telling and join.share > to_beat else []
