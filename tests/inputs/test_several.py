@@ -289,3 +289,11 @@ def test_the_first_row_of_another_kind_of_table_is_not_quoted(folder, name):
     with pytest.raises(InputError, match="differ in layout") as refusal:
         folder.read(sent(folder, tables))
     assert "okonkwa" not in str(refusal.value).lower()
+
+
+def test_init_on_the_first_few_weeks_does_not_fix_the_step_as_a_day(folder):
+    tables = {f"{day:%F}.csv": undated(day) for day in MONDAYS}
+    place, study = sent(folder, dict(list(tables.items())[:3])), folder.path / "study.yaml"
+    assert not epiweave("init", place, folder.write("map.csv", PLACES), "-o", study).exit_code
+    sent(folder, tables)
+    assert "10 weeks from" in epiweave("check", study).output

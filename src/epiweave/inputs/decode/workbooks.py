@@ -56,7 +56,7 @@ def _is_figure(text: str) -> bool:
 
 def choose_sheets(names: list[str], likely: Callable[[str], bool], origin: Origin) -> list[str]:
     """The sheets or the layer that the study names, or the likely ones. Only cases have several."""
-    listing = ", ".join(f"'{shorten(name)}'" for name in names[:12])
+    listing = _listing(names)
     stated = origin.options.sheet or ()
     wanted = [stated] if isinstance(stated, str) else list(stated)
     if absent := [name for name in wanted if name not in names]:
@@ -75,9 +75,15 @@ def choose_sheets(names: list[str], likely: Callable[[str], bool], origin: Origi
     # Cases may gain a sheet, which a name in the study would hide.
     if not chosen[1:] and not period_in_name(chosen[0]):
         origin.detect("sheet", chosen[0])
-    read = ", ".join(f"'{shorten(name)}'" for name in chosen[:12])
-    origin.note("sheet", f"{read} {'were' if chosen[1:] else 'was'} read, of {listing}")
+    if chosen != names:
+        read = f"{_listing(chosen)} {'were' if chosen[1:] else 'was'} read"
+        origin.note("sheet", f"{read}, and not {_listing([n for n in names if n not in chosen])}")
     return chosen
+
+
+def _listing(names: list[str]) -> str:
+    shown = ", ".join(f"'{shorten(name)}'" for name in names[:12])
+    return f"{shown} and {len(names) - 12} more" if names[12:] else shown
 
 
 def _with_old_errors(sheets: dict[str, Cells], content: bytes) -> dict[str, Cells]:

@@ -50,7 +50,9 @@ def calendar_of(reports: Reports, options: CasesOptions, period: StudyPeriod) ->
             "and months can be modelled.",
             "day",
         )
-    origin.detect("step", calendar.unit)
+    # `init` writes down what is detected, and the next week's date may show that these are weeks.
+    if calendar != DAILY or len(_odd_days(days, WEEKLY)):
+        origin.detect("step", calendar.unit)
     return calendar
 
 
