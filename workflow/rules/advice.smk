@@ -16,6 +16,11 @@ DRAFT_GROUPS, PUBLISHED_GROUPS = {}, {}
 if study.has_groups:
     DRAFT_GROUPS["recommended_groups"] = "<results>/.run/drafts/recommended_groups.csv"
     PUBLISHED_GROUPS["recommended_groups"] = "<results>/recommended_groups.csv"
+# A ministry's own wording. Its copy goes with the results.
+CATALOGUE, KEPT_CATALOGUE = {}, {}
+if study.report.catalogue:
+    CATALOGUE["wording"] = study.report.catalogue.as_posix()
+    KEPT_CATALOGUE["catalogue"] = "<results>/catalogue.po"
 # Only a simulation's maps show an outline, which is among its sources.
 OUTLINE = sources if study.simulation else []
 
@@ -65,6 +70,7 @@ rule draft_recommendation:
         **DRAFT_RECOMMENDATION,
         **DRAFT_GROUPS,
         adjusted_counts="<results>/control/adjusted_counts.csv",
+        reasons="<results>/control/reasons.csv",
         spread="<results>/control/spread.csv",
         arrivals="<results>/control/arrivals.csv",
         arrivals_record="<results>/control/arrivals.json",
@@ -80,7 +86,7 @@ rule draft_recommendation:
 rule stage_recommendation:
     """Draw the recommended list's map, and add both to history/."""
     input:
-        **(FINGERPRINT | DRAFT_RECOMMENDATION | DRAFT_GROUPS),
+        **(FINGERPRINT | DRAFT_RECOMMENDATION | DRAFT_GROUPS | CATALOGUE),
         outline=OUTLINE,
         earlier_lists=HISTORY,
         settings=settings(*FINGERPRINTED, "report"),
@@ -101,7 +107,7 @@ rule draw_recommendation:
         rules.stage_recommendation.input,
         staged=rules.stage_recommendation.output.staged,
     output:
-        **PUBLISHED_GROUPS,
+        **(PUBLISHED_GROUPS | KEPT_CATALOGUE),
         recommended_map=shown("<results>/recommended.png", "recommended_map", "Recommendation"),
         recommended_layer="<results>/recommended.geojson",
         fingerprint="<results>/fingerprint.json",
@@ -129,7 +135,7 @@ rule summarise_recommendation:
         recommended_map="<results>/recommended.png",
         hindcasts=HINDCASTS,
         skipped_hindcasts=SKIPPED_HINDCASTS,
-        settings=settings(*ADVISED_BY, "name", "output"),
+        settings=settings(*ADVISED_BY, "name", "output", "report.hide_counts_below"),
     output:
         track_record="<results>/.run/drafts/record.csv",
         summary="<results>/.run/drafts/summary.txt",

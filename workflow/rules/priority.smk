@@ -148,8 +148,7 @@ rule draft_priorities:
 rule stage_map:
     """Draw the cascade's map, and add it to history/ after the recommendation's."""
     input:
-        **FINGERPRINT,
-        **DRAFT_PRIORITIES,
+        **(FINGERPRINT | DRAFT_PRIORITIES | CATALOGUE),
         outline=OUTLINE,
         recommended_map="<results>/recommended.png",
         earlier_lists=HISTORY,

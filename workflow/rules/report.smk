@@ -5,6 +5,7 @@ from epiweave.store.layout import FIGURES
 # What both the figures and the report show.
 CHARTED = {
     **FINGERPRINT,
+    **CATALOGUE,
     "outline": OUTLINE,
     "priority_table": "<results>/priority.csv",
     "priority_summary": "<results>/priority.json",
@@ -29,12 +30,12 @@ CHARTED = {
 rule draw_growth:
     """Map where cases are growing."""
     input:
-        **FINGERPRINT,
+        **(FINGERPRINT | CATALOGUE),
         outline=OUTLINE,
         rt="<results>/forecast/rt.csv",
         national_rt="<results>/forecast/rt_national.csv",
         nowcast_summary="<results>/forecast/nowcast.json",
-        settings=settings(*FINGERPRINTED),
+        settings=settings(*FINGERPRINTED, "report.catalogue"),
     output:
         growth_map=shown("<results>/forecast/growth.png", "growth_map", "Forecast"),
     log:
@@ -124,7 +125,9 @@ rule stage_report:
         track_record="<results>/control/track_record.csv",
         arrivals="<results>/control/arrivals.csv",
         arrivals_record="<results>/control/arrivals.json",
+        reasons="<results>/control/reasons.csv",
         national=NATIONAL,
+        national_series="<results>/inputs/national.csv",
         settings=settings(*FINGERPRINTED, "report", "events", "cases"),
     output:
         staged=temp(directory("<results>/.run/staged/report")),

@@ -210,6 +210,6 @@ def summarise(fit: Fit) -> Summary:
         "",
         *([] if settings.slopes == "none" else ["Trends are per 100 days."]),
         *(f"Warning: {warning}" for warning in warnings_of(fit)),
-        *notes_on(fit),
+        *map(str, notes_on(fit)),
     ]
     return Summary("\n".join(lines))

@@ -1,11 +1,13 @@
 """The recommendation's order and list, and the track record, from the counts and the hindcasts."""
 
 from math import ceil
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from epiweave.audit.findings import Check, Findings
+from epiweave.audit.handouts.printed import reasons_of
 from epiweave.audit.output import Output, OutputWindow
 from epiweave.audit.provenance import check_hashes, check_hiding, check_label
 from epiweave.audit.reading import read_json, read_table
@@ -49,6 +51,12 @@ def check_advice(output: Output, findings: Findings) -> None:
         sources = files.counts, files.priority_table, files.recommended_summary, files.manifest
         with findings.about(files.recommended_table, *sources) as check:
             _check_list(check, output, record)
+    if output.tells_doses:
+        with findings.about(files.recommended_table, files.reasons) as check:
+            table = output.recommended
+            check.same(
+                "reason", table["reason"], reasons_of(output)[table["locality"]], table["locality"]
+            )
     if not output.is_whole:
         return
     with findings.about(files.recommended_table, files.locality_forecast) as check:
@@ -98,7 +106,7 @@ def _check_list(check: Check, output: Output, record: pd.DataFrame) -> None:
         "people": people,
         "doses": np.ceil((people * budget.vaccination.uptake).round(6)) * each,
     }[summary["unit"]]
-    forced, barred = (_named(output, words) for words in (budget.include, budget.exclude))
+    forced, barred = forced_in_and_out(output)
     tenth = max(output.localities["population"].sum() / 10, 1)
     if budget.measure != "restriction":
         tenth = ceil(round(tenth * budget.vaccination.uptake, 6)) * each
@@ -127,6 +135,8 @@ def _check_list(check: Check, output: Output, record: pd.DataFrame) -> None:
         covered.iloc[queue] = covered_whole(costs[queue], amount, summary.get("least_left", 0))
     check.close("share_covered", table["share_covered"], covered[table.index], table.index)
     check.same("chosen", table["chosen"], covered[table.index] > 0, table.index)
+    if output.tells_doses:
+        _check_coverage(check, output, summary)
     check_hiding(check, output.recommended, latest.recent.sum(min_count=1), output)
     check.same("name", table["name"], output.localities["name"][table.index], table.index)
     check.same("warnings", table["warnings"].unique(), [" ".join(summary["warnings"])])
@@ -134,6 +144,26 @@ def _check_list(check: Check, output: Output, record: pd.DataFrame) -> None:
     check_label(check, table, output)
 
 
-def _named(output: Output, words: tuple[str, ...]) -> list[str]:
+def _check_coverage(check: Check, output: Output, summary: dict[str, Any]) -> None:
+    table, vaccination = output.recommended, output.study.budget.vaccination
+    share, people, at = table["share_covered"], table["population"], table["locality"]
+    doses = (
+        np.ceil((people.clip(lower=1) * vaccination.uptake).round(6)) * vaccination.doses_per_person
+    )
+    due = share * doses if summary["measure"] == "vaccination" else share * np.nan
+    check.close("doses", table["doses"], due, at, absolute=1e-3)
+    check.close(
+        "people_covered", table["people_covered"], share * people, at, absolute=0.5, relative=1e-12
+    )
+    check.equal("the people on the list", summary["people"], table["people_covered"].sum())
+    check.close("population", people, output.localities["population"][at], at)
+
+
+def forced_in_and_out(output: Output) -> tuple[list[str], list[str]]:
+    """The ids of those that the study's budget includes, and of those that it excludes."""
     by_name = dict(zip(output.localities["name"], output.ids, strict=True))
-    return list(dict.fromkeys(word if word in output.ids else by_name[word] for word in words))
+    forced, barred = (
+        list(dict.fromkeys(word if word in output.ids else by_name[word] for word in words))
+        for words in (output.study.budget.include, output.study.budget.exclude)
+    )
+    return forced, barred

@@ -8,6 +8,7 @@ from textwrap import TextWrapper
 
 import pandas as pd
 
+from epiweave.audit.explain_advice import outlook_paragraph, standing_paragraph
 from epiweave.audit.explain_fit import coefficients_paragraph, counts_paragraph, quality_paragraph
 from epiweave.audit.explain_rank import (
     edges_paragraph,
@@ -19,17 +20,13 @@ from epiweave.audit.explain_rank import (
 from epiweave.audit.findings import Findings
 from epiweave.audit.output import Output
 from epiweave.audit.provenance import check_hashes
-from epiweave.audit.reading import read_json
-from epiweave.audit.trace import Paragraph, Trace, figure
+from epiweave.audit.trace import Paragraph, Trace
 from epiweave.core.errors import InputError, did_you_mean, printable
-from epiweave.core.words import counted
 from epiweave.store.files import SIMULATED
-from epiweave.store.layout import Layout
 
 WIDTH = 100
 OF_A_FIT = (uncertainty_paragraph, removal_paragraph, edges_paragraph, coefficients_paragraph)
 LISTED = 12
-NAMED_SOURCES = 3
 
 
 def explain(output: Output, locality: str) -> str:
@@ -47,7 +44,7 @@ def explain(output: Output, locality: str) -> str:
             _refuse_changed(
                 output, [files.recommended_table, files.recommended_summary, files.spread]
             )
-            makers.insert(0, advice_paragraph)
+            makers = [standing_paragraph, outlook_paragraph, *makers]
         return "\n\n".join([_heading(trace), *(_laid_out(make(trace), output) for make in makers)])
     raise _refusal(findings)
 
@@ -124,32 +121,3 @@ def _choices(localities: pd.DataFrame) -> str:
 def _folded(name: str) -> str:
     letters = unicodedata.normalize("NFKD", " ".join(name.casefold().split()))
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
-
-
-def advice_paragraph(trace: Trace) -> Paragraph:
-    files, table = trace.output.files, trace.output.recommended.set_index("locality")
-    row, summary = table.loc[trace.locality], read_json(files.recommended_summary)
-    people = trace.output.localities.loc[trace.locality, "population"]
-    averted = figure(row["averted"] / max(people, 1) * 1e5)
-    sentences = [
-        f"It has rank {row['rank']:,.0f} of {len(table):,}, and is "
-        f"{'among' if row['chosen'] else 'not among'} the {table['chosen'].sum():,} that the "
-        f"budget of {summary['budget']:,} {summary['unit']} covers.",
-        row["reason"],
-        f"The 95% interval of those cases is {row['lower']:,.0f} to {row['upper']:,.0f}.",
-        f"The cases that {summary['measure']} there alone is expected to avert in "
-        f"{summary['days']} days come to {figure(row['averted'])}, or {averted} for each 100,000 "
-        f"people. It belongs on the list in {row['chance']:.0%} of "
-        f"{counted(summary['draws'], 'simulated future')}.",
-    ]
-    if pd.notna(row["previous_rank"]):
-        sentences.append(f"On {summary['previous_day']} it had rank {row['previous_rank']:,.0f}.")
-    links = trace.output.table(Layout.spread)
-    links = links[links["target"] == trace.locality]
-    sent = (
-        links.set_index("source")["weight"].mul(trace.window.recent.sum()).nlargest(NAMED_SOURCES)
-    )
-    if sources := [trace.named(source) for source in sent.index[sent > 0]]:
-        sentences.append(f"The links bring it most cases from {', '.join(sources)}.")
-    sentences += [f"{n['severity'].capitalize()}: {n['text']}" for n in summary["notices"]]
-    return Paragraph("Recommendation", [files.recommended_table, files.spread], sentences)

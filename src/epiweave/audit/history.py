@@ -11,7 +11,7 @@ from typing import Any
 from epiweave.audit.findings import Check, Findings, Unusable
 from epiweave.audit.output import Output
 from epiweave.audit.provenance import hash_file
-from epiweave.audit.reading import read_json, unreadable
+from epiweave.audit.reading import read_json, read_table, unreadable
 from epiweave.core.errors import InputError
 from epiweave.store.files import SIMULATED
 
@@ -80,10 +80,33 @@ def check_latest_kept(output: Output, links: list[dict[str, Any]], findings: Fin
     with findings.about(files.changes, files.history_index) as check:
         is_whole = read_json(files.changes)["link"] in (link["hash"] for link in links)
         check.holds(is_whole, "the chain has lost the link that this run ended on")
+    with findings.about(files.changes, files.history_index, files.counts) as check:
+        for strategy, issued in read_json(files.changes).get("issued", {}).items():
+            check.equal(f"the last {strategy} list", issued, _last_issued(output, links, strategy))
     for path in files.fingerprint, files.recommended_table, files.priority_table:
         kept = files.history / links[-1]["folder"] / path.name
         with findings.about(path, kept) as check:
             check.holds(hash_file(path) == hash_file(kept), "is not the last that was kept")
+
+
+def _last_issued(
+    output: Output, links: list[dict[str, Any]], strategy: str
+) -> dict[str, Any] | None:
+    """The latest list that was kept for other counts, of no later date."""
+    name, flag = (
+        ("priority.csv", "priority") if strategy == "cascade" else ("recommended.csv", "chosen")
+    )
+    counts, today = hash_file(output.files.counts), f"{output.counts.index[-1]:%Y-%m-%d}"
+    for link in reversed(links):
+        folder = output.files.history / link["folder"]
+        is_earlier = name in link["files"] and link["folder"].partition("_")[0] <= today
+        if is_earlier and _hash_unpacked(folder / KEPT["inputs/counts.csv"]) != counts:
+            table = read_table(folder / name, {flag: bool})
+            return {
+                "date": table["date"].iloc[0],
+                "chosen": table["locality"][table[flag]].tolist(),
+            }
+    return None
 
 
 def describe_history(links: list[dict[str, Any]]) -> list[str]:

@@ -17,8 +17,10 @@ from epiweave.audit.reading import (
     read_table,
 )
 from epiweave.audit.records import FitRecord, Manifest, Settings
+from epiweave.catalogue import Language
 from epiweave.core.arrays import Floats
 from epiweave.core.errors import InputError
+from epiweave.store.catalogue import read_catalogue
 from epiweave.store.layout import Layout, ResultFile, WindowLayout
 
 RATES = ("lambda", "phi", "nu")
@@ -113,6 +115,19 @@ class Output:
         """The first release made no recommendation."""
         table = self.files.recommended_table
         return table.name in self.manifest.files or table.exists()
+
+    @property
+    def tells_doses(self) -> bool:
+        """Earlier releases' lists gave none, and their hand-outs were laid out otherwise."""
+        return self.has_advice and "doses" in self.recommended
+
+    @cached_property
+    def language(self) -> Language:
+        """That of the hand-outs, from the copy of the study's catalogue."""
+        try:
+            return read_catalogue(self.files.catalogue if self.study.report.catalogue else None)
+        except InputError:
+            raise Unusable(self.files.catalogue, "is missing, or is no catalogue") from None
 
     @cached_property
     def fingerprint(self) -> str:

@@ -10,8 +10,14 @@ from epiweave.study.control import BudgetSettings
 from epiweave.study.forecast import ForecastSettings
 from epiweave.study.model import Component, ModelSettings
 from epiweave.study.network import NetworkSettings
-from epiweave.study.report import ReportSettings
 from epiweave.study.schema import WindowsSettings
+
+
+class Look(BaseModel):
+    """The study's `report`."""
+
+    hide_counts_below: int = 0
+    catalogue: str | None = None
 
 
 class Settings(BaseModel):
@@ -26,7 +32,7 @@ class Settings(BaseModel):
     network: NetworkSettings
     forecast: ForecastSettings
     budget: BudgetSettings
-    report: ReportSettings
+    report: Look
 
     @property
     def is_simulated(self) -> bool:

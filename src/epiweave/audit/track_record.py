@@ -95,13 +95,17 @@ def rule_followed(record: pd.DataFrame, window: OutputWindow, unit: str) -> str 
 
 
 def ranks_by_rule(window: OutputWindow, rule: str) -> Ints:
+    return simple_ranks(window, counts_for_rule(window))[rule]
+
+
+def counts_for_rule(window: OutputWindow) -> pd.DataFrame:
     """A rule that is followed ranks the adjusted counts."""
     output, recent = window.output, window.recent
     if output.lists(output.files.adjusted_counts):
         rows = output.table(Layout.adjusted_counts).astype({"date": "datetime64[us]"})
         used = rows.pivot(index="date", columns="locality", values="used")
         recent = used.reindex_like(recent).fillna(recent)
-    return simple_ranks(window, recent)[rule]
+    return recent
 
 
 def simple_ranks(window: OutputWindow, counts: pd.DataFrame | None = None) -> dict[str, Ints]:

@@ -5,6 +5,7 @@ from epiweave.control.budget import forced_and_barred
 from epiweave.forecast.nowcast import fit_nowcaster
 from epiweave.inputs.check.summary import summarise
 from epiweave.inputs.quality import Ledger
+from epiweave.store.catalogue import read_catalogue
 from epiweave.store.files import SIMULATED
 from epiweave.store.layout import Layout
 from epiweave.store.sources import inputs_of, require_downloads
@@ -18,6 +19,7 @@ from epiweave.study.inputs import CountriesSettings
 def command(study: Study, everything: bool) -> None:
     """Say what is read from the study's files, and what is doubtful. Nothing is written."""
     require_downloads(study)
+    read_catalogue(study.report.catalogue)
     click.echo(f"Study {study.name}" + (f" ({SIMULATED})" if study.is_simulated else ""))
     if study.countries:
         _check_countries(study.countries)

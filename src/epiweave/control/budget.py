@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -78,6 +79,17 @@ def doses_for(people: Floats, settings: BudgetSettings) -> Floats:
     return np.ceil((people * vaccination.uptake).round(6)) * vaccination.doses_per_person
 
 
+def coverage(treated: Floats, population: Floats, settings: BudgetSettings) -> dict[str, Any]:
+    """The columns that say what a list gives each locality. `doses` is blank for a restriction."""
+    vaccinates = settings.action is settings.vaccination
+    doses = treated * doses_for(np.maximum(population, 1), settings)
+    return {
+        "share_covered": treated,
+        "people_covered": np.floor(treated * population + 0.5).astype(np.int64),
+        "doses": pd.array(np.rint(doses) if vaccinates else [None] * len(doses), "Int64"),
+    }
+
+
 def order_by_return(averted: Floats, population: Floats, settings: BudgetSettings) -> Ints:
     """The impact strategy for a budget: the most cases averted for each unit spent come first."""
     return np.lexsort((-population, -averted / costs_of(population, settings)))
@@ -151,12 +163,11 @@ def list_allocation(
     table = localities.iloc[chosen][["locality", "name", "population"]].reset_index(drop=True)
     table.insert(0, "order", np.arange(1, len(table) + 1))
     people, treated = table["population"].to_numpy(float), allocation.treated[chosen]
-    doses = allocation.spent[chosen] if settings.doses else doses_for(people, settings)
-    vaccinates = settings.action is settings.vaccination
+    covered = coverage(treated, people, settings)
     return table.assign(
         rank=pd.Series(np.arange(1, len(order) + 1), order, dtype="Int64").reindex(chosen).array,
         forced=table["order"] <= allocation.forced,
         share_covered=treated,
-        doses=pd.Series(doses if vaccinates else np.nan, table.index).astype("Int64"),
-        cumulative_people=np.rint((people * treated).cumsum()).astype(np.int64),
+        doses=covered["doses"],
+        cumulative_people=covered["people_covered"].cumsum(),
     )

@@ -11,6 +11,7 @@ import pandas as pd
 
 from epiweave.core.arrays import Floats
 from epiweave.core.errors import InputError
+from epiweave.core.notices import Notice
 from epiweave.core.panel import Panel
 
 NAMED_GROUPS = 2
@@ -71,10 +72,13 @@ def group_table(panel: Panel, expected: Floats, averted: Floats) -> pd.DataFrame
     return table.iloc[np.lexsort([table["order"], table.index // len(labels)])]
 
 
-def first_groups(table: pd.DataFrame) -> list[str | None]:
-    """By locality, a sentence; None where nothing is expected to be averted."""
+def first_groups(table: pd.DataFrame) -> dict[str, Notice]:
+    """By locality, whom to reach first. None is named where nothing is expected to be averted."""
     first = table[(table["order"] <= NAMED_GROUPS) & (table["averted"] > 0)]
-    named = first.groupby("locality")["group"].agg(" first, then ".join)
-    return [
-        f"Reach {named[each]}." if each in named else None for each in table["locality"].unique()
-    ]
+    return {
+        locality: Notice(
+            "reach_groups" if groups[1:] else "reach_group",
+            dict(zip(("first", "second"), groups, strict=False)),
+        )
+        for locality, groups in first.groupby("locality")["group"].agg(list).items()
+    }

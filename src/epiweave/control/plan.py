@@ -1,20 +1,20 @@
 """The list for a budget, what it may avert, and on what assumptions."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from epiweave.control.budget import Allocation, allocate, list_allocation, poor_aim
+from epiweave.control.budget import Allocation, allocate, coverage, list_allocation, poor_aim
 from epiweave.control.projection import Projection
 from epiweave.control.spending import LEAST_LEFT
 from epiweave.control.transmission_model import LEVEL
 from epiweave.core.adjustments import not_reported
 from epiweave.core.arrays import Floats, Ints
-from epiweave.core.notices import Notice, recorded
-from epiweave.core.words import counted
+from epiweave.core.calendars import Calendar
+from epiweave.core.notices import Notice, recorded, some_of, stated
 from epiweave.study.control import BudgetSettings, VaccinationSettings
 
 NAMED_AT_MOST = 5
@@ -90,75 +90,50 @@ def describe_plan(
         "spent": round(allocation.spent.sum()),
         "least_left": LEAST_LEFT,
         "localities": len(allocation.chosen),
-        "people": round(float(panel.population @ allocation.treated)),
+        "people": int(
+            coverage(allocation.treated, panel.population, settings)["people_covered"].sum()
+        ),
         "passed_over": panel.ids[allocation.passed_over].tolist(),
         "days": panel.calendar.days_in(projection.steps),
         **outcome.to_dict(),
         "level": LEVEL,
         "draws": len(projection.samples[1]),
-        "caveat": _caveat(settings),
-        "assumptions": _assumptions(projection, allocation),
+        "caveat": str(_caveat(settings)),
+        **stated(_assumptions(projection, allocation), "assumptions"),
     }
-    return summary | {"finding": _finding(summary, panel.calendar.span(summary["days"]))}
+    return summary | {"finding": str(effect_of(summary, panel.calendar))}
 
 
-def _finding(summary: dict[str, Any], ahead: str) -> str:
+def effect_of(summary: Mapping[str, Any], calendar: Calendar) -> Notice:
+    """What the list of a `describe_plan` may avert."""
     if not summary["localities"]:
-        return "No locality is on the list."
-    places = counted(summary["localities"], "locality", "localities")
-    people, span = (
-        f"{summary['people']:,} people",
-        "{lower:,.0f} to {upper:,.0f}".format_map(summary),
-    )
-    of_all = f"of the {counted(summary['projected'], 'case')} expected in {ahead}"
-    if summary["measure"] == "restriction":
-        return f"Restricting {places} with {people} may avert {span} {of_all}."
-    return (
-        f"A campaign among {people} in {places} is projected to avert {summary['averted']:,.0f} "
-        f"{of_all} ({LEVEL:.0%} interval {span})."
-    )
+        return Notice("nobody_listed")
+    span = calendar.length(calendar.steps_covering(summary["days"]))
+    return Notice(f"effect_{summary['measure']}", {**summary, "span": span})
 
 
-def _caveat(settings: BudgetSettings) -> str:
+def _caveat(settings: BudgetSettings) -> Notice:
     """What the simulation study showed of such projections."""
-    if isinstance(settings.action, VaccinationSettings):
-        return "The projection has been checked in simulated epidemics only."
-    return (
-        "Counts cannot tell far travel from a wave that localities share, so a restriction's "
-        "effect is given as a range. It has been checked in simulated epidemics only."
-    )
+    vaccinates = isinstance(settings.action, VaccinationSettings)
+    return Notice("caveat_vaccination" if vaccinates else "caveat_restriction")
 
 
-def _assumptions(projection: Projection, allocation: Allocation) -> list[str]:
+def _assumptions(projection: Projection, allocation: Allocation) -> list[Notice]:
     settings, panel = projection.study.budget, projection.model.panel
-    action, ahead = settings.action, panel.calendar.span(panel.calendar.days_in(projection.steps))
+    action = settings.action
     if isinstance(action, VaccinationSettings):
-        doses = counted(action.doses_per_person, "dose")
-        effect = (
-            f"{_percent(action.uptake)} of the people in a chosen locality get {doses} at once, "
-            f"whatever their past infections, which lowers their risk of infection by "
-            f"{_percent(action.efficacy)}."
-        )
+        shares = {"uptake": 100 * action.uptake, "efficacy": 100 * action.efficacy}
+        effect = Notice("vaccination_assumed", shares | {"doses": action.doses_per_person})
     else:
-        effect = (
-            f"A restriction stops {_percent(action.links_cut)} of the transmission into and out of "
-            f"a chosen locality, and {_percent(action.local_cut)} of that within it. The contacts "
-            "that it stops are not made elsewhere, and cases from abroad still arrive."
-        )
-    sentences = [
+        shares = {"links": 100 * action.links_cut, "local": 100 * action.local_cut}
+        effect = Notice("restriction_assumed", shares)
+    notices = [
         effect,
-        f"The effect shows in reported cases after {action.delay_days} days, and then lasts.",
-        f"Cases follow the forecast for {ahead}. What is averted later is not counted.",
-        "The interval covers the uncertainty of the forecast, of the links between localities and "
-        "of the generation time. It takes these assumptions as true.",
+        Notice("delay_assumed", {"days": action.delay_days}),
+        Notice("horizon_assumed", {"span": panel.calendar.length(projection.steps)}),
+        Notice("interval_covers"),
         _caveat(settings),
     ]
-    if len(passed := allocation.passed_over):
-        names = ", ".join(panel.localities["name"].fillna("").iloc[passed[:NAMED_AT_MOST]])
-        more = f" and {len(passed) - NAMED_AT_MOST:,} more" if len(passed) > NAMED_AT_MOST else ""
-        sentences.append(f"Passed over, with more people than the budget had left: {names}{more}.")
-    return sentences
-
-
-def _percent(share: float) -> str:
-    return f"{100 * share:g}%"
+    if names := panel.localities["name"].fillna("").iloc[allocation.passed_over].tolist():
+        notices.append(Notice("passed_over", {"names": some_of(names, NAMED_AT_MOST)}))
+    return notices

@@ -10,7 +10,7 @@ import pandas as pd
 from epiweave.control.budget import poor_aim
 from epiweave.core.adjustments import not_reported
 from epiweave.core.arrays import TEXT
-from epiweave.core.notices import Notice, notices_in
+from epiweave.core.notices import Notice, notices_in, reason_in
 from epiweave.core.panel import Panel
 from epiweave.network.cascade.connectivity import in_priority_set
 from epiweave.network.cascade.uncertainty import UNCERTAINTY_COLUMNS
@@ -104,7 +104,7 @@ def prioritise(
         chosen = recent.ids.isin(table["locality"][table["priority"]])
         notices = poor_aim(chosen.astype(float), recent) + notices
     else:
-        notices = [Notice("not_fitted", {"reason": fit["reason"]})]
+        notices = [Notice("not_fitted", {"reason": reason_in(fit)})]
     notices = not_reported(recent) + notices
 
     recent_since, last_day = recent.dates[0].date(), date.fromisoformat(fit["last_day"])

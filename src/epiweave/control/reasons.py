@@ -1,66 +1,84 @@
-"""Why each locality stands where it does in the recommendation, in plain words."""
+"""Why each locality stands where it does in the recommendation."""
 
 import numpy as np
 
 from epiweave.control.arrivals import likely_sources
 from epiweave.control.budget import Allocation, forced_and_barred
 from epiweave.control.groups import first_groups
-from epiweave.control.projection import Projection
+from epiweave.control.projection import Projection, rounded
 from epiweave.core.adjustments import UNREPORTED
-from epiweave.core.words import counted
+from epiweave.core.notices import Notice, count_of
 from epiweave.strategies import Strategy
 
 
-def reasons_for(projection: Projection, allocation: Allocation, rule: Strategy | None) -> list[str]:
-    """By locality: its latest cases, what is expected, and how the budget treats it."""
-    panel, calendar = projection.model.panel, projection.model.panel.calendar
-    latest = projection.adjusted.reported.counts[-calendar.steps_in_week :]
-    unreported = (projection.adjusted.changes[-len(latest) :] == UNREPORTED).sum(axis=0)
-    backlogs = projection.adjusted.recent_backlogs
-    period = "week" if calendar.unit == "day" else calendar.unit
-    expected = projection.model.expected[: projection.horizon].sum(axis=0)
-    rates = expected / np.maximum(panel.population, 1) / (expected.sum() or 1)
-    rates *= panel.population.sum()
-    sources = likely_sources(panel, projection.model.spread.contacts)
-    names = panel.localities["name"].fillna(panel.localities["locality"]).tolist()
+def reasons_for(
+    projection: Projection, allocation: Allocation, rule: Strategy | None
+) -> dict[str, list[Notice]]:
+    """By locality: its latest cases, what is expected, and last how the budget treats it."""
+    panel = projection.model.panel
     forced, barred = forced_and_barred(panel.localities, projection.study.budget)
-    verdicts = dict.fromkeys(allocation.passed_over.tolist(), "Too large for the budget left.")
-    verdicts |= dict.fromkeys(barred, "The study excludes it.")
-    verdicts |= dict.fromkeys(forced, "The study includes it, whatever its rank.")
+    verdicts = dict.fromkeys(allocation.passed_over.tolist(), "too_large")
+    verdicts |= dict.fromkeys(barred, "excluded") | dict.fromkeys(forced, "included")
+    backlogs = projection.adjusted.recent_backlogs
+    ages = {} if projection.groups is None else first_groups(projection.groups)
+    past, ahead = _latest_cases(projection, allocation), _expected_cases(projection)
 
-    ages = [None] * len(names) if projection.groups is None else first_groups(projection.groups)
-    reasons = []
-    for row, cases in enumerate(np.nansum(latest, axis=0)):
-        if unreported[row] == len(latest):
-            past = f"No report for the last {period}, so its own past is carried forward"
-        elif 0 < cases < (least := projection.study.report.hide_counts_below):
-            past = f"Under {least:,} cases in the last {period}"
-        else:
-            past = f"{counted(cases, 'case') if cases else 'No case'} in the last {period}"
-        if 0 < unreported[row] < len(latest):
-            past += f", with no report for {counted(unreported[row], calendar.unit)}"
-        if (
-            not (cases or unreported[row])
-            and allocation.treated[row]
-            and sources[row] not in (-1, row)
-        ):
-            past += f", but exposed to {names[sources[row]]}"
-        ahead = counted(expected[row], "case") if expected[row] >= 1 else "Less than one case"
-        sentences = [
-            f"{past}. {ahead} expected in {calendar.span(calendar.days_in(projection.horizon))}: "
-            f"{_against_nation(rates[row])} the national rate.",
-            row in backlogs
-            and f"Its rank rests on a suspected backlog of {backlogs[row]:%Y-%m-%d}.",
-            ages[row],
-            verdicts.get(row),
-            rule and allocation.treated[row] and f"Ranked by {rule.label.lower()}.",
-            0 < allocation.treated[row] < 1 and "The budget covers only part of it.",
-        ]
-        reasons.append(" ".join(sentence for sentence in sentences if isinstance(sentence, str)))
+    reasons = {}
+    for row, (locality, share) in enumerate(zip(panel.ids, allocation.treated, strict=True)):
+        reasons[locality] = own = [past[row], ahead[row]]
+        if row in backlogs:
+            own.append(Notice("rests_on_backlog", {"step": panel.calendar.step_at(backlogs[row])}))
+        if locality in ages:
+            own.append(ages[locality])
+        if row in verdicts:
+            own.append(Notice(verdicts[row]))
+        if rule and share:
+            own.append(Notice("ranked_by", {"rule": rule.label}))
+        if 0 < share < 1:
+            own.append(Notice("covered_in_part", {"share": share}))
     return reasons
 
 
-def _against_nation(ratio: float) -> str:
-    if ratio < 0.1:
-        return "under a tenth of"
-    return f"{ratio:,.0f} times" if ratio >= 10 else f"{ratio:.1f} times"
+def _latest_cases(projection: Projection, allocation: Allocation) -> list[Notice]:
+    panel, calendar = projection.model.panel, projection.model.panel.calendar
+    latest = projection.adjusted.reported.counts[-calendar.steps_in_week :]
+    unreported = (projection.adjusted.changes[-len(latest) :] == UNREPORTED).sum(axis=0)
+    sources = likely_sources(panel, projection.model.spread.contacts)
+    names = panel.localities["name"].fillna(panel.localities["locality"]).tolist()
+    least, period = projection.study.report.hide_counts_below, {"period": calendar.period}
+
+    notices = []
+    for row, count in enumerate(np.nansum(latest, axis=0)):
+        cases = count_of(count, "cases") if count else Notice("no_case")
+        if 0 < count < least:
+            cases = Notice("under_least", {"least": least})
+        if unreported[row] == len(latest):
+            notices.append(Notice("last_unreported", period))
+        elif unreported[row]:
+            gap = calendar.length(int(unreported[row]))
+            notices.append(Notice("last_cases_with_gap", {"cases": cases, "gap": gap, **period}))
+        elif not count and allocation.treated[row] and sources[row] not in (-1, row):
+            notices.append(Notice("last_cases_exposed", {"source": names[sources[row]], **period}))
+        else:
+            notices.append(Notice("last_cases", {"cases": cases, **period}))
+    return notices
+
+
+def _expected_cases(projection: Projection) -> list[Notice]:
+    panel = projection.model.panel
+    expected = projection.model.expected[: projection.horizon].sum(axis=0)
+    ratios = expected / np.maximum(panel.population, 1) / (expected.sum() or 1)
+    ratios *= panel.population.sum()
+    span = panel.calendar.length(projection.horizon)
+    return [
+        Notice(
+            "expected_rate" if ratio >= 0.1 else "expected_low_rate",
+            {
+                # As the table has it, so that both round alike.
+                "cases": count_of(cases, "cases") if cases >= 1 else Notice("under_one"),
+                "span": span,
+                "ratio": round(ratio) if ratio >= 10 else round(ratio, 1),
+            },
+        )
+        for cases, ratio in zip(rounded(expected).tolist(), ratios.tolist(), strict=True)
+    ]

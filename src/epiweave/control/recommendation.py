@@ -1,7 +1,7 @@
 """The recommendation: localities by the cases expected to be averted for each unit of a budget."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from epiweave.control.budget import (
     allocate,
     assumed_measure,
     costs_of,
+    coverage,
     forced_and_barred,
     poor_aim,
     spend_budget,
@@ -40,6 +41,8 @@ class Recommendation:
     """Every locality, in the order of the list."""
     summary: dict[str, Any]
     calendar: Calendar = DAILY
+    reasons: Mapping[str, list[Notice]] = field(default_factory=dict, repr=False, kw_only=True)
+    """By locality, the parts of its `reason`."""
 
     @property
     def chosen(self) -> pd.DataFrame:
@@ -83,15 +86,16 @@ def recommend(
     expected = projection.model.expected[: projection.horizon].sum(axis=0)
     lower, upper = np.quantile(soon, [(1 - LEVEL) / 2, (1 + LEVEL) / 2], axis=0, method="nearest")
     recent = panel.last_interval(study.windows)
+    reasons = reasons_for(projection, allocation, rules[-1])
     table = panel.localities[["locality", "name", "population"]].assign(
         chosen=allocation.treated > 0,
         expected_cases=rounded(expected),
         lower=lower.astype(np.int64),
         upper=upper.astype(np.int64),
         averted=projection.averted_each,
-        reason=reasons_for(projection, allocation, rules[-1]),
+        reason=[" ".join(map(str, parts)) for parts in reasons.values()],
         chance=_chance_of_listing(projection, later, order, allocation),
-        share_covered=allocation.treated,
+        **coverage(allocation.treated, panel.population, study.budget),
         recent_cases=pd.DataFrame(recent.counts).sum(min_count=1).astype("Int64").array,
         previous_rank=pd.array([None] * len(order), "Int64"),
         status=None,
@@ -126,7 +130,8 @@ def recommend(
         **recorded(_notices(projection, recent, allocation, rules[-1])),
     }
     about = {"date": days[-1], "converged": summary["converged"]}
-    return Recommendation(table.assign(**about, warnings=" ".join(summary["warnings"])), summary)
+    table = table.assign(**about, warnings=" ".join(summary["warnings"]))
+    return Recommendation(table, summary, reasons=reasons)
 
 
 def recommended_order(
@@ -200,7 +205,7 @@ def _notices(
     if resting := [row for row in allocation.chosen if row in projection.adjusted.recent_backlogs]:
         yield Notice("rank_on_backlog", named(resting, recent))
     if not np.nansum(recent.counts):
-        yield Notice("no_recent_cases", {"since": f"{recent.dates[0]:%Y-%m-%d}"})
+        yield Notice("no_recent_cases", {"since": recent.calendar.bounds(recent.dates[0])[0]})
         return
     yield from assumed_measure(projection.study.budget)
     if not len(allocation.chosen):
@@ -210,7 +215,7 @@ def _notices(
     if not projection.forecaster.converged:
         yield Notice("forecast_not_converged")
     if rule:
-        yield Notice("follows_rule", {"rule": rule.label.lower()})
+        yield Notice("follows_rule", {"rule": rule.label})
     yield from poor_aim(allocation.treated, recent)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from epiweave.core.arrays import Bools, Floats
-from epiweave.core.notices import Notice
+from epiweave.core.notices import Notice, some_of
 from epiweave.core.panel import Panel
 
 # A count towers if it is so large, and so many times the mean and the peak of the steps before.
@@ -136,9 +136,10 @@ def named(rows: list[int], panel: Panel) -> dict[str, object]:
     ids, names = panel.localities["locality"], panel.localities["name"]
     names = names.where(names.str.len() <= LONGEST_NAME, ids)
     names = names.mask(names.duplicated(keep=False), names + " (" + ids + ")")
-    first = ", ".join(names.iloc[rows[:NAMED]])
-    more = f" and {len(rows) - NAMED:,} more" if len(rows) > NAMED else ""
-    return {"names": first + more, "localities": ids.iloc[rows].tolist()}
+    return {
+        "names": some_of(names.iloc[rows].tolist(), NAMED),
+        "localities": ids.iloc[rows].tolist(),
+    }
 
 
 def adjust(panel: Panel) -> Adjusted:

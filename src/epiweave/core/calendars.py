@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from epiweave.core.arrays import Ints
-from epiweave.core.words import counted
+from epiweave.core.notices import Notice, count_of
 
 DAYS_IN_WEEK = 7
 DAYS_IN_YEAR = 365.25
@@ -182,8 +182,32 @@ class Calendar:
 
     def span(self, days: float) -> str:
         """The steps that cover so many days, as "20 days", "3 weeks" or "1 month"."""
-        steps = self.steps_covering(days)
-        return counted(steps, self.unit)
+        return str(self.length(self.steps_covering(days)))
+
+    def length(self, steps: int) -> Notice:
+        """So many steps, to be worded in any language."""
+        if self.step_days in _UNITS:
+            return count_of(steps, f"{self.unit}s")
+        return count_of(self.days_in(steps), "days")
+
+    @property
+    def period(self) -> str:
+        """The unit in which counts are told: days are told by the week."""
+        return "week" if self.unit == "day" else self.unit
+
+    def step_at(self, day: date | str) -> Notice:
+        """The one name of the step with this date, as "the week to 28 December 2024"."""
+        unit = _UNITS.get(self.step_days, "day")
+        return Notice(f"step_{unit}", {"end": self.bounds(day)[1]})
+
+    def steps_to(self, day: date | str, steps: int) -> Notice:
+        """The name of so many steps, of which the last has this date."""
+        end = self.bounds(day)[1]
+        if steps == 1:
+            return self.step_at(day)
+        if self.days_in(steps) == DAYS_IN_WEEK:
+            return Notice("step_week", {"end": end})
+        return Notice("steps", {"span": self.length(steps), "end": end})
 
     def labels(self, dates: pd.DatetimeIndex) -> list[str]:
         """As 2024-03-04, 2024-W10 or 2024-03."""

@@ -1,177 +1,106 @@
-"""What a reader must be told beside a result: a code, a severity and values. Words come last."""
+"""What a reader must be told beside a result: a code and its values. The catalogue words it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from datetime import date
+from typing import Any, Literal, Self
+
+from epiweave.catalogue import current_language, tr
+from epiweave.catalogue.cautions import REMEDIES, WARNINGS
+from epiweave.catalogue.lists import LISTS, PLANS, REASONS, REVISIONS, TIMES, VERDICTS
+from epiweave.catalogue.national import NATIONAL
+from epiweave.catalogue.network import FITS, NETWORK, UNCERTAINTY
 
 Severity = Literal["note", "warning"]
-
-_NOTES = {
-    "completed": (
-        "Reports are still arriving: the last {period}'s {reported:,.0f} cases should come to "
-        "about {expected:,.0f}. The forecast, the growth and the recommendation start from there."
-    ),
-    "check": (
-        "Check on unseen days, {first_day} to {last_day}: {forecast:,.0f} new cases forecast, "
-        "{observed:,.0f} reported{off}."
-    ),
-    "leiden_instead": (
-        "Where `communities_by` says so, the communities are Leiden's: walktrap would need too "
-        "much memory on so large and close-knit a network."
-    ),
-    "check_not_converged": "That fit did not converge.",
-    "follows_rule": (
-        "The list follows a simple rule, “{rule}”, which has held clearly more of the next cases "
-        "than the forecast's own order on this study's earlier dates."
-    ),
-}
-_NOT_BEATEN = (
-    "not beaten repeating the latest counts on this study: the error was {relative_wis:.2f} times "
-    "as large, over {origins} past dates."
-)
-_TOO_SURE = (
-    "90% intervals held only {coverage_90:.0%} of past outcomes, so read them as too narrow."
-)
-_WARNINGS = {
-    # The last counts
-    "not_reported": (
-        "Not reported for the last date: {names}. The forecast carries each on from its own past."
-    ),
-    "suspected_backlog": (
-        "A recent count looks like a backlog, and only a tenth of its excess counts: {names}. If "
-        "those cases are new, the locality's forecast and rank are too low."
-    ),
-    "more_cases_than_people": (
-        "More cases than people in the last weeks: {names}. The forecast and the rank there are "
-        "wrong until the population or the count is corrected."
-    ),
-    "rank_on_backlog": "On the list, the rank rests partly on such a backlog: {names}.",
-    # A window's fit
-    "ran_off": (
-        "The fit did not converge: {parameters} parameters ran off or are left open by the data. "
-        "`model.shrinkage: auto` keeps them finite."
-    ),
-    "stopped_short": "The fit did not converge: it stopped short of a maximum.",
-    "no_geography": (
-        "The network shows no geography: the distance decay is {decay:.2f} (standard error "
-        "{se:.2f}), so near localities are not clearly more linked."
-    ),
-    "close_maximum": (
-        "The counts do not decide between two maxima of the likelihood, whose networks share only "
-        "{overlap:.0%} of their weight. The other has a chance of {chance:.0%} of being the better."
-    ),
-    # The cascade's list
-    "switched_maximum": (
-        "In window {window} another maximum of the likelihood became the best. The network and the "
-        "priority set jump for that reason, which is no change in the epidemic."
-    ),
-    "not_fitted": "There is no ranking, as this window was not fitted. {reason}",
-    "not_converged": "The fit did not converge, so the ranks may be wrong.",
-    "empty_backbone": (
-        "The backbone is empty, so there is no priority set, and ranks follow strength alone. "
-        "A lower network.min_weight keeps more links."
-    ),
-    "sparse_backbone": (
-        "The backbone is nearly empty: it links {linked:,} of {localities:,} localities, and the "
-        "list rests on those alone."
-    ),
-    "no_betweenness": "No locality lies between two others, so ranks follow strength alone.",
-    "betweenness_ends": (
-        "From rank {rank:,} on, no locality lies between two others, so the rest of the priority "
-        "set follows strength alone."
-    ),
-    "sampled_cascade": (
-        "The cascade was sampled: its first {ranks:,} ranks rest on the paths from a sample of the "
-        "localities, and another sample would pick others. `network.cascade_sources: all` is "
-        "exact, and can take hours."
-    ),
-    "large_set": "No small set breaks this network: over half of the localities are needed.",
-    "fragile_in_draws": (
-        "The counts leave the list open: on average a priority locality stays one in {share:.0%} "
-        "of the parameter draws."
-    ),
-    "fragile_in_backbones": (
-        "The list hangs on the backbone: on average a priority locality stays one in {share:.0%} "
-        "of the rules tried."
-    ),
-    "steady_state_untested": "The steady state was not tested: `epiweave topology` has not run.",
-    "too_few_windows": "There is no steady state yet: it takes {windows} windows to show one.",
-    "drifting": (
-        "There is no steady state yet: {measures} not settled over the last {windows} windows."
-    ),
-    "impact_not_converged": (
-        "The forecast model did not converge, so the impact ranks may be wrong."
-    ),
-    # Any list
-    "poor_aim": (
-        "This list holds {cases:.1%} of the recent cases and {people:.1%} of the people, so it is "
-        "aimed no better than one drawn by lot."
-    ),
-    # The recommendation
-    "measure_assumed": (
-        "The advice is to restrict, not to vaccinate, only because the budget is in {unit} and "
-        "names no measure. Set `budget.measure` to `vaccination` or `restriction`."
-    ),
-    "no_recent_cases": "No case has been reported since {since}, so no locality is recommended.",
-    "short_past": (
-        "There are too few counts yet to learn from, so the list falls back on a simple rule: "
-        "cases go on where they are, and spread to places nearby."
-    ),
-    # Forecasts and budgets
-    "forecast_fell_back": (
-        "The past is too short to learn from, so the forecast is a simple rule: the latest cases, "
-        "with a trend that fades."
-    ),
-    "forecast_untested": "The study is too short to show how far its forecasts can be trusted.",
-    "locality_forecast_beaten": f"The localities' forecasts have {_NOT_BEATEN}",
-    "national_forecast_beaten": f"The national forecast has {_NOT_BEATEN}",
-    "locality_forecast_too_sure": f"The localities' {_TOO_SURE}",
-    "national_forecast_too_sure": f"The nation's {_TOO_SURE}",
-    "no_ranking": (
-        "The strategy '{strategy}' has no ranking, as its model was not fitted. 'recent_cases' "
-        "and 'population' need none."
-    ),
-    "projection_not_converged": (
-        "The forecast model did not converge, so the cases averted may be wrong."
-    ),
-    "nobody_affordable": (
-        "Each locality is excluded, or too large for the budget. Raise it, or exclude fewer."
-    ),
-    # Counts that are still arriving
-    "no_delay": "Too few counts were ever revised to show a delay, so all are taken as final.",
-    "incomplete_end": (
-        "The last counts look incomplete: they are {share:.0%} of what those before suggest. "
-        "If reports are still arriving, the forecast and the growth are too low. Name the column "
-        "of report dates under `cases.report_date`, or set `cases.set_aside: {steps}`."
-    ),
-    # The national models
-    "unknown_counts": (
-        "{percent:.2g}% of the localities' counts are unknown. The national series sums the known "
-        "ones, so it is too low on their dates."
-    ),
-    "national_not_converged": "{subject} did not converge.",
-    "r0_not_converged": "{subject} did not converge to an R0 between {low:g} and {high:g}.",
-    "poor_stage": "{subject} fits poorly: its weeks are off by a factor of {factor:.1f}.",
-    "poor_weeks": "a poor fit. Its weekly errors add up to {share:.0%} of the cases.",
-    "poor_total": "a poor fit. Its RMSE is over {share:.0%} of all cases.",
-    "beyond_population": "some forecasts exceed the population, which this model ignores.",
-    "far_off": f"far off. {_NOTES['check']} Do not read the scenarios as forecasts.",
-}
+NOTES = TIMES | LISTS | PLANS | REASONS | VERDICTS | REVISIONS
+NOTES |= FITS | NETWORK | UNCERTAINTY | NATIONAL
+MESSAGES = NOTES | WARNINGS
 
 
 @dataclass(frozen=True)
 class Notice:
+    """As text, it is its sentence and then the analyst's remedy. A value may be another notice."""
+
     code: str
     values: Mapping[str, Any] = field(default_factory=dict)
     stored: str | None = None
-    """The words of a notice that was read back: a result keeps those that it was given."""
+    """The English of a notice that was read back: a result keeps the words that it was given."""
+
+    @classmethod
+    def read(cls, record: Mapping[str, Any]) -> Self:
+        """Undoes `record`."""
+        values = {key: _restored(value) for key, value in record["values"].items()}
+        return cls(record["code"], values, record.get("text"))
+
+    @classmethod
+    def raised_in(cls, error: Exception) -> "Notice":
+        """The reason of an error, which may have been given as a notice."""
+        (reason,) = error.args
+        return reason if isinstance(reason, Notice) else uncoded(reason)
 
     @property
     def severity(self) -> Severity:
-        return "note" if self.code in _NOTES else "warning"
+        return "note" if self.code in NOTES else "warning"
+
+    @property
+    def sentence(self) -> str:
+        """What a hand-out says."""
+        if self.stored and not (current_language().is_translated and self.code in MESSAGES):
+            return self.stored.removesuffix(self.remedy).rstrip()
+        return tr(MESSAGES[self.code], **self.values)
+
+    @property
+    def remedy(self) -> str:
+        return tr(REMEDIES[self.code], **self.values) if self.code in REMEDIES else ""
+
+    @property
+    def record(self) -> dict[str, Any]:
+        """In JSON's types."""
+        return {"code": self.code, "values": {k: _plain(v) for k, v in self.values.items()}}
 
     def __str__(self) -> str:
-        return self.stored or (_NOTES | _WARNINGS)[self.code].format_map(self.values)
+        if self.stored and not current_language().is_translated:
+            return self.stored
+        return f"{self.sentence} {self.remedy}".rstrip()
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    if isinstance(value, Notice):
+        return value.record | ({} if value.code in MESSAGES else {"text": value.stored})
+    return f"{value:%Y-%m-%d}" if isinstance(value, date) else value
+
+
+def _restored(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_restored(each) for each in value]
+    return Notice.read(value) if isinstance(value, Mapping) else value
+
+
+def uncoded(sentence: str) -> Notice:
+    """For what an earlier release stored in words alone."""
+    return Notice("uncoded", stored=sentence)
+
+
+def count_of(count: float, noun: str) -> Notice:
+    """As "3 weeks". The noun is one of the catalogue's `NOUNS`."""
+    return Notice("count", {"count": count, "of": noun})
+
+
+def some_of(names: Sequence[str], most: int) -> str | Notice:
+    """The first names, and how many more there are."""
+    first = ", ".join(names[:most])
+    more = len(names) - most
+    return Notice("some_of", {"named": first, "more": more}) if more > 0 else first
+
+
+def sentences_of(notices: Iterable[Notice]) -> list[str]:
+    return [notice.sentence for notice in notices]
+
+
+def as_stored(notice: Notice) -> dict[str, Any]:
+    return notice.record | {"severity": notice.severity, "text": str(notice)}
 
 
 def recorded(notices: Iterable[Notice]) -> dict[str, list[Any]]:
@@ -179,15 +108,29 @@ def recorded(notices: Iterable[Notice]) -> dict[str, list[Any]]:
     notices = sorted(notices, key=lambda notice: notice.code != "not_reported")
     return {
         "warnings": [str(notice) for notice in notices if notice.severity == "warning"],
-        "notices": [
-            {"code": n.code, "severity": n.severity, "values": n.values, "text": str(n)}
-            for n in notices
-        ],
+        "notices": [as_stored(notice) for notice in notices],
     }
 
 
 def notices_in(record: Mapping[str, Any]) -> list[Notice]:
     """Undoes `recorded`. The first release stored the sentences alone."""
     if "notices" not in record:
-        return [Notice("uncoded", stored=sentence) for sentence in record.get("warnings", ())]
-    return [Notice(each["code"], each["values"], each["text"]) for each in record["notices"]]
+        return [uncoded(sentence) for sentence in record.get("warnings", ())]
+    return [Notice.read(each) for each in record["notices"]]
+
+
+def stated(notices: Sequence[Notice], key: str = "sentences") -> dict[str, list[Any]]:
+    """The keys under which a JSON result holds its findings: in English under `key`, and coded."""
+    return {key: list(map(str, notices)), "statements": list(map(as_stored, notices))}
+
+
+def statements_in(record: Mapping[str, Any], key: str = "sentences") -> list[Notice]:
+    """Undoes `stated`. Earlier releases stored the sentences alone."""
+    if "statements" not in record:
+        return [uncoded(sentence) for sentence in record[key]]
+    return [Notice.read(each) for each in record["statements"]]
+
+
+def reason_in(record: Mapping[str, Any]) -> Notice:
+    """Why a model was not fitted."""
+    return Notice.read(record["why"]) if "why" in record else uncoded(record["reason"])

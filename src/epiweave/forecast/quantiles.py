@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from math import ceil
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -32,6 +32,16 @@ class PeriodQuantiles:
     panel: Panel
     values: Floats
     """By period, level and locality, followed by the nation."""
+
+    def last_for_nation(self) -> dict[str, Any] | None:
+        """The last period: the `date` of its last step, its `steps`, and three quantiles."""
+        if not len(self.values):
+            return None
+        calendar, (periods, _, _) = self.panel.calendar, self.values.shape
+        last = calendar.shifted(self.panel.dates[-1].date(), periods * calendar.steps_in_week)
+        levels = dict(zip(HUB_LEVELS.round(3), self.values[-1, :, -1].astype(int), strict=True))
+        quantiles = {"q05": levels[0.05], "q50": levels[0.5], "q95": levels[0.95]}
+        return {"date": last.isoformat(), "steps": calendar.steps_in_week, **quantiles}
 
     def table(self, hub: HubSettings) -> pd.DataFrame:
         calendar, last = self.panel.calendar, self.panel.dates[-1]

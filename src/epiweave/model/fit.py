@@ -7,6 +7,7 @@ import pandas as pd
 
 from epiweave.core.arrays import Floats
 from epiweave.core.errors import InputError
+from epiweave.core.notices import Notice
 from epiweave.core.panel import Panel
 from epiweave.model.design import DECAY, LOG_PSI, Design
 from epiweave.model.inference import Inference
@@ -29,15 +30,14 @@ def fit_panel(panel: Panel, settings: ModelSettings) -> "Fit":
     refuse_too_large(len(panel.ids), len(panel.dates), panel.group_count, settings)
     cases = int(np.nansum(panel.counts))
     if cases < MIN_CASES:
-        raise TooLittleData(f"The window has {cases} cases; a fit needs at least {MIN_CASES}.")
+        raise TooLittleData(Notice("too_few_cases", {"cases": cases, "least": MIN_CASES}))
     if len(panel.dates) <= settings.memory:
         raise TooLittleData(
-            f"The window has {len(panel.dates)} dates; with a lag of {settings.memory} "
-            "a fit needs more."
+            Notice("too_few_dates", {"dates": len(panel.dates), "lag": settings.memory})
         )
     design = Design(panel, settings)
     if not design.counts.any():
-        raise TooLittleData("No case in the window has known earlier counts to be explained by.")
+        raise TooLittleData(Notice("nothing_to_explain"))
     return Fit(design, solve(design))
 
 

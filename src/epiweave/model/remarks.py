@@ -1,4 +1,4 @@
-"""What a reader must know about a fit, in plain sentences."""
+"""What a reader must know about a fit."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -44,22 +44,22 @@ def warnings_of(fit: Fit) -> list[str]:
     return [str(notice) for notice in notices_of(fit)]
 
 
-def notes_on(fit: Fit) -> list[str]:
+def notes_on(fit: Fit) -> list[Notice]:
     """Features of the data that the fit coped with."""
     design, notes = fit.design, []
     if silent := int(np.sum(~(design.panel.counts > 0).any(axis=0))):
-        notes.append(f"Localities without a case: {silent}. The counts only bound their rates.")
+        notes.append(Notice("without_cases", {"count": silent}))
     if islands := design.coupling.islands:
-        notes.append(f"Islands, which no link reaches: {islands}. Their phi has no effect.")
+        notes.append(Notice("islands", {"count": islands}))
     if coincident := design.coupling.coincident:
-        notes.append(f"Localities on coincident points: {coincident}. They were set apart.")
+        notes.append(Notice("coincident", {"count": coincident}))
     if isinstance(design.coupling, FarPairs):
-        notes.append("Far pairs of localities were taken in aggregate, so the fit is approximate.")
+        notes.append(Notice("far_pairs"))
     if unobserved := int(np.sum(~design.observed)):
-        notes.append(f"Counts left out, as they or their causes are missing: {unobserved}.")
+        notes.append(Notice("unobserved", {"count": unobserved}))
     is_alike = len(fit.overdispersions) == 1
     if design.used[LOG_PSI] and is_alike and not _is_overdispersed(fit):
-        notes.append("The counts show no overdispersion: `model.family: poisson` would do as well.")
+        notes.append(Notice("no_overdispersion"))
     return notes
 
 

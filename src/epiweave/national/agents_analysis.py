@@ -29,7 +29,6 @@ from epiweave.national.arrivals import find_arrivals
 from epiweave.national.result import (
     NEW_CASES,
     UNRELAXED,
-    Remark,
     Result,
     check_origin,
     describe_errors,
@@ -97,23 +96,17 @@ def analyse(
 
     relaxation, last = settings.agents.relaxation, origin + timedelta(days)
     if relaxation:
-        assumption = (
-            f"From {relaxation.start}, contacts are assumed to be multiplied by "
-            f"{relaxation.contacts_factor:g} and arrivals by {relaxation.arrivals_factor:g}."
-        )
+        parts = [Notice("relaxation", relaxation.model_dump())]
         if origin < relaxation.start <= last:
             # The calibration says nothing of the relaxation, so show what the check owes to it.
             unrelaxed = experiment.without_relaxation().run(NO_CHANGE, calibration, seed, last)
             checks.append(check(UNRELAXED, unrelaxed.cases))
             summary["check_without_relaxation"] = error = errors(checks[1])
-            assumption += (
-                f" The check rests on that assumption: without it, {error['forecast']:,.0f} new "
-                "cases are forecast."
-            )
+            parts.append(Notice("without_relaxation", {"forecast": error["forecast"]}))
             if relaxation.contacts_factor == HINDSIGHT_FACTOR:
-                assumption += " That factor was chosen with hindsight, on Lebanon's course in 2020."
-            caveats.append(assumption)
-        notes.append(assumption)
+                parts.append(Notice("with_hindsight"))
+            caveats.append(Notice("joined", {"parts": parts}))
+        notes.append(Notice("joined", {"parts": parts}))
     return Result(table, summary, notes, pd.concat(checks, ignore_index=True), caveats)
 
 
@@ -170,23 +163,24 @@ def _describe(
     fitted: Floats,
     reported: Floats,
     heaviest: float,
-) -> list[Remark]:
+) -> list[Notice]:
     own = experiment.settings
-    contacts = ", ".join(f"{rate:.1f}" for rate in calibration.contacts)
-    notes: list[Remark] = [
-        f"Calibrated on {experiment.first_day} to {experiment.origin} ({fitted.sum():,.0f} cases "
-        f"simulated, {reported.sum():,.0f} reported): new contacts a day, by phase, {contacts}. "
-        f"All else is assumed. Strict measures multiply contacts by {own.strict_contacts:g} from "
-        f"{experiment.measures_from}; borders close on {experiment.borders_close}.",
-        f"Mean and SD of {own.runs} runs. The SD shows chance alone, not doubt about the values."
-        + (
-            f" An agent stands for up to {heaviest:,.0f} people, which widens it."
-            if heaviest > 1
-            else ""
-        ),
-    ]
+    calibrated = {
+        "first": experiment.first_day,
+        "last": experiment.origin,
+        "simulated": fitted.sum(),
+        "reported": reported.sum(),
+        "contacts": list(calibration.contacts),
+        "strict": own.strict_contacts,
+        "measures_from": experiment.measures_from,
+        "borders_close": experiment.borders_close,
+    }
+    runs = [Notice("agent_runs", {"runs": own.runs})]
+    if heaviest > 1:
+        runs.append(Notice("agent_weight", {"people": heaviest}))
+    notes = [Notice("calibrated", calibrated), Notice("joined", {"parts": runs})]
     if not experiment.infected_arrivals[-1]:
-        notes.append("Without infected arrivals, closing the borders changes nothing.")
+        notes.append(Notice("borders_idle"))
     if not calibration.converged:
         notes.append(Notice("national_not_converged", {"subject": "the calibration"}))
     misplaced = np.abs(np.add.reduceat(fitted - reported, np.arange(0, len(fitted), 7))).sum()

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import comb
 
 from epiweave.core.arrays import Floats
+from epiweave.core.notices import Notice
 from epiweave.national.agents import AgentRun, Agents, Calendar, new_calendar
 from epiweave.national.agents_calibration import Calibration, calibrate
 from epiweave.national.arrivals import Arrivals
@@ -85,10 +86,8 @@ class Experiment:
     def calibrate(self, seen: Series, seed: int) -> Calibration:
         cases = seen.cases[seen.row_of(self.first_day) : seen.row_of(self.origin) + 1]
         if cases.sum() < FEWEST_CASES:
-            raise Unsuited(
-                f"Calibration needs {FEWEST_CASES} cases, and {self.first_day} to {self.origin} "
-                f"has {cases.sum():,.0f}."
-            )
+            values = {"needed": FEWEST_CASES, "first": self.first_day, "last": self.origin}
+            raise Unsuited(Notice("too_few_to_calibrate", values | {"cases": cases.sum()}))
         return calibrate(self.model, self.calendar(), cases, self.contact_changes, seed << 32)
 
     def run(
@@ -158,10 +157,7 @@ def design(seen: Series, arrivals: Arrivals, settings: NationalSettings) -> Expe
     measures_from = own.measures_from or origin + timedelta(settings.held_out_days + 1)
     borders_close = own.borders_close or measures_from + timedelta(14)
     if min(measures_from, borders_close) <= origin or (measures_from - origin).days > 730:
-        raise Unsuited(
-            f"The scenarios must begin after the calibration ends on {origin}, and within two "
-            "years of it. Change `agents.measures_from` and `agents.borders_close`."
-        )
+        raise Unsuited(Notice("scenarios_misplaced", {"origin": origin}))
     infected = arrivals.infected_share * arrivals.per_day[-days:]
     if arrivals.source == "travel term":
         # That term counts reported cases, and some infected travellers are never reported.

@@ -9,7 +9,6 @@ import pandas as pd
 
 from epiweave.core.arrays import Floats
 from epiweave.core.notices import Notice
-from epiweave.national.result import Remark
 from epiweave.national.series import Series
 from epiweave.study.national import ArrivalsSettings
 
@@ -21,7 +20,7 @@ class Arrivals:
     per_day: Floats
     infected_share: float
     source: str
-    notes: list[Remark]
+    notes: list[Notice]
 
 
 def find_arrivals(
@@ -31,28 +30,21 @@ def find_arrivals(
     if given:
         start = given.start or series.start
         per_day = np.where(np.arange(len(series)) >= series.row_of(start), given.per_day, 0.0)
-        note = (
-            f"Arrivals, as given: {given.per_day:,g} a day from {start}, "
-            f"{given.infected_share:.2%} of them infected."
-        )
+        values = {"per_day": given.per_day, "start": start, "infected": given.infected_share}
+        note = Notice("arrivals_given", values)
         return Arrivals(per_day, given.infected_share, "given", [note])
 
     windows = [window for window in travel if len(window) and _last_day(window) <= series.end]
     if not windows:
-        note = "No arrivals are given and no locality fit estimates them: travel is left out."
-        return Arrivals(np.zeros(len(series)), 0.0, "none", [note])
+        return Arrivals(np.zeros(len(series)), 0.0, "none", [Notice("no_arrivals")])
 
     # A sliding window covers only its own days, so each day takes the latest window that has it.
     windows.sort(key=_last_day)
     days = pd.concat(windows).drop_duplicates("date", keep="last")
     term = pd.Series(days["travel"].to_numpy(float), pd.to_datetime(days["date"]))
     per_day = term.reindex(series.dates).ffill().fillna(0).to_numpy(copy=True)
-    notes: list[Remark] = [
-        "No arrivals are given, so infected arrivals are estimated by the locality model's travel "
-        f"term, fitted to {_last_day(windows[-1])}: {per_day.sum() / series.cumulative.max():.1%} "
-        "of cases. That term holds every case that recent cases do not explain, not travellers "
-        "alone."
-    ]
+    share = per_day.sum() / series.cumulative.max()
+    notes = [Notice("arrivals_estimated", {"day": _last_day(windows[-1]), "share": share})]
     if not days["converged"].all():
         notes.append(
             Notice("national_not_converged", {"subject": "the locality fit behind the travel term"})

@@ -17,13 +17,13 @@ from epiweave.core.notices import Notice
 from epiweave.national.iterations import FORMS, SCENARIOS, Iterations
 from epiweave.national.result import (
     NEW_CASES,
-    Remark,
     Result,
     check_origin,
     errors,
     held_out,
     iso_days,
     last_fitted_day,
+    unchecked,
 )
 from epiweave.national.series import Series, Unsuited, pad
 from epiweave.study.national import NationalSettings
@@ -38,13 +38,9 @@ def analyse(series: Series, settings: NationalSettings) -> Result:
     table, note = _forecasts(model, series, today, own.horizon_days)
 
     ahead = table[table["form"] != "observed"]
-    notes: list[Remark] = [
-        note,
-        f"Growth is taken over the {model.m} days to {today}. The rolling and frozen forms remove "
-        "recoveries and deaths from counts that are already net of them; the other two do not.",
-    ]
+    notes = [note, Notice("iterations_method", {"days": model.m, "day": today})]
     if (ahead["active"] == 0).any():
-        notes.append("Some forecasts reach zero, where the recursion ends; they are held there.")
+        notes.append(Notice("reaches_zero"))
     if series.population and ahead["active"].max() > series.population:
         notes.append(Notice("beyond_population"))
     last = ahead[ahead["date"] == ahead["date"].max()]
@@ -62,27 +58,21 @@ def analyse(series: Series, settings: NationalSettings) -> Result:
     try:
         checks = _checks(model, series, origin, days)
     except Unsuited as reason:
-        caveat = f"No forecast could be checked. {reason}"
-        return Result(table, summary, [*notes, caveat], caveats=[caveat])
+        return unchecked(table, summary, notes, reason)
     summary["check"] = {
         f"{check['model'].iloc[0]}: {check['quantity'].iloc[0]}": errors(check) for check in checks
     }
     if "active" in checks[0]["quantity"].iloc[0]:
-        error = errors(checks[0])
-        notes.append(
-            f"Check on unseen days, from {error['first_day']}: the rolling geometric forecast for "
-            f"{error['last_day']} was {error['forecast']:,.0f} active cases, "
-            f"against {error['observed']:,.0f}."
-        )
+        notes.append(Notice("check_of_active", errors(checks[0])))
     return Result(table, summary, notes, pd.concat(checks, ignore_index=True))
 
 
-def _active_cases(model: Iterations, series: Series, row: int) -> tuple[Floats, str, str]:
-    """Active cases as they could be known on a row, their label, and a sentence about them."""
+def _active_cases(model: Iterations, series: Series, row: int) -> tuple[Floats, str, Notice]:
+    """Active cases as they could be known on a row, their label, and a notice about them."""
     if series.recovered is None or not series.recovered[: row + 1].any():
-        why = "no recoveries are reported"
+        why = Notice("no_recoveries")
     elif series.deaths is None:
-        why = "no deaths are reported"
+        why = Notice("no_deaths")
     else:
         active = series.cumulative - series.recovered - series.deaths
         # A total that is reset to zero or left standing has stopped being reported.
@@ -90,31 +80,27 @@ def _active_cases(model: Iterations, series: Series, row: int) -> tuple[Floats, 
         standing = record == np.pad(record, (model.m, 0))[: -model.m]
         stopped = (series.recovered < record / 2) | standing
         if stopped[row]:
-            why = f"reports of recoveries stop on {series.date_of(int(record[: row + 1].argmax()))}"
+            last = series.date_of(int(record[: row + 1].argmax()))
+            why = Notice("recoveries_stop", {"day": last})
         elif active[row + 1 - model.days_needed : row + 1].min() <= 0:
-            why = "reported recoveries and deaths leave no active case"
+            why = Notice("none_active")
         else:
             active[row:][np.maximum.accumulate(stopped[row:])] = np.nan
-            return active, "reported", "Active cases are reported cases less recoveries and deaths."
-    note = (
-        f"Active cases are DERIVED, because {why}: {model.p:.1%} of cases are taken to die after "
-        f"{model.d} days, and the rest to recover after {model.h}."
-    )
+            return active, "reported", Notice("active_reported")
+    assumed = {"fatality": model.p, "death_days": model.d, "recovery_days": model.h}
+    note = Notice("active_derived", {"why": why, **assumed})
     return model.active(series.cumulative), "derived", note
 
 
 def _forecasts(
     model: Iterations, series: Series, today: date, days: int
-) -> tuple[pd.DataFrame, str]:
+) -> tuple[pd.DataFrame, Notice]:
     seen = series.until(today)
     seen.need_days(model.days_needed)
     active, label, note = _active_cases(model, series, len(seen) - 1)
     known = active[: len(seen)]
     if min(known[-2 * model.m :].min(), seen.cumulative[-2 * model.m :].min()) <= 0:
-        raise Unsuited(
-            f"Growth rates need active cases on each of the {2 * model.m} days to {today}, "
-            "and some day has none."
-        )
+        raise Unsuited(Notice("day_without_active", {"days": 2 * model.m, "day": today}))
     first = len(seen) - model.days_needed
     observed = active[first : len(seen) + days]
     dates = iso_days(series.date_of(first), len(observed))

@@ -19,7 +19,7 @@ NEW_CASES = "new cases"
 FAR_OFF, FEW_CASES = 1.5, 10
 
 Remark = str | Notice
-"""A sentence on the method, or a notice about the result."""
+"""Only the paper's own countries, which are in no hand-out, have remarks in plain text."""
 BASELINE = "last week's mean"
 UNRELAXED = "agents, no relaxation"
 
@@ -33,12 +33,17 @@ class Result:
     notes: Sequence[Remark]
     """Given as remarks, and then held in words."""
     held_out: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=HELD_OUT_COLUMNS))
-    caveats: list[str] = field(default_factory=list)
+    cautions: Sequence[Notice] = ()
     """What a reader of `held_out` must be told, or why it is empty."""
     remarks: list[Remark] = field(init=False)
 
     def __post_init__(self) -> None:
         vars(self).update(remarks=list(self.notes), notes=[worded(note) for note in self.notes])
+
+    @property
+    def caveats(self) -> list[str]:
+        """The cautions, in words."""
+        return list(map(str, self.cautions))
 
 
 def last_fitted_day(series: Series, settings: NationalSettings) -> date:
@@ -90,27 +95,35 @@ def describe_errors(error: dict[str, Any]) -> Notice:
     return Notice("check" if near else "far_off", error | {"off": off})
 
 
+def unchecked(
+    table: pd.DataFrame, summary: dict[str, Any], notes: Sequence[Remark], reason: Unsuited
+) -> Result:
+    """The result of a model whose forecast could not be held against unseen days."""
+    caution = Notice("unchecked", {"reason": Notice.raised_in(reason)})
+    return Result(table, summary, [*notes, caution], cautions=[caution])
+
+
 def is_warning(remark: Remark) -> bool:
     return isinstance(remark, Notice) and remark.severity == "warning"
 
 
 def worded(remark: Remark) -> str:
-    return f"WARNING: {remark}" if is_warning(remark) else str(remark)
+    return str(Notice("flagged", {"notice": remark}) if is_warning(remark) else remark)
 
 
-def warnings_in(remarks: Iterable[Remark]) -> list[str]:
-    return [worded(remark) for remark in remarks if is_warning(remark)]
+def warnings_in(remarks: Iterable[Remark]) -> list[Notice]:
+    return [Notice("flagged", {"notice": remark}) for remark in remarks if is_warning(remark)]
 
 
 def iso_days(first: date, count: int) -> list[str]:
     return [(first + timedelta(day)).isoformat() for day in range(count)]
 
 
-def compare(series: Series, checks: Iterable[pd.DataFrame], warnings: Iterable[str]) -> Result:
+def compare(series: Series, checks: Iterable[pd.DataFrame], warnings: Iterable[Notice]) -> Result:
     """Join the models' `held_out` tables, which share their first day, and score them."""
     tables = [check for check in checks if len(check)]
     if not tables:
-        raise Unsuited(" ".join(["No model made a forecast that can be checked.", *warnings]))
+        raise Unsuited(Notice("joined", {"parts": [Notice("nothing_to_check"), *warnings]}))
     table = pd.concat(tables)
     origin = date.fromisoformat(table["date"].min()) - timedelta(1)
     row, days = series.row_of(origin), table["date"].nunique()
@@ -121,12 +134,7 @@ def compare(series: Series, checks: Iterable[pd.DataFrame], warnings: Iterable[s
         {"model": model, "quantity": quantity} | errors(check)
         for (model, quantity), check in table.groupby(["model", "quantity"], sort=False)
     ]
-    method = (
-        f"No model saw a day after {origin}. STEIR shows its last phase continued, the agents "
-        "scenario II, and the iterations the geometric rate. Percentages are errors in the sum of "
-        "new cases over a forecast's own days, or in the active cases of its last day. One date is "
-        "one trial."
-    )
+    method = Notice("comparison", {"origin": origin})
     return Result(
         table, {"last_fitted_day": origin.isoformat(), "scores": scores}, [method, *warnings]
     )

@@ -26,10 +26,6 @@ from epiweave.study.national import NationalSettings, SeirSettings
 STAGE_WEEKS = 14
 # A stage gets a warning if its fitted weeks are typically off by more than a factor of two.
 POOR_FIT = np.log(2)
-METHOD = (
-    "R0 is a stage's average: a stage with a decline can give less than 1. The 95% intervals "
-    "cover the scatter of weekly cases, not the assumed periods."
-)
 
 
 def analyse(series: Series, settings: NationalSettings) -> Result:
@@ -46,18 +42,20 @@ def analyse(series: Series, settings: NationalSettings) -> Result:
         except Unsuited as reason:
             if stage == 2 and not rows:
                 raise
-            notes.append(f"Stage {stage} is not fitted. {reason}")
+            why = Notice.raised_in(reason)
+            notes.append(Notice("stage_not_fitted", {"stage": stage, "reason": why}))
             continue
         rows += [{"stage": stage} | row | {"adopted": row is fits[0][0]} for row, _ in fits]
         weeks += fits[0][1].assign(stage=stage).to_dict("records")
-        notes += _warnings(f"Stage {stage}", fits[0][0])
+        notes += _warnings(Notice("stage", {"stage": stage}), fits[0][0])
         failed = [
             f"{row['incubation_days']:g} / {row['infectious_days']:g}"
             for row, _ in fits[1:]
             if not row["converged"]
         ]
         if failed:
-            notes.append(_not_converged(f"Stage {stage}, with {' or '.join(failed)} days,"))
+            subject = Notice("stage_with_periods", {"stage": stage, "periods": failed})
+            notes.append(_not_converged(subject))
     table = pd.DataFrame(rows)
     stages = table[table["adopted"]].drop(columns="adopted").to_dict("records")
     return Result(table, {"population": series.population, "stages": stages, "weeks": weeks}, notes)
@@ -107,13 +105,12 @@ def _fit(
 ) -> tuple[dict[str, Any], pd.DataFrame]:
     """A stage's row of the table, and its reported and fitted weeks."""
     start, weekly = series.weeks(first, last)
+    dates = {"first": series.date_of(first), "last": series.date_of(last)}
     if len(weekly) < FEWEST_WEEKS:
-        raise Unsuited(
-            f"The series is too short: a stage needs {FEWEST_WEEKS} whole weeks, and the one "
-            f"from {series.date_of(first)} to {series.date_of(last)} has {len(weekly)}."
-        )
+        values = {"needed": FEWEST_WEEKS, "weeks": len(weekly), **dates}
+        raise Unsuited(Notice("stage_too_short", values))
     if np.count_nonzero(weekly) < 2:
-        raise Unsuited(f"The stage to {series.date_of(last)} has cases in fewer than two weeks.")
+        raise Unsuited(Notice("stage_without_cases", dates))
     assumed = Seir(deaths, 0, 1 / incubation, 1 / infectious)
     fit = fit_stage(assumed, weekly, series.cumulative[start], series.need_population())
     row = {
@@ -134,19 +131,17 @@ def _fit(
     return row, pd.DataFrame(weeks)
 
 
-def _assumptions(settings: SeirSettings) -> str:
-    return (
-        f"Assumed: {settings.incubation_days:g} days of incubation and "
-        f"{settings.infectious_days:g} infectious days, which cases cannot identify. {METHOD}"
-    )
+def _assumptions(settings: SeirSettings) -> Notice:
+    periods = {"incubation": settings.incubation_days, "infectious": settings.infectious_days}
+    return Notice("seir_method", periods)
 
 
-def _not_converged(subject: str) -> Notice:
+def _not_converged(subject: Remark) -> Notice:
     low, high = R0_RANGE
     return Notice("r0_not_converged", {"subject": subject, "low": low, "high": high})
 
 
-def _warnings(subject: str, row: dict[str, Any]) -> list[Remark]:
+def _warnings(subject: Remark, row: dict[str, Any]) -> list[Remark]:
     if not row["converged"]:
         return [_not_converged(subject)]
     if row["residual"] > POOR_FIT:

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from epiweave.core.calendars import WEEKLY
-from epiweave.national.result import Remark, Result
+from epiweave.core.notices import Notice
+from epiweave.national.result import Result
 from epiweave.national.seirs import BRACKETS, YEAR, Seirs
 from epiweave.national.series import Series, Unsuited
 from epiweave.study.national import NationalSettings
@@ -25,15 +26,10 @@ def analyse(series: Series, settings: NationalSettings) -> Result:
     own = settings.seirs
     series = series.from_first_case()
     growth, source = (
-        (own.growth_rate, "as given, not from the data")
-        if own.growth_rate
-        else early_growth(series)
+        (own.growth_rate, Notice("growth_given")) if own.growth_rate else early_growth(series)
     )
     if growth < SLOWEST_GROWTH:
-        raise Unsuited(
-            f"Cases hardly grow at first ({growth:+.3f} a day, {source}), so there is no first "
-            "epidemic to project. Give `seirs.growth_rate` to assume a faster start."
-        )
+        raise Unsuited(Notice("hardly_grows", {"growth": growth, "source": source}))
     model = Seirs(
         population=series.need_population(),
         nu=own.birth_rate,
@@ -44,7 +40,7 @@ def analyse(series: Series, settings: NationalSettings) -> Result:
         m=own.fatality / own.infectious_days,
     ).with_growth(growth)
     if model.b1 > 10:
-        raise Unsuited(f"This growth needs {model.b1:.0f} infections a day from each case.")
+        raise Unsuited(Notice("grows_too_fast", {"infections": model.b1}))
 
     curves, troughs = [], []
     for years in dict.fromkeys(own.immunity_years):
@@ -70,22 +66,18 @@ def analyse(series: Series, settings: NationalSettings) -> Result:
         "troughs": troughs,
         "assumed": assumed,
     }
-    notes: list[Remark] = [
-        f"No second epidemic follows if immunity lasts over {threshold / YEAR:.2f} years: the "
-        "first trough is then under half a person."
-        if threshold
-        else f"No threshold lies between {BRACKETS[0]} days and {BRACKETS[-1] // YEAR} years.",
-        f"From the data: a population of {model.population:,.0f}, and growth of {growth:.3f} a day "
-        f"({source}), which gives R0 = {model.r0:.2f}.",
-        f"Assumed: {own.incubation_days:g} days of incubation, {own.infectious_days:g} infectious "
-        f"days, fatality of {own.fatality:.2%}, {own.birth_rate:g} births and {own.death_rate:g} "
-        "other deaths per head a day; one first case; no measures, vaccines, variants or imports. "
-        "This is a thought experiment, not a forecast: one imported case restarts the epidemic.",
-    ]
+    if threshold:
+        verdict = Notice("immunity_threshold", {"years": threshold / YEAR})
+    else:
+        verdict = Notice(
+            "no_immunity_threshold", {"days": BRACKETS[0], "years": BRACKETS[-1] // YEAR}
+        )
+    found = {"population": model.population, "growth": growth, "source": source, "r0": model.r0}
+    notes = [verdict, Notice("seirs_from_data", found), Notice("seirs_assumed", assumed)]
     return Result(pd.concat(curves, ignore_index=True), summary, notes)
 
 
-def early_growth(series: Series) -> tuple[float, str]:
+def early_growth(series: Series) -> tuple[float, Notice]:
     """The slope of log weekly cases over the epidemic's first four weeks, and which they are."""
     series.need_steps_within(WEEKLY)
     series.need_days(WEEKLY.days_in(GROWTH_WEEKS) + series.step)
@@ -94,14 +86,12 @@ def early_growth(series: Series) -> tuple[float, str]:
     rises = series.cumulative[week:] - series.cumulative[:-week]
     starts = np.flatnonzero(rises >= TAKE_OFF)
     if not len(starts) or starts[0] + GROWTH_WEEKS * week >= len(series):
-        raise Unsuited(
-            f"The early growth needs {GROWTH_WEEKS} weeks, of which the first has {TAKE_OFF} "
-            "cases or more. The series is too short or too sparse for that."
-        )
+        raise Unsuited(Notice("no_early_growth", {"weeks": GROWTH_WEEKS, "cases": TAKE_OFF}))
     first, last = starts[0], starts[0] + GROWTH_WEEKS * week
     cases = series.weeks(first, last)[1]
     slope = np.polyfit(WEEKLY.first_days(GROWTH_WEEKS), np.log1p(cases), 1)[0]
-    return float(slope), f"weekly cases from {series.date_of(first + 1)} to {series.date_of(last)}"
+    dates = {"first": series.date_of(first + 1), "last": series.date_of(last)}
+    return float(slope), Notice("growth_from_weeks", dates)
 
 
 def _curve(model: Seirs, immunity_years: float, days: int) -> pd.DataFrame:

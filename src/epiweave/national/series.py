@@ -10,6 +10,7 @@ import pandas as pd
 from epiweave.core.arrays import Floats
 from epiweave.core.calendars import CALENDARS, DAILY, FORTNIGHTLY, Calendar
 from epiweave.core.errors import InputError
+from epiweave.core.notices import Notice
 
 
 class Unsuited(InputError):
@@ -85,12 +86,12 @@ class Series:
 
     def until(self, day: date) -> Self:
         if day < self.start:
-            raise Unsuited(f"The series has no case on or before {day}. Choose a later date.")
+            raise Unsuited(Notice("no_case_before", {"day": day}))
         return self._rows(0, self.row_of(day) + 1)
 
     def from_first_case(self) -> Self:
         if not self.cumulative.any():
-            raise Unsuited("The series is all zeros: there is no epidemic to model.")
+            raise Unsuited(Notice("all_zeros"))
         return self._rows(int(np.argmax(self.cumulative > 0)), len(self))
 
     def weeks(self, first: int, last: int) -> tuple[int, Floats]:
@@ -103,27 +104,20 @@ class Series:
 
     def need_steps_within(self, longest: Calendar) -> None:
         if self.step > longest.step_days:
-            needed = "daily" if longest == DAILY else f"daily or {longest.unit}ly"
-            raise Unsuited(
-                f"This model does not suit the step: it needs {needed} counts, and these are "
-                f"{self.calendar.unit}ly."
-            )
+            code = "needs_daily" if longest == DAILY else "needs_weekly"
+            raise Unsuited(Notice(code, {"step": f"{self.calendar.unit}ly"}))
 
     def need_days(self, days: int) -> None:
         if len(self) * self.step < days:
-            raise Unsuited(
-                f"The series is too short: this model needs {days} days from the first case, "
-                f"and has {len(self) * self.step} (to {self.end})."
-            )
+            values = {"needed": days, "days": len(self) * self.step, "end": self.end}
+            raise Unsuited(Notice("series_too_short", values))
 
     def need_population(self) -> float:
         if self.population is None:
-            raise Unsuited("This model needs the population. Give `population` (--population).")
+            raise Unsuited(Notice("no_population"))
         if not self.cumulative.max() < self.population < np.inf:
-            raise Unsuited(
-                f"The population ({self.population:,.0f}) must exceed the cases "
-                f"({self.cumulative.max():,.0f}): this model infects nobody twice."
-            )
+            values = {"population": self.population, "cases": self.cumulative.max()}
+            raise Unsuited(Notice("population_too_small", values))
         return float(self.population)
 
     def _rows(self, first: int, stop: int) -> Self:

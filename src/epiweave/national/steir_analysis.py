@@ -17,7 +17,6 @@ from epiweave.national import steir, steir_fit
 from epiweave.national.arrivals import Arrivals, find_arrivals
 from epiweave.national.result import (
     NEW_CASES,
-    Remark,
     Result,
     check_origin,
     describe_errors,
@@ -25,6 +24,7 @@ from epiweave.national.result import (
     held_out,
     iso_days,
     last_fitted_day,
+    unchecked,
     warnings_in,
 )
 from epiweave.national.series import Series, Unsuited
@@ -73,8 +73,7 @@ def analyse(series: Series, settings: NationalSettings, travel: Sequence[pd.Data
         known = series.until(origin)
         past, inflow = (fit, arrivals) if origin == seen.end else _fit(known, settings, travel)
     except Unsuited as reason:
-        caveat = f"No forecast could be checked. {reason}"
-        return Result(table, summary, [*notes, caveat], caveats=[caveat])
+        return unchecked(table, summary, notes, reason)
     row = series.row_of(origin)
     forecast = np.diff(past.model.cases(row + settings.held_out_days))[row:]
     check = held_out("STEIR", NEW_CASES, origin, forecast, series.cases[row + 1 :])
@@ -94,9 +93,9 @@ def _fit(
     first = seen.cumulative[0]
     exposed = first * (1 if own.exposed_per_case is None else own.exposed_per_case)
     if first + exposed >= population:
-        raise Unsuited("The first day's cases and exposed people outnumber the population.")
+        raise Unsuited(Notice("first_day_too_large"))
     if arrivals.per_day.max() * max((1, *own.travel_factors)) > population / 10:
-        raise Unsuited("Daily arrivals exceed a tenth of the population. Check both.")
+        raise Unsuited(Notice("too_many_arrivals"))
     model = Steir(
         population=population,
         rates=(1.0,),
@@ -144,21 +143,27 @@ def _curve(name: str, model: Steir, series: Series, start: date, days: int) -> p
     )
 
 
-def _describe(fit: SteirFit, seen: Series, settings: SteirSettings) -> list[Remark]:
+def _describe(fit: SteirFit, seen: Series, settings: SteirSettings) -> list[Notice]:
     phases = len(fit.model.rates)
     if settings.breakpoints is not None:
         dropped = len(settings.breakpoints) + 1 - phases
-        rule = "breakpoints as given" + (f", less {dropped} outside the fit" if dropped else "")
+        rule = Notice(
+            "breakpoints_dropped" if dropped else "breakpoints_given", {"dropped": dropped}
+        )
     elif settings.phases:
-        rule = "the number as given, breakpoints fitted"
+        rule = Notice("phases_given")
     else:
-        rule = f"the number with the least BIC, each of {SHORTEST_PHASE} days or more"
-    target = "the square roots of 7-day sums" if settings.fit_to == "weekly" else "the total"
-    notes: list[Remark] = [
-        f"Phases: {phases} ({rule}). Least squares on {target} to {seen.end}; the total's RMSE is "
-        f"{fit.rmse:,.0f} cases. R assumes {settings.incubation_days:g} days of incubation, "
-        f"{settings.infectious_days:g} infectious days, and that every infection is reported."
-    ]
+        rule = Notice("phases_by_bic", {"days": SHORTEST_PHASE})
+    method = {
+        "phases": phases,
+        "rule": rule,
+        "target": Notice("fit_to_weekly" if settings.fit_to == "weekly" else "fit_to_total"),
+        "end": seen.end,
+        "rmse": fit.rmse,
+        "incubation": settings.incubation_days,
+        "infectious": settings.infectious_days,
+    }
+    notes = [Notice("steir_method", method)]
     if not fit.converged:
         notes.append(Notice("national_not_converged", {"subject": "the fit"}))
     if fit.rmse > POOR_FIT * seen.cumulative.max():

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epiweave.core.arrays import Floats
+from epiweave.core.notices import Notice, stated
 from epiweave.network.power_law import usable
 from epiweave.network.scale_free import SIGNIFICANCE
 
@@ -29,10 +30,9 @@ def compare_tails(strength: ArrayLike, size: int | None, alpha: float | None) ->
     tail = usable(strength)[-size:] if size else np.empty(0)
     record = {"xmin": tail[0] if size else None, "tail_size": size}
     if not alpha or alpha >= STEEPEST or tail[-1] > WIDEST_SPAN * tail[0]:
-        reason = "The strengths are too few, too alike or too far apart to compare other laws."
-        return record | {"laws": [], "sentences": [reason]}
+        return record | {"laws": [], **stated([Notice("no_laws")])}
     laws = _fit_laws(tail / tail[0], alpha)
-    return record | {"laws": laws, "sentences": [_sentence(laws[1:], len(tail))]}
+    return record | {"laws": laws, **stated([_finding(laws[1:], len(tail))])}
 
 
 def _fit_laws(tail: Floats, alpha: float) -> list[dict[str, Any]]:
@@ -69,13 +69,11 @@ def _verdict(ratio: float, p: float) -> str:
     return ("better" if ratio < 0 else "worse") if p < SIGNIFICANCE else "alike"
 
 
-def _sentence(alternatives: list[dict[str, Any]], size: int) -> str:
-    words = {"better": "better", "worse": "worse", "alike": "about as well"}
-    *others, last = (
-        f"the {LAWS[law['law']]} {'fits ' if law is alternatives[0] else ''}{words[law['verdict']]}"
-        + ("" if law["settled"] else " (that fit did not settle inside its range)")
-        for law in alternatives
-    )
-    return (
-        f"Beside a power law, on the {size:,} greatest strengths {', '.join(others)}, and {last}."
-    )
+def _finding(alternatives: list[dict[str, Any]], size: int) -> Notice:
+    verdicts = []
+    for law in alternatives:
+        verdict = Notice(f"law_{law['verdict']}", {"law": LAWS[law["law"]]})
+        verdicts.append(
+            verdict if law["settled"] else Notice("law_unsettled", {"verdict": verdict})
+        )
+    return Notice("laws", {"size": size, "verdicts": verdicts})

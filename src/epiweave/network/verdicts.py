@@ -1,4 +1,4 @@
-"""What the network's measures support, in plain sentences, and from when they stop drifting.
+"""What the network's measures support, and from when they stop drifting.
 
 A test that finds no trend may only lack power, so the verdict bounds the size of the drift. Windows
 are steady if each measure's Theil-Sen trend moves it by at most the tolerance times its median, and
@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from epiweave.core.arrays import Bools, Floats
-from epiweave.core.notices import Notice
+from epiweave.core.notices import Notice, stated
 from epiweave.network import scale_free
 from epiweave.study.network import NetworkSettings
 
@@ -20,13 +20,6 @@ MEASURES = ("alpha", "modularity", "clustering", "path_length")
 # A single window may deviate from the median by this many tolerances.
 OUTLIER = 2.0
 TREND_LEVEL = 0.05
-STRUCTURES = {
-    "random-like": "is like a random network with the same degrees",
-    "small-world": "is a small world, clustered yet with short paths",
-    "lattice-like": "is like a lattice, clustered and with long paths",
-    "fragmented": "is in pieces, so it is neither a small world nor a lattice",
-    "chain-like": "is like a chain, with long paths and little clustering",
-}
 
 
 def steady_since(topology: pd.DataFrame, settings: NetworkSettings) -> int | None:
@@ -96,18 +89,18 @@ def summarise(topology: pd.DataFrame, settings: NetworkSettings) -> dict[str, An
         topology[topology["window"] >= since] if since else topology[-settings.steady_windows :]
     )
     tested = trends(stretch)
-    sentences = [steady_state_sentence(topology, settings)]
+    steady = Notice("steady", {"window": since, "percent": 100 * settings.steady_tolerance})
+    verdicts = [unsteadiness(topology, settings) or steady]
     if switches := topology["window"][_switched(topology)].tolist():
-        sentences.append(_switch_sentence(switches))
+        verdicts.append(Notice("switches" if switches[1:] else "switch", {"windows": switches}))
     if tested:
-        sentences.append(_trend_sentence(tested, len(stretch)))
+        verdicts.append(_on_trends(tested, len(stretch)))
     if latest["fitted"]:
-        sentences += [_structure_sentence(latest), _scale_free_sentence(latest)]
+        verdicts += [_on_structure(latest), _on_scale(latest)]
     if settings.communities == "walktrap" and "leiden" in set(topology.get("communities_by", ())):
-        sentences.append(str(Notice("leiden_instead")))
+        verdicts.append(Notice("leiden_instead"))
     if not latest["converged"]:
-        failure = "fit did not converge" if latest["fitted"] else "window was not fitted"
-        sentences.insert(0, f"The latest {failure}, so nothing here can be relied on.")
+        verdicts.insert(0, Notice(f"latest_not_{'converged' if latest['fitted'] else 'fitted'}"))
     return {
         "window": int(latest["window"]),
         "converged": bool(latest["converged"]),
@@ -118,17 +111,8 @@ def summarise(topology: pd.DataFrame, settings: NetworkSettings) -> dict[str, An
             key: latest[key] if pd.notna(latest[key]) else None
             for key in ("structure", "scale_free")
         },
-        "sentences": sentences,
+        **stated(verdicts),
     }
-
-
-def steady_state_sentence(topology: pd.DataFrame, settings: NetworkSettings) -> str:
-    return str(
-        unsteadiness(topology, settings)
-        or f"The network has been steady since window {steady_since(topology, settings)}: alpha, "
-        "modularity, clustering and path length have each drifted by "
-        f"{100 * settings.steady_tolerance:g}% at most."
-    )
 
 
 def unsteadiness(topology: pd.DataFrame, settings: NetworkSettings) -> Notice | None:
@@ -138,72 +122,54 @@ def unsteadiness(topology: pd.DataFrame, settings: NetworkSettings) -> Notice | 
         return None
     if len(topology) < least:
         return Notice("too_few_windows", {"windows": least})
-    *others, last = (name.replace("_", " ") for name in drifting(topology[-least:], tolerance))
-    names = f"{', '.join(others)} and {last} have" if others else f"{last} has"
-    return Notice("drifting", {"measures": names, "windows": least})
+    names = [name.replace("_", " ") for name in drifting(topology[-least:], tolerance)]
+    measures = [Notice("measure", {"name": name}) for name in names]
+    return Notice("drifting", {"measures": measures, "windows": least})
 
 
-def _switch_sentence(windows: list[int]) -> str:
-    *earlier, last = map(str, windows)
-    names = f"windows {', '.join(earlier)} and {last}" if earlier else f"window {last}"
-    return (
-        f"In {names} another maximum of the likelihood became the best. The network jumps there "
-        "for that reason, which is no change in the epidemic, and counts as no trend."
-    )
-
-
-def _trend_sentence(tested: list[dict[str, Any]], windows: int) -> str:
+def _on_trends(tested: list[dict[str, Any]], windows: int) -> Notice:
     """The level is shared among the measures, as by Bonferroni."""
     found = [
-        f"{row['measure'].replace('_', ' ')} {'rose' if row['change'] > 0 else 'fell'} by "
-        f"{abs(row['change']):.2g}"
+        Notice(
+            "rose" if row["change"] > 0 else "fell",
+            {"name": row["measure"].replace("_", " "), "change": abs(row["change"])},
+        )
         for row in tested
         if row["p"] < TREND_LEVEL / len(tested)
     ]
     if found:
-        return f"A test finds a trend over the last {windows} windows: {', and '.join(found)}."
-    return (
-        f"A test finds no trend over the last {windows} windows, though it could miss one in so "
-        f"few (least p = {min(row['p'] for row in tested):.2f}, of {len(tested)} measures)."
-    )
+        return Notice("trend", {"windows": windows, "trends": found})
+    least = min(row["p"] for row in tested)
+    return Notice("no_trend", {"windows": windows, "p": least, "measures": len(tested)})
 
 
-def _structure_sentence(row: pd.Series) -> str:
+def _on_structure(row: pd.Series) -> Notice:
     if pd.isna(row["clustering"]):
-        return "The backbone has too few edges to show a structure."
+        return Notice("no_structure")
     if pd.isna(row["structure"]):
-        return "The backbone was not compared with rewirings, as `network.rewirings` is 0."
-    return (
-        f"The backbone {STRUCTURES[row['structure']]}: its clustering is {row['clustering']:.2f} "
-        f"against {row['clustering_null']:.2f} when rewired, and its path length "
-        f"{row['path_length']:.2f} against {row['path_length_null']:.2f}."
-    )
+        return Notice("not_rewired")
+    measures = row[["clustering", "clustering_null", "path_length", "path_length_null"]]
+    return Notice("structure", {"verdict": Notice(row["structure"]), **measures})
 
 
-def _scale_free_sentence(row: pd.Series) -> str:
+def _on_scale(row: pd.Series) -> Notice:
     if pd.isna(row["scale_free"]):
-        return "The strengths are too few, or too alike, to fit a power law."
-    law = f"a power law with alpha {row['alpha']:.2f}"
-    level = scale_free.SIGNIFICANCE
+        return Notice("no_power_law")
+    law, level = dict(row[["alpha", "tail_size", "tail_span", "fit_p"]]), scale_free.SIGNIFICANCE
     if row["scale_free"] == "supported":
-        return (
-            f"The tests support a scale-free network: {law} fits the {row['tail_size']:,.0f} "
-            f"greatest strengths (p = {row['fit_p']:.2f}), and better than an exponential law. "
-            "They cannot rule out a log-normal law."
-        )
+        return Notice("scale_free", law)
     if row["scale_free"] == "rejected":
         if row["fit_p"] < level:
-            p = f"= {row['fit_p']:.3f}" if row["fit_p"] else f"< {1 / scale_free.SYNTHETIC_SAMPLES}"
-            reason = f"{law} does not fit the strengths (p {p})"
-        else:
-            beaten = row["lognormal_ratio"] < 0 and row["lognormal_p"] < level
-            alternative = "a log-normal" if beaten else "an exponential"
-            reason = f"{alternative} law fits the strengths better than {law}"
-        return f"The network is not scale-free: {reason}."
+            sign, p = (
+                ("=", row["fit_p"]) if row["fit_p"] else ("<", 1 / scale_free.SYNTHETIC_SAMPLES)
+            )
+            return Notice("power_law_rejected", law | {"sign": sign, "p": p})
+        beaten = row["lognormal_ratio"] < 0 and row["lognormal_p"] < level
+        return Notice("lognormal_better" if beaten else "exponential_better", law)
     if row["tail_size"] < scale_free.CONVINCING_TAIL:
-        reason = f"only the {row['tail_size']:,.0f} greatest strengths"
+        reason = "short_tail"
     elif row["tail_span"] < scale_free.CONVINCING_SPAN:
-        reason = f"only strengths within a factor of {row['tail_span']:.1f}"
+        reason = "narrow_tail"
     else:
-        reason = "no better than an exponential law"
-    return f"The tests do not show that the network is scale-free: {law} fits, but {reason}."
+        reason = "as_exponential"
+    return Notice("not_shown_scale_free", law | {"reason": Notice(reason, law)})

@@ -7,6 +7,7 @@ from typing import Any
 from epiweave.core.errors import InputError
 from epiweave.model.limits import refuse_too_large
 from epiweave.pipeline.launch import workflow_folder
+from epiweave.store.catalogue import read_catalogue
 from epiweave.store.layout import Layout, files_of
 from epiweave.study import Study
 from epiweave.study.loading import read_settings, validate_study
@@ -29,6 +30,7 @@ def study_from(config: Mapping[str, Any], configfiles: Sequence[Path]) -> Study:
         default = workflow_folder() / "config" / "config.yaml"
         study = validate_study(overlay(read_settings(default), dict(config)), default)
     _refuse_overwriting_inputs(study)
+    read_catalogue(study.report.catalogue)
     if study.simulation and study.start and study.end:
         days = (study.end - study.start).days + 1
         refuse_too_large(study.simulation.localities, days, 1, study.model)
@@ -42,6 +44,6 @@ def _refuse_overwriting_inputs(study: Study) -> None:
             f"{study.folder} cannot be a folder: a file is in the way. Change `output`."
         )
     results = {layout.locate(file) for file in files_of(Layout).values()}
-    for path in study.input_files:
+    for path in [*study.input_files, study.report.catalogue]:
         if path in results:
             raise InputError(f"{path} would be overwritten by a result. Change `output`.")

@@ -7,9 +7,10 @@ import numpy as np
 import shapely
 from pyproj import Proj
 
+from epiweave.catalogue import tr
 from epiweave.core.arrays import Floats, Ints
 from epiweave.core.geography import unit_vectors
-from epiweave.report.borders import countries_around
+from epiweave.report.borders import AT_SEA, countries_around, land_under
 
 # Lengths are shares of the mainland's size.
 GAP = 0.07  # Land is grouped on a grid of this mesh.
@@ -30,7 +31,8 @@ class Box:
 
     @property
     def caption(self) -> str:
-        return "Moved" if self.reduction == 1 else f"Moved, scale 1:{self.reduction:g}"
+        scale = tr("Moved, scale 1:{reduction:g}", reduction=self.reduction)
+        return tr("Moved") if self.reduction == 1 else scale
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ def lay_flat(shapes: Sequence[shapely.Geometry], outline: shapely.Geometry | Non
     """Project shapes that are in degrees. A country with an outline is kept in one piece."""
     degrees = np.array([*shapes, outline], dtype=object)
     flat, boxes, mainland = project_km(degrees), [], np.arange(len(shapes))
-    if outline is None and (parts := _far_parts(flat[:-1])):
+    if outline is None and (parts := _far_parts(flat[:-1], degrees[:-1])):
         mainland = np.delete(np.arange(len(shapes)), np.concatenate(parts))
         to_the_east = [_centre(flat[part])[0] > _centre(flat[mainland])[0] for part in parts]
         flat[mainland] = project_km(degrees[mainland])
@@ -100,7 +102,7 @@ def anchors_of(shapes: np.ndarray) -> Floats:
     return shapely.get_coordinates(centres)
 
 
-def _far_parts(shapes: np.ndarray) -> list[Ints]:
+def _far_parts(shapes: np.ndarray, degrees: np.ndarray) -> list[Ints]:
     """The rows of each small group that lies well beyond the rest, the largest group first."""
     bounds = shapely.bounds(shapes)
     low, high = np.quantile(bounds[:, :2], 0.1, axis=0), np.quantile(bounds[:, 2:], 0.9, axis=0)
@@ -116,6 +118,12 @@ def _far_parts(shapes: np.ndarray) -> list[Ints]:
     groups = [np.flatnonzero(land_of == land) for land in np.unique(land_of)]
     small = [group for group in groups if len(group) <= LARGEST_PART * len(shapes)]
     if not 0 < len(small) < len(groups):
+        return []
+    # Few points lie far apart, with land between them all the same.
+    land = land_under(degrees)
+    main_lands = set(np.delete(land, np.concatenate(small))) - {AT_SEA}
+    small = [group for group in small if main_lands.isdisjoint(land[group])]
+    if not small:
         return []
     mainland = _extent(np.delete(shapes, np.concatenate(small)))
     far = [group for group in small if mainland.distance(_extent(shapes[group])) > mesh]

@@ -9,8 +9,8 @@ from matplotlib import dates as mdates
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
+from epiweave.catalogue import N_, tr, written
 from epiweave.network.cascade.connectivity import PRIORITY_LOSS
-from epiweave.report import priority_text as words
 from epiweave.report.page import DASHES
 from epiweave.report.style import INK, MUTED
 from epiweave.report.vocabulary import (
@@ -23,13 +23,13 @@ from epiweave.report.vocabulary import (
 from epiweave.store.priority import Listing
 from epiweave.study.report import Event
 
-REPORTED = Key("Reported", INK, "dot")
-COMPLETED = Key("Completed", FORECAST_SHADES[0], "ring")
+REPORTED = Key(N_("Reported"), INK, "dot")
+COMPLETED = Key(N_("Completed"), FORECAST_SHADES[0], "ring")
 FORECAST_KEYS = [
     REPORTED,
-    Key("Median", FORECAST_SHADES[0], "line"),
-    Key("50% interval", FORECAST_SHADES[1]),
-    Key("90% interval", FORECAST_SHADES[2]),
+    Key(N_("Median"), FORECAST_SHADES[0], "line"),
+    Key(N_("50% interval"), FORECAST_SHADES[1]),
+    Key(N_("90% interval"), FORECAST_SHADES[2]),
 ]
 LEADING = ("recommended", "cascade")
 MONTH_STEPS = (1, 2, 3, 4, 6, 12, 24, 60, 120, 600)
@@ -72,7 +72,7 @@ def plot_losses(axes: Axes, curves: pd.DataFrame, reach: float) -> None:
     plot_strategies(axes, curves, "share_removed", "connectivity_loss")
     axes.set(xlim=(0, reach), ylim=(0, 1.01))
     axes.yaxis.set_major_formatter(ticker.PercentFormatter(1, decimals=0))
-    axes.set_xlabel("Localities removed", size=7.5)
+    axes.set_xlabel(tr("Localities removed"), size=7.5)
 
 
 def loss_close_up(listing: Listing) -> float:
@@ -88,7 +88,7 @@ def strategy_keys(table: pd.DataFrame) -> list[Key]:
 def count_axis(axes: Axes) -> None:
     axes.set_ylim(0, max(axes.get_ylim()[1], 1))
     axes.yaxis.set_major_locator(ticker.MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
-    axes.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,.0f}"))
+    axes.yaxis.set_major_formatter(lambda value, _: written(value))
 
 
 def time_axis(
@@ -123,10 +123,10 @@ def events_key(events: Sequence[Event], since: pd.Timestamp) -> str:
     for number, event in enumerate(events, start=1):
         if (event.end or event.date) < since.date():
             continue
-        days = " to ".join(words.spell(day) for day in (event.date, event.end) if day)
+        days = " \N{EN DASH} ".join(written(day, "day") for day in (event.date, event.end) if day)
         # Unbroken and before the label, so that one in Arabic draws no date into its run.
-        lead = f"Event {number}, {days}: ".replace(" ", "\N{NO-BREAK SPACE}")
-        entries.append(f"{lead}{event.label}.")
+        lead = tr("Event {number}, {days}:", number=number, days=days)
+        entries.append(f"{lead} ".replace(" ", "\N{NO-BREAK SPACE}") + f"{event.label}.")
     return " ".join(entries)
 
 
@@ -148,6 +148,6 @@ def _date_ticks(first: pd.Timestamp, last: pd.Timestamp, most: int) -> Mapping[A
         return {tick: str(tick.year) for tick in ticks}
     labels, year = {}, None
     for tick in ticks:
-        label = f"{tick:%b}" if by_month else f"{tick.day} {tick:%b}"
+        label = written(tick, "short_month" if by_month else "short_day")
         labels[tick], year = label + (f"\n{tick.year}" if tick.year != year else ""), tick.year
     return labels

@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epiweave.catalogue import tr
 from epiweave.core.arrays import Bools
 from epiweave.store.run import Run
 from epiweave.store.small_counts import hide_in_table, is_small, round_reach
 from epiweave.store.window import Window
 from epiweave.study.model import COMPONENTS
-
-HIDDEN_NOTE = "Not shown, as it may tell of a small count."
 
 
 def for_readers(run: Run) -> Run:
@@ -22,18 +21,11 @@ def for_readers(run: Run) -> Run:
 
 def about_hiding(run: Run) -> str:
     least = run.study.report.hide_counts_below
-    sentence = f"Counts under {least:,} are hidden, but for zeros. No rank is changed by that."
-    return sentence if least > 1 else ""
-
-
-def spell_cases(table: pd.DataFrame, run: Run, unknown: str = "") -> pd.Series:
-    """A list's recent cases, as they are printed."""
-    cells = table["recent_cases"].astype(float).map("{:,.0f}".format, na_action="ignore")
-    hidden = table.get("cases_hidden", pd.Series(False, table.index))
-    return (
-        cells.astype(object)
-        .mask(hidden, f"<{run.study.report.hide_counts_below:,}")
-        .fillna(unknown)
+    if least < 2:
+        return ""
+    return tr(
+        "Counts under {least:whole} are hidden, but for zeros. No rank is changed by that.",
+        least=least,
     )
 
 
@@ -54,7 +46,7 @@ class _Screened(Run):
         table, least = super().table(name), self.study.report.hide_counts_below
         if name == "quality":
             return _screened_notes(table, least)
-        if name == "track_record" and least > 1:
+        if name == "track_record":
             return round_reach(table, least)
         if name == "national_rt":
             return _screened_growth(table, self)
@@ -92,8 +84,9 @@ def _screened_notes(notes: pd.DataFrame, least: int) -> pd.DataFrame:
     """The words of a note on one locality may quote any of its counts."""
     small = pd.DataFrame(is_small(notes[["cases", "change"]], least), notes.index).any(axis=1)
     small &= ~notes["kind"].isin(["file_total", "model_total"])
+    hidden = tr("Not shown, as it may tell of a small count.")
     return notes.assign(
         cases=notes["cases"].mask(small),
         change=notes["change"].mask(small),
-        detail=notes["detail"].mask(small | notes["locality"].notna(), HIDDEN_NOTE),
+        detail=notes["detail"].mask(small | notes["locality"].notna(), hidden),
     )

@@ -2,19 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import date
 from math import ceil
 
 import numpy as np
 import pandas as pd
 
-from epiweave.control.budget import allocate, poor_aim, with_default_amount
+from epiweave.catalogue import tr, written
+from epiweave.control.budget import allocate, coverage, poor_aim, with_default_amount
 from epiweave.control.strategies import orders_of
 from epiweave.core.adjustments import not_reported
 from epiweave.core.errors import InputError
-from epiweave.report import advice_text
-from epiweave.report import priority_text as words
+from epiweave.core.notices import Notice
 from epiweave.report.for_readers import about_hiding
+from epiweave.report.story import answers, methods
+from epiweave.report.story.columns import COVERAGE, between, reading_of_list
 from epiweave.report.vocabulary import CASES_SHADES, REST
 from epiweave.store.run import Run
 from epiweave.store.small_counts import hide_in_list
@@ -36,17 +37,14 @@ class Tier:
 class PrintedList:
     title: str
     finding: str
-    warnings: Sequence[str]
+    warnings: Sequence[Notice]
     method: str
-    last_day: date
-    window: int
     table: pd.DataFrame
-    """Every locality, the chosen first: rank, locality, name, population and recent_cases."""
+    """Every locality, those on the list first, with the columns of `coverage`."""
     tiers: list[Tier]
     """The first is named on the map, and the last is the rest. Any may be empty."""
-    columns: dict[str, pd.Series]
-    """Further cells of each row, by their heading."""
-    file: str
+    columns: Sequence[str]
+    file: str = "priority.csv"
     """Where every locality can be looked up."""
 
 
@@ -57,47 +55,38 @@ def printed_list(run: Run, strategy: str) -> PrintedList:
 
 
 def _cascade(run: Run) -> PrintedList:
-    listing, table = run.listing, run.listing.table
-    tiers = _tiers(len(table), len(listing.chosen), run.study.report.shades)
-    dark, light = CASES_SHADES
+    listing, told = run.listing, answers.cascade_of(run)
+    budget = with_default_amount(run.study.budget, run.panel.localities)
+    treated, people = listing.table[["priority", "population"]].to_numpy(float).T
+    table, (dark, light) = listing.table.assign(**coverage(treated, people, budget)), CASES_SHADES
+    columns = ["population", "recent_cases"]
     if not listing.fitted:
-        with_cases = int(
-            ((table["recent_cases"] > 0).fillna(False) | table.get("cases_hidden", False)).sum()
-        )
+        has_cases = (table["recent_cases"] > 0).fillna(False) | table.get("cases_hidden", False)
         tiers = [
-            Tier(min(NAMED, with_cases), dark, "Most recent cases"),
-            Tier(with_cases, light, "Other recent cases"),
-            Tier(len(table), REST, "None reported"),
+            Tier(min(NAMED, int(has_cases.sum())), dark, tr("Most recent cases")),
+            Tier(int(has_cases.sum()), light, tr("Other recent cases")),
+            Tier(len(table), REST, tr("None reported")),
         ]
     elif listing.chosen.empty:
         exposed = min(NAMED, ceil(len(table) / 2))
-        tiers = [Tier(exposed, dark, "Most exposed"), Tier(len(table), REST, "Other")]
-    cut = {"Cut": table["connectivity_loss"].map(words.percent)} if len(listing.chosen) else {}
-    method = words.method(listing, run.study.network)
-    texts = words.title(listing), words.finding(listing), listing.warnings, method
-    return PrintedList(*texts, listing.counts_to, listing.window, table, tiers, cut, "priority.csv")
+        tiers = [Tier(exposed, dark, tr("Most exposed")), Tier(len(table), REST, tr("Other"))]
+    else:
+        tiers, columns = _tiers(run, table), [*COVERAGE, "recent_cases", "connectivity_loss"]
+    method = methods.cascade_method(run)
+    return PrintedList(told.headline, told.finding, told.warnings, method, table, tiers, columns)
 
 
 def _recommended(run: Run) -> PrintedList:
-    advice = run.recommendation
-    table = advice.table.sort_values("chosen", ascending=False, kind="stable", ignore_index=True)
-    notes = [str(notice) for notice in advice.notices if notice.severity == "note"]
-    return PrintedList(
-        title="Where to act first" if len(advice.chosen) else "No locality is recommended",
-        finding=" ".join([advice_text.finding(advice), *notes]),
-        warnings=advice.summary["warnings"],
-        method=advice_text.method(advice),
-        last_day=advice.calendar.bounds(advice.summary["last_day"])[1],
-        window=advice.summary["window"],
-        table=table,
-        tiers=_tiers(len(table), len(advice.chosen), run.study.report.shades),
-        columns={"Expected": table["expected_cases"].map("{:,.0f}".format)},
-        file="recommended.csv",
-    )
+    told, table = answers.advice_of(run), run.recommendation.table
+    table = table.sort_values("chosen", ascending=False, kind="stable", ignore_index=True)
+    method = f"{methods.advice_method(run)} {reading_of_list()}"
+    columns = [*COVERAGE, "recent_cases", "expected_cases", "chance"]
+    texts = told.headline, told.finding, told.warnings, method
+    return PrintedList(*texts, table, _tiers(run, table), columns, "recommended.csv")
 
 
 def _other(run: Run, strategy: str) -> PrintedList:
-    window, label = run.window(), STRATEGIES[strategy].label
+    window, name = run.window(), STRATEGIES[strategy].label
     order = orders_of(window.ranks(window.impact)).get(strategy)
     if order is None:
         raise InputError(
@@ -106,39 +95,39 @@ def _other(run: Run, strategy: str) -> PrintedList:
         )
     recent, budget = window.recent, with_default_amount(run.study.budget, run.panel.localities)
     allocation = allocate(order, recent.localities, budget)
-    cases = pd.DataFrame(recent.counts).sum(min_count=1)
-    table = recent.localities.assign(rank=np.argsort(order) + 1, recent_cases=cases)
-    held = (cases * allocation.treated).sum() / cases.sum() if cases.any() else None
-    covers = words.shares_covered(table, pd.Series(allocation.treated), held)
+    cases, treated = pd.DataFrame(recent.counts).sum(min_count=1), allocation.treated
+    table = recent.localities.assign(
+        rank=np.argsort(order) + 1,
+        recent_cases=cases,
+        **coverage(treated, recent.population, budget),
+    )
+    held = (cases * treated).sum() / cases.sum() if cases.any() else None
     table = hide_in_list(table, run.study.report.hide_counts_below)
-    notices = not_reported(recent) + poor_aim(allocation.treated, recent)
-    notices += window.warnings_about(strategy)
-    since = run.panel.calendar.bounds(recent.dates[0])[0]
-    rows = [*allocation.chosen, *order[allocation.treated[order] == 0]]
+    table = table.iloc[[*allocation.chosen, *order[treated[order] == 0]]].reset_index(drop=True)
+    sizes = {"chosen": len(allocation.chosen), "total": len(table)}
     return PrintedList(
-        title=f"By {label.lower()}",
-        finding=f"{len(allocation.chosen):,} of {len(table):,} localities, covering {covers}.",
-        warnings=[str(notice) for notice in notices],
-        method=(
-            f"Localities are taken by the strategy “{label.lower()}” until {allocation.amount:,} "
-            f"{budget.unit} are spent. “New cases” are those since "
-            f"{words.spell(since)}. The report has each strategy's track record."
+        title=str(Notice("headline_other", {"strategy": name, **sizes})),
+        finding=" ".join(map(str, [answers.covers(run, table, held), *answers.spending(table)])),
+        warnings=not_reported(recent) + poor_aim(treated, recent) + window.warnings_about(strategy),
+        method=tr(
+            "Localities are taken by the strategy “{strategy:lower}” until {budget} are spent. "
+            "Cases are those of the whole locality. The report has each strategy's track record.",
+            strategy=name,
+            budget=written(allocation.amount, budget.unit),
         ),
-        last_day=run.panel.calendar.bounds(recent.dates[-1])[1],
-        window=window.number,
-        table=table.iloc[rows].reset_index(drop=True),
-        tiers=_tiers(len(table), len(allocation.chosen), run.study.report.shades),
-        columns={},
-        file="priority.csv",
+        table=table,
+        tiers=_tiers(run, table),
+        columns=[*COVERAGE, "recent_cases"],
     )
 
 
-def _tiers(count: int, chosen: int, shades: Sequence[str]) -> list[Tier]:
+def _tiers(run: Run, table: pd.DataFrame) -> list[Tier]:
+    chosen = int((table["share_covered"] > 0).sum())
     named = min(NAMED, chosen)
     halfway = [(named + chosen) // 2] if chosen >= 2 * NAMED else []
     stops = sorted({named, *halfway, chosen})
-    tiers = []
-    for start, stop, colour in zip([0, *stops], stops, shades, strict=False):
-        ranks = f"{start + 1:,}\N{EN DASH}{stop:,}" if stop > start + 1 else f"{stop:,}"
-        tiers.append(Tier(stop, colour, f"Priority {ranks}"))
-    return [*tiers, Tier(count, REST, "No priority")]
+    tiers = [
+        Tier(stop, colour, str(Notice("priority_ranks", {"ranks": between(start + 1, stop)})))
+        for start, stop, colour in zip([0, *stops], stops, run.study.report.shades, strict=False)
+    ]
+    return [*tiers, Tier(len(table), REST, tr("No priority"))]

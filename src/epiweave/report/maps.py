@@ -10,6 +10,7 @@ from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.patches import Polygon
 from matplotlib.path import Path
 
+from epiweave.catalogue import tr
 from epiweave.core.arrays import Floats, Ints
 from epiweave.report.basemap import lay_flat
 from epiweave.report.framing import View, frame_country
@@ -167,7 +168,7 @@ class Map:
         most_km = longest / view.points_per_km
         power = 10.0 ** np.floor(np.log10(most_km))
         km = max(step * power for step in (1, 2, 5) if step * power <= most_km)
-        left, caption = right - km * view.points_per_km, f"{km:,g} km"
+        left, caption = right - km * view.points_per_km, tr("{km:,g} km", km=km)
         start = left - 7 - self.page.measure(caption, LABEL_SIZE)
         self.page.box(start, y - 3, right + 3 - start, 11, color="white", zorder=7)
         ticks = [left, left, right, right], [y + 4, y, y, y + 4]

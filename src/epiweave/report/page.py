@@ -5,14 +5,13 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
-import pandas as pd
-from matplotlib import font_manager
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.font_manager import FontProperties
 from matplotlib.patches import Rectangle
 
+from epiweave.catalogue import label
 from epiweave.core.errors import printable
 from epiweave.report.style import A4, MUTED, RULE, new_figure
 from epiweave.report.vocabulary import Key
@@ -63,9 +62,9 @@ class Page:
     ) -> float:
         """Write keys in rows, and return the last row's baseline."""
         x, y = left, baseline
-        for label, colour, shape in keys:
+        for text, colour, shape in keys:
             mark = {"box": 12, "dot": 5, "ring": 5}.get(shape, 16)
-            width = mark + 4 + self.measure(label, KEY_SIZE)
+            width = mark + 4 + self.measure(label(text), KEY_SIZE)
             if x > left and x + width > (right or self.right):
                 x, y = left, y - 11
             if shape == "box":
@@ -75,7 +74,7 @@ class Page:
             else:
                 face = colour if shape == "dot" else "white"
                 self.axes.plot(x + 2.5, y + 2.7, "o", c=colour, mfc=face, ms=3, mew=0.7)
-            self.text(x + mark + 4, y, label, KEY_SIZE)
+            self.text(x + mark + 4, y, label(text), KEY_SIZE)
             x += width + 13
         return y
 
@@ -117,20 +116,6 @@ class Page:
             lines.append(" ".join(words[:count]))
             del words[:count]
         return lines
-
-    def can_print(self, text: str) -> bool:
-        """Whether the font has all the letters, which would otherwise come out as boxes."""
-        font = font_manager.get_font(font_manager.findfont(FontProperties()))
-        return all(font.get_char_index(ord(letter)) for letter in "".join(text.split()))
-
-    def printable(self, text: str, localities: pd.DataFrame) -> str:
-        """With the id in the place of each locality's name that the font lacks letters for."""
-        if not self.can_print(text):
-            names = localities.set_index("locality")["name"].dropna()
-            for locality, name in names.sort_values(key=lambda each: -each.str.len()).items():
-                if name in text and not self.can_print(name):
-                    text = text.replace(name, locality)
-        return text
 
 
 @lru_cache(maxsize=10_000)

@@ -1,106 +1,93 @@
 """A list's map: one A4 page with the finding, warnings, map, ranked list and method."""
 
-from math import ceil
-
 import numpy as np
-import pandas as pd
 import shapely
 from matplotlib.figure import Figure
 
-from epiweave.report import priority_text as words
-from epiweave.report.for_readers import spell_cases
+from epiweave.catalogue import label, tr
+from epiweave.core.notices import Notice
 from epiweave.report.lists import PrintedList
 from epiweave.report.maps import Map, MapPlaces
+from epiweave.report.names import printed_names, with_printed_names
 from epiweave.report.page import LEADING, Page
+from epiweave.report.story.columns import tabulate
+from epiweave.report.story.situation import counts_to, invented
 from epiweave.report.style import ALERT, INK, MUTED
-from epiweave.report.vocabulary import Key
+from epiweave.report.vocabulary import IN_PART, Key
 from epiweave.store.files import SIMULATED
 from epiweave.store.run import Run
 
 ALL_NAMED = 12  # A map of so few localities names them all.
 MOST_WARNING_LINES = 12
 SMALL = 7.5
-ROW_HEIGHT = 11.5
-LONGEST_NAME = 100  # In letters. Longer ones in a sentence would push a list off its page.
+ROW_HEIGHT = 10.5
 GUTTER = 20
+TITLE_SIZE, SIMULATED_ROOM = 17, 105
 
 
 def draw_list(printed: PrintedList, run: Run) -> Figure:
     page = Page()
-    top = write_warnings(page, printed, write_heading(page, printed, run))
-    bottom = write_method(page, printed)
-    draw_tiers(page, printed, run, top - 8, _listing(page, printed, run, bottom + 12) + 14)
+    top = _write_warnings(page, printed, _write_heading(page, printed, run))
+    bottom = _write_list(page, printed, run, _write_method(page, printed) + 12)
+    draw_tiers(page, printed, run, top - 8, bottom + 14)
     return page.figure
 
 
 def draw_tiers(page: Page, printed: PrintedList, run: Run, top: float, key_line: float) -> None:
-    """The map in the priority shades, with its legend and scale on the baseline `key_line`."""
-    tiers = printed.tiers
-    stops, count = [tier.stop for tier in tiers], len(printed.table)
-    named = _named(page, printed, count if count <= ALL_NAMED else stops[0])
-    numbers = named["rank"].where(named.index < stops[0], "")
+    """The map in the priority shades, with its legend on the baseline `key_line`."""
+    tiers, table = printed.tiers, printed.table
+    stops, count = [tier.stop for tier in tiers], len(table)
+    named = table.head(count if count <= ALL_NAMED else stops[0])
+    numbers = named["rank"].astype("string").fillna("").where(named.index < stops[0], "")
     tier_of_row = np.searchsorted(stops, np.arange(count), side="right")
+    colours = np.array([tier.colour for tier in tiers])[tier_of_row]
+    filled = (tier for start, tier in zip([0, *stops], tiers, strict=False) if tier.stop > start)
+    keys, names = [Key(tier.caption, tier.colour) for tier in filled], printed_names(table, named)
+    for row, share in table.query("0 < share_covered < 1")["share_covered"].items():
+        colours[row] = IN_PART
+        keys.insert(-1, Key(str(Notice("part_covered", {"share": share})), IN_PART))
     places = MapPlaces(
-        run.shapes[printed.table["locality"]].tolist(),
-        colours=np.array([tier.colour for tier in tiers])[tier_of_row],
+        run.shapes[table["locality"]].tolist(),
+        colours,
         emphasis=np.linspace(1, 0, len(tiers))[tier_of_row],
-        labels=list(zip(numbers, named["name"], strict=True)),
+        labels=list(zip(numbers, names, strict=True)),
         outline=run.outline,
     )
-    frame = shapely.box(page.left, key_line + 16, page.right, top)
-    Map(page, frame, places).draw(scale_at=(page.right, key_line))
-    filled = (tier for start, tier in zip([0, *stops], tiers, strict=False) if tier.stop > start)
-    page.legend([Key(tier.caption, tier.colour) for tier in filled], page.left, key_line)
+    frame = shapely.box(page.left, key_line + 24, page.right, top)
+    Map(page, frame, places).draw(scale_at=(page.right - 3, key_line + 13))
+    page.legend(keys, page.left, key_line)
     if run.study.is_simulated:
         # Across the map, so that the mark survives cropping.
         x, y = frame.centroid.coords[0]
         style = {"ha": "center", "va": "center", "weight": "bold", "rotation": -30, "zorder": 2}
-        page.text(x, y, SIMULATED, 60, color=ALERT, alpha=0.09, **style)
+        page.text(x, y, label(SIMULATED), page.width / 9, color=ALERT, alpha=0.09, **style)
 
 
-def _named(page: Page, printed: PrintedList, count: int) -> pd.DataFrame:
-    """The first rows, with their ranks and names as they are printed."""
-    rows = printed.table.head(count)
-    names = printed_names(page, printed.table, rows)
-    return rows.assign(rank=rows["rank"].astype("string").fillna(""), name=names)
-
-
-def printed_names(page: Page, table: pd.DataFrame, rows: pd.DataFrame) -> pd.Series:
-    """The rows' names, with the id where a name is shared, or in its place if unprintable."""
-    shared = table["name"].duplicated(keep=False)[rows.index]
-    names = rows["name"].mask(shared, rows["name"] + " (" + rows["locality"] + ")")
-    names = names.map(lambda name: name if len(name) <= LONGEST_NAME else name[:LONGEST_NAME] + "…")
-    return names.where(names.map(page.can_print).astype(bool), rows["locality"])
-
-
-def write_heading(page: Page, printed: PrintedList, run: Run, size: float = 22) -> float:
+def _write_heading(page: Page, printed: PrintedList, run: Run) -> float:
     """Write from the top of the page, and return where the writing ends."""
-    study = run.study
+    room = page.width - (SIMULATED_ROOM if run.study.is_simulated else 0)
+    size = TITLE_SIZE * min(1, room / page.measure(printed.title, TITLE_SIZE, "bold"))
     page.text(page.left, page.top - 17, printed.title, size, weight="bold")
-    when = f"Counts to {words.spell(printed.last_day)}  ·  window {printed.window}"
-    name = page.shorten(study.name, page.width - page.measure(when, 10) - GUTTER, 10, "bold")
+    when = counts_to(run)
+    name = page.shorten(run.study.name, page.width - page.measure(when, 10) - GUTTER, 10, "bold")
     page.text(page.left, page.top - 38, name, 10, weight="bold")
     page.text(page.right, page.top - 38, when, 10, ha="right", gid="period")
     page.rule(page.left, page.right, page.top - 45, INK)
-
-    y = page.lines(page.left, page.top - 51, page.wrap(printed.finding, page.width, 9), 9)
-    if study.is_simulated:
-        invented = "localities and cases" if study.simulation else "cases"
-        notice = f"{SIMULATED} {invented}: this page describes no real epidemic."
-        y = page.lines(page.left, y, [notice], 9, color=ALERT, weight="bold")
-    return y
+    finding = with_printed_names(printed.finding, printed.table)
+    y = page.paragraph(page.left, page.top - 51, finding, page.width, 9)
+    return page.paragraph(page.left, y, invented(run), page.width, 9, color=ALERT)
 
 
-def write_warnings(page: Page, printed: PrintedList, top: float) -> float:
-    if not (warnings := [page.printable(warning, printed.table) for warning in printed.warnings]):
+def _write_warnings(page: Page, printed: PrintedList, top: float) -> float:
+    if not (warnings := [with_printed_names(w.sentence, printed.table) for w in printed.warnings]):
         return top
-    size, indent = 8, 68
+    size, heading = 8, tr("Warnings") if len(warnings) > 1 else tr("Warning")
+    indent = page.measure(heading, size, "bold") + 26
     wrapped = [page.wrap(warning, page.width - indent - 6, size) for warning in warnings]
     lines = [line for warning in wrapped for line in warning]
     bullets = ["" if row else "•" for warning in wrapped for row in range(len(warning))]
     if len(lines) > MOST_WARNING_LINES:
-        lines[MOST_WARNING_LINES - 1 :] = [f"… The rest are in {printed.file}."]
-    heading = "Warnings" if len(warnings) > 1 else "Warning"
+        lines[MOST_WARNING_LINES - 1 :] = [str(Notice("rest_in_file", {"file": printed.file}))]
     page.lines(page.left + 9, top - 10, [heading], size, color=ALERT, weight="bold")
     page.lines(page.left + indent - 8, top - 10, bullets[: len(lines)], size, color=ALERT)
     bottom = page.lines(page.left + indent, top - 10, lines, size, gid="warning") - 3
@@ -109,47 +96,49 @@ def write_warnings(page: Page, printed: PrintedList, top: float) -> float:
     return bottom
 
 
-def write_method(page: Page, printed: PrintedList) -> float:
+def _write_method(page: Page, printed: PrintedList) -> float:
     """Write the method at the foot of the page, and return its top."""
     size = 7
     lines = page.wrap(printed.method, page.width, size)
     top = page.bottom + size * LEADING * len(lines)
     page.lines(page.left, top, lines, size, color=MUTED)
-    page.text(page.left, top + 3, "How the list was made", SMALL, weight="bold")
-    note = f"epiweave  ·  equal-area map  ·  every locality is in {printed.file}"
+    page.text(page.left, top + 3, tr("How the list was made"), SMALL, weight="bold")
+    note = tr("Equal-area map. Every locality is in {file}.", file=printed.file)
     page.text(page.right, top + 3, note, size, color=MUTED, ha="right")
     return top + 3 + SMALL
 
 
-def _listing(page: Page, printed: PrintedList, run: Run, bottom: float) -> float:
-    """Write the named localities in up to two columns above `bottom`, and return their top."""
-    named = _named(page, printed, printed.tiers[0].stop)
+def _write_list(page: Page, printed: PrintedList, run: Run, bottom: float) -> float:
+    """Write the named localities and the totals above `bottom`, and return their top."""
+    named, listed = (printed.table.head(printed.tiers[tier].stop) for tier in (0, -2))
     if named.empty:
         return bottom
-    columns = {
-        "People": (48, named["population"].map("{:,.0f}".format)),
-        "New cases": (47, spell_cases(named, run, "unknown")),
-    }
-    for title, cells in printed.columns.items():
-        columns[title] = (max(27, ceil(page.measure(title, SMALL)) + 8), cells)
-    width = (page.width - GUTTER) / 2
-    name_width = width - 18 - sum(room for room, _ in columns.values())
-    rows = len(named) if len(named) <= 3 else ceil(len(named) / 2)
-    header = bottom + rows * ROW_HEIGHT + 4
-
-    for index, (rank, name) in enumerate(zip(named["rank"], named["name"], strict=True)):
-        side, row = divmod(index, rows)
-        left, y = page.left + side * (width + GUTTER), header - 1 - (row + 1) * ROW_HEIGHT
-        if row == 0:
-            page.text(left + 16, header, "Locality", SMALL, color=MUTED)
-            page.rule(left, left + width, header - 4, MUTED)
-        page.text(left + 11, y, rank, SMALL, ha="right", weight="bold", gid="rank")
-        page.text(left + 16, y, page.shorten(name, name_width, SMALL), SMALL, gid="name")
-        page.rule(left, left + width, y - 3.2)
-        x = left + 18 + name_width
-        for title, (room, cells) in columns.items():
-            x += room
-            page.text(x, y, cells[index], SMALL, ha="right", gid=title)
-            if row == 0:
-                page.text(x, header, title, SMALL, color=MUTED, ha="right")
-    return header + SMALL
+    table = tabulate(run, listed, printed_names(printed.table, named), printed.columns)
+    rows = [*table.rows, *table.totals]
+    header = bottom + len(rows) * ROW_HEIGHT + 4
+    lines = header - 1 - ROW_HEIGHT * np.arange(1, len(rows) + 1)
+    gids, right = ["rank", "name", *table.keys], page.right
+    for column in range(len(gids) - 1, 1, -1):
+        cells = [row[column] for row in rows]
+        widest = max(page.measure(cell, SMALL) for cell in cells)
+        heading = page.wrap(table.headings[column], max(widest, 62), SMALL)
+        page.lines(
+            right,
+            header + SMALL * (1 + LEADING * (len(heading) - 1)),
+            heading,
+            SMALL,
+            color=MUTED,
+            ha="right",
+        )
+        for y, cell in zip(lines, cells, strict=True):
+            page.text(right, y, cell, SMALL, ha="right", gid=gids[column])
+        right -= 12 + max(widest, *(page.measure(line, SMALL) for line in heading))
+    page.text(page.left + 20, header, table.headings[1], SMALL, color=MUTED)
+    page.rule(page.left, page.right, header - 4, MUTED)
+    for y, (rank, name, *_) in zip(lines, rows, strict=True):
+        page.text(page.left + 15, y, rank, SMALL, ha="right", weight="bold", gid="rank")
+        page.text(
+            page.left + 20, y, page.shorten(name, right - page.left - 20, SMALL), SMALL, gid="name"
+        )
+        page.rule(page.left, page.right, y - 2.8)
+    return header + SMALL * (1 + LEADING)

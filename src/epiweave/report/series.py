@@ -16,16 +16,23 @@ MOST_POINTS, LEAST_POINTS = 900_000, 26
 LEAD_IN_PERIODS = 4
 
 
-def fitted_counts(run: Run) -> tuple[pd.DatetimeIndex, dict[str, Floats], int]:
+def fitted_counts(
+    run: Run, most_points: int = MOST_POINTS
+) -> tuple[pd.DatetimeIndex, dict[str, Floats], int]:
     """The dates, each locality's counts and latest fit by component, and the days in a point.
 
     A long daily series is summed by weeks, which end on its last day and are dated by their
-    ends. A week with a gap is unknown, and days before the first whole week are left out. A very
-    large study has only its last points.
+    ends. A week with a gap is unknown, and days before the first whole week are left out. Only the
+    last `most_points` are given, and fewer for a very large study.
     """
     panel, fit = run.panel, run.latest_fit
-    steps = panel.calendar.steps_in_week if len(panel.dates) > MOST_DAILY_POINTS else 1
-    points = min(len(panel.dates) // steps, max(MOST_POINTS // len(panel.ids), LEAST_POINTS))
+    steps = (
+        panel.calendar.steps_in_week
+        if len(panel.dates) > min(most_points, MOST_DAILY_POINTS)
+        else 1
+    )
+    affordable = max(MOST_POINTS // len(panel.ids), LEAST_POINTS)
+    points = min(len(panel.dates) // steps, affordable, most_points)
     first = len(panel.dates) - points * steps
     grids = {"observed": panel.counts[first:].T}
     if fit:

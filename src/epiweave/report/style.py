@@ -1,8 +1,8 @@
 """What all figures share: the look, the colours, and saving with the SIMULATED mark."""
 
 import json
-from collections.abc import Sequence
 from functools import cache
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
+from epiweave.catalogue import label, tr
+from epiweave.report.names import FONT
 from epiweave.store.files import SIMULATED, replacing
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
@@ -32,7 +34,7 @@ A4 = (8.27, 11.69)
 
 _STYLE: dict[Any, Any] = {
     "figure.dpi": 200,
-    "font.family": "DejaVu Sans",  # It ships with matplotlib, so figures look alike everywhere.
+    "font.family": FONT,
     "font.size": 9,
     "text.color": INK,
     "text.parse_math": False,  # A locality may be called `$x$`.
@@ -86,18 +88,12 @@ def save_figure(
             figure.savefig(partial, dpi=figure.dpi, **options.get(path.suffix, {}))
 
 
-def save_pages(
-    pages: Sequence[Figure], path: Path, fingerprint: str = "", *, simulated: bool
-) -> None:
-    """Write one PDF, atomically."""
-    from matplotlib.backends.backend_pdf import PdfPages
-
+def as_bytes(figure: Figure, kind: str) -> bytes:
+    """A `pdf` or a `png`, for another hand-out to hold."""
     _embed_fonts_without_layout()
-    metadata = _pdf_metadata(simulated=simulated)
-    with replacing(path) as partial, PdfPages(partial, metadata=metadata) as document:
-        for page in pages:
-            _mark(page, fingerprint, simulated=simulated)
-            document.savefig(page)
+    metadata = _pdf_metadata(simulated=False) if kind == "pdf" else None
+    figure.savefig(content := BytesIO(), format=kind, dpi=figure.dpi, metadata=metadata)
+    return content.getvalue()
 
 
 def _mark(figure: Figure, fingerprint: str, note: str = "", *, simulated: bool) -> None:
@@ -106,7 +102,8 @@ def _mark(figure: Figure, fingerprint: str, note: str = "", *, simulated: bool) 
     if fingerprint:
         width, height = figure.get_size_inches()
         right, up = (0.5, 0.33) if (width, height) == A4 else (0.22, 0.05)
-        at, text = (1 - right / width, up / height), f"{note}  Fingerprint {fingerprint}".strip()
+        at, mark = (1 - right / width, up / height), tr("Fingerprint {mark}", mark=fingerprint)
+        text = f"{note}  {mark}".strip()
         figure.text(*at, text, size=6, color=MUTED, ha="right", gid="fingerprint")
 
 
@@ -154,7 +151,7 @@ def mark_simulated(figure: Figure) -> None:
     figure.text(
         1 - inset / width,
         1 - inset / height,
-        SIMULATED,
+        label(SIMULATED),
         ha="right",
         va="top",
         color="white",

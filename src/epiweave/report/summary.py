@@ -7,8 +7,11 @@ import pandas as pd
 
 from epiweave.core.notices import Notice
 from epiweave.core.words import counted
-from epiweave.report import advice_text
-from epiweave.report.answers import on_both_lists
+from epiweave.report.for_readers import for_readers
+from epiweave.report.story import answers, situation
+from epiweave.report.story.changes import changes_in_advice
+from epiweave.report.story.columns import COVERAGE, tabulate
+from epiweave.report.story.record import track_record
 from epiweave.store.files import labelled
 from epiweave.store.run import Run
 
@@ -16,17 +19,20 @@ NAMED, MOST_WARNINGS, WIDTH = 5, 3, 100
 
 
 def summarise(run: Run) -> Iterator[str]:
-    files = run.layout
+    files, run = run.layout, for_readers(run)
     if run.study.countries:
         yield f"The table of countries is {files.national_files('seir_countries')[0]}"
         return
-    listing = run.listing
-    *advice, to_open = summarise_advice(run, run.table("track_record"))
+    listing, changes = run.listing, changes_in_advice(run)
+    *advice, to_open = summarise_advice(run, run.table("track_record"), situation.happening(run))
     yield from advice
-    first = ", ".join(listing.chosen["name"].head(3))
+    yield from map(_told, situation.forecast_warnings(run))
+    if changes.tally:
+        yield f"{changes.title}: {answers.tally(changes.tally)}"
+    first, both = ", ".join(listing.chosen["name"].head(3)), len(answers.on_both_lists(run))
     yield _wrapped(
-        f"The cascade's list has {len(listing.chosen):,}, with {len(on_both_lists(run)):,} on both "
-        f"lists. It starts with {first}."
+        f"The cascade's list has {len(listing.chosen):,}, with {both:,} on both lists. It starts "
+        f"with {first}."
         if first
         else "The cascade has no list."
     )
@@ -40,24 +46,30 @@ def summarise(run: Run) -> Iterator[str]:
     yield f"The report is {files.report}"
 
 
-def summarise_advice(run: Run, record: pd.DataFrame) -> Iterator[str]:
-    study, advice, dates = run.study, run.recommendation, run.panel.dates
+def summarise_advice(run: Run, record: pd.DataFrame, happening: list[str]) -> Iterator[str]:
+    study, chosen, told = run.study, run.recommendation.chosen, answers.advice_of(run)
+    first, last = (run.panel.calendar.bounds(run.panel.dates[end])[end] for end in (0, -1))
     yield labelled(
-        f"{study.name}, {dates[0]:%Y-%m-%d} to "
-        f"{dates[-1]:%Y-%m-%d}: {counted(run.panel.national()['cases'].sum(), 'case')} in "
-        f"{len(advice.table):,} localities.",
+        f"{study.name}, {first} to {last}: {counted(run.panel.national()['cases'].sum(), 'case')} "
+        f"in {len(run.panel.ids):,} localities.",
         simulated=study.is_simulated,
     )
-    yield from (_told(notice) for notice in advice.notices if notice.code == "not_reported")
-    yield advice_text.headline(advice) + (":" if len(advice.chosen) else ".")
-    yield from (f"  {row.rank}. {row.name}" for row in advice.chosen.head(NAMED).itertuples())
-    yield _wrapped(advice_text.track_record(record, advice))
-    yield from (_told(notice) for notice in advice.notices if notice.code != "not_reported")
+    yield from (_told(notice) for notice in told.warnings if notice.code == "not_reported")
+    yield _wrapped(" ".join(happening))
+    yield told.headline + (":" if len(chosen) else ".")
+    table = tabulate(run, chosen, chosen["name"].head(NAMED).tolist(), COVERAGE)
+    for rank, name, *cells in [*table.rows, *table.totals]:
+        figures = zip(table.headings[2:], cells, strict=True)
+        said = ", ".join(f"{cell} {heading.lower()}" for heading, cell in figures if cell)
+        yield f"  {rank}. {name}: {said}" if rank else f"  {name}: {said}"
+    yield _wrapped(told.finding)
+    yield _wrapped(track_record(run, record))
+    yield from (_told(notice) for notice in told.warnings if notice.code != "not_reported")
     yield f"The recommended map is {run.layout.recommended_map}"
 
 
 def _told(notice: Notice) -> str:
-    return _wrapped(f"{notice.severity.capitalize()}: {notice}")
+    return _wrapped(f"Warning: {notice}")
 
 
 def _wrapped(sentence: str) -> str:

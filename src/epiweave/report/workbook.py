@@ -1,25 +1,25 @@
 """The tables of priority.xlsx, and the layers of priority.gpkg."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import shapely
 
+from epiweave.catalogue import tr
+from epiweave.catalogue.readings import SHEETS, TERMS
 from epiweave.core.arrays import TEXT
-from epiweave.report import advice_text
-from epiweave.report import priority_text as words
-from epiweave.report.answers import (
-    CERTAINTIES,
-    Answers,
-    advice_of,
-    answers_of,
-    certainty_of,
-    on_both_lists,
-)
+from epiweave.core.notices import notices_in, sentences_of, statements_in
 from epiweave.report.for_readers import about_hiding
 from epiweave.report.groups import groups_sheet
-from epiweave.report.vocabulary import TERMS
+from epiweave.report.story import answers, methods, situation
+from epiweave.report.story.answers import CERTAINTIES, certainty_of, on_both_lists, tally
+from epiweave.report.story.changes import ListChanges, changes_in_advice, changes_in_cascade
+from epiweave.report.story.columns import heading_of, reading_of_list
+from epiweave.report.story.quality import quality_table
 from epiweave.store.geojson import within_180
 from epiweave.store.handouts import Worksheet
+from epiweave.store.priority import reasons_in
 from epiweave.store.run import Run
 
 LEADING_COLUMNS = [
@@ -37,18 +37,8 @@ LEADING_COLUMNS = [
     "population",
     "recent_cases",
 ]
-BY_AGE = "Each locality's age groups, in the order in which to reach them."
-ROUNDED_REACH = "In the track record, the cases that a list held are rounded to a multiple of that."
 WHOLE_COLUMNS = r"^(rank_.*|previous_rank|community)$"
-# Each is a sheet's name, its note, and its table's name in `Layout`.
-COPIED = (
-    ("Track record", "The share of the next cases that each list held.", "track_record"),
-    ("Budget", "The list for the study's budget.", "budget_table"),
-    ("Cases averted", "Projected for each strategy; see the Summary's assumptions.", "averted"),
-    ("Forecast", "Cases in all localities; q05 is the 5% quantile.", "national_forecast"),
-    ("Network", "The network's measures, a row a window.", "topology"),
-    ("Data quality", "Every repair, drop and flag in the input files.", "quality"),
-)
+CHANGE_COLUMNS = ["rank", "name", "locality", "change", "share_covered", "people_covered", "doses"]
 
 
 def recommended_table(run: Run) -> pd.DataFrame:
@@ -72,7 +62,7 @@ def priority_table(run: Run) -> pd.DataFrame:
     table = run.listing.table.drop(columns="data", errors="ignore")
     certainty = certainty_of(table).where(table["priority"])
     table = table.assign(
-        certainty=certainty.map(dict(enumerate(map(str.lower, CERTAINTIES)))).astype(TEXT),
+        certainty=certainty.map(dict(enumerate(CERTAINTIES))).astype(TEXT),
         community=table["locality"].map(dict(run.latest.communities.iloc[:, :2].to_numpy())),
     )
     table["on_both_lists"] = table["locality"].isin(on_both_lists(run))
@@ -83,53 +73,93 @@ def priority_table(run: Run) -> pd.DataFrame:
 
 
 def sheets_of(run: Run) -> list[Worksheet]:
-    listing = run.listing
-    table = priority_table(run).drop(columns="warnings")
-    about = f"{run.study.name}, counts to {words.spell(listing.counts_to)}."
-    caution = " See the warnings in the Summary." if listing.warnings else ""
-    changed = table[table["status"].isin(["entered", "left"])]
+    """Programs find a sheet by its name, so that is never translated."""
+    changes, cascade = changes_in_advice(run), priority_table(run).drop(columns="warnings")
+    advice = recommended_table(run).drop(columns="warnings")
+    reasons = reasons_in(run.table("reasons"))
+    advice["reason"] = [" ".join(map(str, reasons[locality])) for locality in advice["locality"]]
+    advice.insert(5, "change", changes.status.astype(TEXT))
+    moved = cascade[cascade["status"].isin(["entered", "left"])].sort_values(
+        "status", kind="stable"
+    )
+    tables = {
+        "Summary": _summary(run, changes),
+        "Recommended": advice,
+        "Recommended changes": advice.query("change in ('entered', 'left')").sort_values(
+            "change", kind="stable"
+        )[CHANGE_COLUMNS],
+        **({"Age groups": groups_sheet(run)} if run.study.has_groups else {}),
+        "Where next": arrivals_table(run),
+        "Priorities": cascade,
+        "Changes": moved.filter([*LEADING_COLUMNS, "cases_hidden"]),
+        "Track record": run.table("track_record"),
+        "Budget": run.table("budget_table"),
+        "Cases averted": run.table("averted"),
+        "Forecast": run.table("national_forecast"),
+        "Network": run.table("topology"),
+        "Data quality": quality_table(run),
+    }
+    periods = [
+        f"{key}: {heading_of(run, key)}" for key in ("recent_cases", "expected_cases", "averted")
+    ]
+    values = {
+        "study": run.study.name,
+        "counts_to": situation.counts_to(run),
+        "periods": "; ".join(periods),
+        "since": changes.title,
+        "budget": answers.other_budget(run),
+        "unit": run.panel.calendar.unit,
+    }
     return [
-        Worksheet("Summary", about, _summary(run), is_prose=True),
-        Worksheet(
-            "Recommended",
-            "Every locality, in the recommended order. The Summary has the method and warnings.",
-            recommended_table(run).drop(columns="warnings"),
+        Worksheet(name, *(tr(text, **values) for text in SHEETS[name]), table, name == "Summary")
+        for name, table in tables.items()
+    ]
+
+
+def _summary(run: Run, changes: ListChanges) -> pd.DataFrame:
+    advice, cascade, moves = (
+        answers.advice_of(run),
+        answers.cascade_of(run),
+        changes_in_cascade(run),
+    )
+    budget, assumed = run.record("budget_summary"), run.recommendation.summary
+    rounded = tr(
+        "In the track record, the cases that a list held are rounded to a multiple of that."
+    )
+    warnings = [*advice.warnings, *situation.forecast_warnings(run)]
+    rows: list[tuple[str, list[Any]]] = [
+        (tr("What is happening"), situation.happening(run)),
+        (tr("Where first"), [f"{advice.headline}.", advice.finding]),
+        (changes.title, [tally(changes.tally), *changes.sentences]),
+        (tr("How sure we are"), [tally(advice.certainties), answers.how_sure(run)]),
+        (tr("Who has not reported"), [situation.silent(run)]),
+        *((tr("Warning"), [each.sentence]) for each in warnings if each.code != "not_reported"),
+        (tr("How the list was made"), [methods.advice_method(run), reading_of_list()]),
+        (tr("The projection assumes"), statements_in(assumed, "assumptions")),
+        (tr("The cascade"), [f"{cascade.headline}.", cascade.finding]),
+        (tr("The cascade's changes"), [f"{moves.title}:", tally(moves.tally), *moves.sentences]),
+        (
+            tr("The cascade's certainty"),
+            [tally(cascade.certainties), answers.how_sure_of_cascade(run)],
         ),
-        *([Worksheet("Age groups", BY_AGE, groups_sheet(run))] if run.study.has_groups else []),
-        Worksheet("Where next", "The chance of a case where there is none.", arrivals_table(run)),
-        Worksheet("Priorities", f"Every locality, in the cascade's order.{caution}", table),
-        Worksheet(
-            "Changes",
-            f"The localities that entered or left the cascade's set.{caution}",
-            changed.sort_values("status", kind="stable").filter([*LEADING_COLUMNS, "cases_hidden"]),
+        *((tr("Warning on the cascade"), [each.sentence]) for each in cascade.warnings),
+        (tr("How the cascade works"), [methods.cascade_method(run)]),
+        (
+            tr("How its uncertainty was measured"),
+            sentences_of(statements_in(run.record("doubt_summary"))),
         ),
-        *(Worksheet(name, note, run.table(source)) for name, note, source in COPIED),
+        (
+            tr("The sheet Budget"),
+            [
+                answers.other_budget(run),
+                *sentences_of([*notices_in(budget), *statements_in(budget, "assumptions")]),
+            ],
+        ),
+        (tr("Small counts"), [about_hiding(run), rounded] if about_hiding(run) else []),
+        *((tr(term), [tr(meaning)]) for term, meaning in TERMS.items()),
     ]
-
-
-def _summary(run: Run) -> pd.DataFrame:
-    answers, budget = answers_of(run), run.record("budget_summary")
-    rows = [
-        *_rows_of("Where first", advice_of(run)),
-        ("How the list was made", advice_text.method(run.recommendation)),
-        *_rows_of("The cascade", answers),
-        ("Budget", " ".join([budget["finding"], *budget["warnings"]])),
-        ("The projection assumes", " ".join(budget["assumptions"])),
-        ("How the cascade works", words.method(run.listing, run.study.network)),
-        ("How uncertainty was measured", " ".join(run.record("doubt_summary")["sentences"])),
-        ("Small counts", about_hiding(run) and f"{about_hiding(run)} {ROUNDED_REACH}"),
-        *TERMS.items(),
-    ]
-    return pd.DataFrame([row for row in rows if row[1]], columns=["Topic", "In short"])
-
-
-def _rows_of(topic: str, answers: Answers) -> list[tuple[str, str]]:
-    return [
-        (topic, f"{answers.headline}. {answers.finding}"),
-        (answers.change_title, " ".join([answers.change_tally, *answers.change_sentences]).strip()),
-        ("How sure we are", f"{answers.certainty_tally} {answers.certainty_sentence}".strip()),
-        *(("Warning", warning) for warning in answers.warnings),
-    ]
+    said = [(topic, " ".join(filter(None, map(str, parts)))) for topic, parts in rows]
+    return pd.DataFrame([row for row in said if row[1]], columns=[tr("Topic"), tr("In short")])
 
 
 def layers_of(run: Run) -> dict[str, pd.DataFrame]:

@@ -6,11 +6,13 @@ from epiweave.control.impact import forecaster_for, rank_impact
 from epiweave.control.projection import Projection, rounded
 from epiweave.control.recommendation import for_recommending, where_next
 from epiweave.evaluate.track_record import recommend_by_record, score_arrivals, score_lists
+from epiweave.report.story import situation
 from epiweave.report.summary import summarise_advice
 from epiweave.store.files import read_table, write_bytes
 from epiweave.store.layout import Layout
+from epiweave.store.priority import reasons_table
 from epiweave.store.run import Run
-from epiweave.store.small_counts import hide_in_list
+from epiweave.store.small_counts import hide_in_list, round_reach
 from epiweave.study import Study
 from epiweave.study.schema import MOST_WINDOWS
 
@@ -62,6 +64,7 @@ def recommend_localities(
     run.write(outputs.spread, projection.model.spread.table(run.panel.ids))
     if projection.groups is not None:
         run.write(outputs.recommended_groups, projection.groups)
+    run.write(outputs.reasons, reasons_table(advice.reasons))
     run.write(outputs.arrivals, where_next(projection))
     run.write(outputs.arrivals_record, score_arrivals(latest.known, hindcasts, study))
     table = hide_in_list(advice.table, study.report.hide_counts_below)
@@ -82,5 +85,7 @@ def keep_track_record(
 def summarise_recommendation(study: Study, inputs: Layout, outputs: Layout) -> None:
     """What `epiweave recommend` says, with the record of the strategies that need no fit."""
     keep_track_record(study, inputs, outputs, with_fits=False)
-    lines = summarise_advice(Run(study, inputs), read_table(outputs.track_record))
+    run, record = Run(study, inputs), read_table(outputs.track_record)
+    record = round_reach(record, study.report.hide_counts_below)
+    lines = summarise_advice(run, record, situation.counted(run))
     write_bytes("\n".join(lines).encode(), outputs.summary)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from epiweave.core.notices import Notice
 from epiweave.model import diagnostics
 from epiweave.model.baseline import COLUMNS, beside_own, compare_components
 from epiweave.model.fit import TooLittleData, fit_panel
@@ -32,7 +33,7 @@ def fit_window(study: Study, inputs: Layout, outputs: Layout, window: int) -> li
     try:
         fit = fit_panel(panel, study.model)
     except TooLittleData as reason:
-        write_no_fit(str(reason), about, files, simulated=study.is_simulated)
+        write_no_fit(Notice.raised_in(reason), about, files, simulated=study.is_simulated)
         return [f"Not fitted. {reason}"]
     write_fit(fit, about, files, simulated=study.is_simulated)
     outcome = "Converged" if fit.converged else "Did NOT converge"

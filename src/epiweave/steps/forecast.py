@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from epiweave.catalogue import speaking
 from epiweave.control.impact import forecaster_for
 from epiweave.core.notices import Notice, recorded
 from epiweave.evaluate.backtest import record_of
@@ -12,6 +13,7 @@ from epiweave.forecast.nowcast.tables import nowcast_from
 from epiweave.model.fit import TooLittleData
 from epiweave.report.growth import draw_growth_map
 from epiweave.report.style import save_figure
+from epiweave.store.catalogue import read_catalogue
 from epiweave.store.layout import Layout
 from epiweave.store.run import Run
 from epiweave.study import Study
@@ -41,6 +43,7 @@ def forecast_cases(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
         "reason": None,
         "converged": forecast.converged,
         "fell_back": forecaster.fell_back,
+        "last_period": forecast.periods and forecast.periods.last_for_nation(),
         "weights": forecaster.weights(),
         "record": record.summary,
     }
@@ -93,4 +96,7 @@ def draw_growth(study: Study, inputs: Layout, outputs: Layout) -> None:
     """Map where cases are growing."""
     run = Run(study, inputs)
     path, simulated = outputs.growth_map, study.is_simulated
-    save_figure(draw_growth_map(run), path, simulated=simulated, fingerprint=str(run.fingerprint))
+    with speaking(read_catalogue(study.report.catalogue)):
+        save_figure(
+            draw_growth_map(run), path, simulated=simulated, fingerprint=str(run.fingerprint)
+        )

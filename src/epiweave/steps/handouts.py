@@ -2,10 +2,12 @@
 
 from pathlib import Path
 
+from epiweave.catalogue import speaking
 from epiweave.report.for_readers import about_hiding, for_readers
 from epiweave.report.lists import printed_list
 from epiweave.report.priority import draw_list
-from epiweave.report.style import save_figure, save_pages
+from epiweave.report.style import save_figure
+from epiweave.store.catalogue import read_catalogue
 from epiweave.store.files import write_bytes
 from epiweave.store.geojson import write_layer
 from epiweave.store.handouts import write_animation, write_geopackage, write_workbook
@@ -24,6 +26,8 @@ def draw_recommendation(study: Study, inputs: Layout, outputs: Layout) -> None:
     table, mark, simulated = run.recommendation.table, run.fingerprint, study.is_simulated
     write_layer(table, inputs.shapes, outputs.recommended_layer, str(mark), simulated=simulated)
     run.write(outputs.fingerprint, mark.record)
+    if study.report.catalogue:  # The audit needs it, wherever the folder is taken.
+        write_bytes(study.report.catalogue.read_bytes(), outputs.catalogue)
     print_map(run, "recommended", outputs.recommended_map)
     keep(run, outputs.recommended_map)
 
@@ -43,8 +47,9 @@ def _copy(files: list[ResultFile], source: Layout, target: Layout) -> None:
 
 def print_map(run: Run, strategy: str, path: Path) -> None:
     """Print a strategy's list on one page with its map, as a PNG or a PDF."""
-    figure = draw_list(printed_list(run, strategy), run)
-    save_figure(figure, path, simulated=run.study.is_simulated, fingerprint=str(run.fingerprint))
+    with speaking(read_catalogue(run.study.report.catalogue)):
+        figure, mark = draw_list(printed_list(run, strategy), run), str(run.fingerprint)
+        save_figure(figure, path, simulated=run.study.is_simulated, fingerprint=mark)
 
 
 def draw_figures(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
@@ -54,26 +59,30 @@ def draw_figures(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
 
     run, simulated = for_readers(Run(study, inputs)), study.is_simulated
     mark = str(run.fingerprint)
-    for name, draw in DRAWINGS.items():
-        (figure, table), (data, *images) = draw(run), outputs.figure(name)
-        run.write(data, table)
-        save_figure(figure, *images, simulated=simulated, fingerprint=mark, note=about_hiding(run))
-    frames, table = animate_cascade(run)
-    run.write(outputs.animation_table, table)
-    write_animation(frames, outputs.animation, mark, simulated=simulated)
+    with speaking(read_catalogue(study.report.catalogue)):
+        for name, draw in DRAWINGS.items():
+            (figure, table), (data, *images) = draw(run), outputs.figure(name)
+            run.write(data, table)
+            save_figure(
+                figure, *images, simulated=simulated, fingerprint=mark, note=about_hiding(run)
+            )
+        frames, table = animate_cascade(run)
+        run.write(outputs.animation_table, table)
+        write_animation(frames, outputs.animation, mark, simulated=simulated)
     return [f"The figures are in {outputs.figures}"]
 
 
 def write_report(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
     """Write report.html, and the brief, the workbook and the GeoPackage to hand on."""
-    from epiweave.report.brief import draw_brief
+    from epiweave.report.brief import write_brief
     from epiweave.report.web.build import build_page
     from epiweave.report.workbook import layers_of, sheets_of
 
     run = for_readers(Run(study, inputs))
     day, mark, simulated = run.listing.last_day, str(run.fingerprint), study.is_simulated
-    write_bytes(build_page(run).encode(), outputs.report)
-    save_pages(draw_brief(run), outputs.brief, mark, simulated=simulated)
-    write_workbook(sheets_of(run), outputs.workbook, day, mark, simulated=simulated)
+    with speaking(read_catalogue(study.report.catalogue)):
+        write_bytes(build_page(run).encode(), outputs.report)
+        write_bytes(write_brief(run), outputs.brief)
+        write_workbook(sheets_of(run), outputs.workbook, day, mark, simulated=simulated)
     write_geopackage(layers_of(run), outputs.geopackage, day, mark, simulated=simulated)
     return [f"The report is {outputs.report}"]

@@ -70,10 +70,10 @@ class Country:
         try:
             result = compute()
         except Unsuited as reason:
-            store.write_unsuited(str(reason), self.folder, name, simulated=simulated)
-            save_figure(
-                draw_unsuited(name, self.series.name, str(reason)), path, simulated=simulated
+            store.write_unsuited(
+                why := Notice.raised_in(reason), self.folder, name, simulated=simulated
             )
+            save_figure(draw_unsuited(name, self.series.name, why), path, simulated=simulated)
             return False, f"{name}: not run. {reason}"
         result = replace(result, notes=[*result.remarks, *self.notices])
         store.write_result(result, self.folder, name, simulated=simulated)

@@ -5,7 +5,7 @@ import pandas as pd
 from epiweave.control.impact import rank_impact
 from epiweave.control.priority import Context, prioritise
 from epiweave.control.strategies import loss_curves
-from epiweave.core.notices import Notice
+from epiweave.core.notices import Notice, stated
 from epiweave.network.cascade import uncertainty
 from epiweave.network.cascade.ranking import SAMPLED
 from epiweave.network.verdicts import unsteadiness
@@ -33,12 +33,12 @@ def assess_doubt(
         "draws": found.draws,
         "rank_level": uncertainty.RANK_LEVEL,
         "close_maxima": found.maxima,
-        "sentences": found.notes,
+        **stated(found.notes),
     }
     run.write(outputs.doubt, latest.label(found.table))
     run.write(outputs.backbones, latest.label(found.rules))
     run.write(outputs.doubt_summary, summary)
-    return found.notes
+    return list(map(str, found.notes))
 
 
 def compare_strategies(

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from epiweave.catalogue import label, tr
 from epiweave.core.errors import InputError
-from epiweave.store.files import SIMULATED, labelled, replacing, write_bytes
+from epiweave.store.files import SIMULATED, replacing, write_bytes
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -38,6 +39,7 @@ MOST_ROWS = 1_048_570  # Excel's limit, less the heading.
 @dataclass(frozen=True)
 class Worksheet:
     name: str
+    title: str
     note: str
     """One line above the table."""
     table: pd.DataFrame
@@ -52,21 +54,27 @@ def write_workbook(
     from xlsxwriter import Workbook
 
     with Workbook(content := BytesIO(), {"in_memory": True}) as book:
-        label = {"subject": SIMULATED} if simulated else {}
-        book.set_properties({"created": datetime.combine(day, time()), **label})
+        subject = {"subject": SIMULATED} if simulated else {}
+        book.set_properties({"created": datetime.combine(day, time()), **subject})
         for sheet in sheets:
-            note = f"{sheet.note} Fingerprint {fingerprint}."
+            note = f"{sheet.note} {_marked(fingerprint)}."
             _write_sheet(book, replace(sheet, note=note), simulated=simulated)
     write_bytes(content.getvalue(), path)
+
+
+def _marked(fingerprint: str) -> str:
+    return tr("Fingerprint {mark}", mark=fingerprint)
 
 
 def _write_sheet(book: Any, sheet: Worksheet, *, simulated: bool) -> None:
     page, table = book.add_worksheet(sheet.name), sheet.table.head(MOST_ROWS)
     title = {"bold": True, "font_size": 14} | ({"font_color": "#A3281A"} if simulated else {})
     heading = {"bold": True, "font_color": "white", "bg_color": "#1F2429"}
-    cut = f" Only the first {MOST_ROWS:,} rows fit." if len(table) < len(sheet.table) else ""
-    page.write_string(0, 0, labelled(sheet.name, simulated=simulated), book.add_format(title))
-    page.write_string(1, 0, sheet.note + cut, book.add_format({"font_color": "#59626B"}))
+    cut = tr("Only the first {rows:whole} rows fit.", rows=MOST_ROWS)
+    note = f"{sheet.note} {cut}" if len(table) < len(sheet.table) else sheet.note
+    mark = f"{label(SIMULATED)}: " if simulated else ""
+    page.write_string(0, 0, mark + sheet.title, book.add_format(title))
+    page.write_string(1, 0, note, book.add_format({"font_color": "#59626B"}))
 
     for place, (name, column) in enumerate(table.items()):
         side = {"align": "right", "indent": 2} if column.dtype.kind in "iuf" else TEXT_SIDE
@@ -139,11 +147,14 @@ def write_animation(
     frames: Sequence["Image"], path: Path, fingerprint: str, *, simulated: bool
 ) -> None:
     """A GIF that lingers on its first and last frames."""
+    from matplotlib.font_manager import findfont
     from PIL.ImageDraw import Draw
+    from PIL.ImageFont import truetype
 
+    font = truetype(findfont("DejaVu Sans"), 9)
     for frame in frames:
         corner = (frame.width - 24, frame.height - 2)
-        Draw(frame).text(corner, f"Fingerprint {fingerprint}", "#59626B", anchor="rd")
+        Draw(frame).text(corner, _marked(fingerprint), "#59626B", font, anchor="rd")
     durations = [FIRST_MS, *[FRAME_MS] * (len(frames) - 1)]
     durations[-1] = LAST_MS
     with replacing(path) as partial:

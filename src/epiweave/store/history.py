@@ -57,6 +57,21 @@ def list_before(run: Run, folder: Path) -> Path | None:
     return next((run.layout.history / name for name in names if tables(name) != current), None)
 
 
+def last_issued(run: Run, name: str) -> pd.DataFrame | None:
+    """The list with this file name that was last handed out for other counts, of no later date.
+
+    So a rerun of this week's counts, as with another budget, still tells this week's news.
+    """
+    history, today = run.layout.history, f"{run.panel.dates[-1]:%Y-%m-%d}"
+    counts = run.layout.counts.read_bytes()
+    for link in reversed(_read_index(run)["chain"]):
+        folder = history / link["folder"]
+        is_kept = name in link["files"] and (folder / name).is_file()
+        if is_kept and _age(folder)[0] <= today and _content(folder / COUNTS) != counts:
+            return read_table(folder / name)
+    return None
+
+
 def read_kept(folder: Path) -> tuple[pd.DataFrame, pd.DataFrame] | None:
     """A kept list and its counts; None if they have been moved away."""
     table, counts = folder / CASCADE, folder / COUNTS

@@ -119,6 +119,7 @@ class Layout:
     study = ResultFile("study.resolved.yaml")
     manifest = ResultFile("manifest.json")
     fingerprint = ResultFile("fingerprint.json")
+    catalogue = ResultFile("catalogue.po")
     summary = ResultFile(".run/summary.txt")
     changes = ResultFile("history/changes.json")
 
@@ -207,6 +208,7 @@ class Layout:
     skipped_hindcasts = ResultFile(
         "control/replays/skipped.csv", "steps:whole locality:text averted arrival"
     )
+    reasons = ResultFile("control/reasons.csv", "locality:text code:text values:text")
     spread = ResultFile("control/spread.csv", _EDGES)
     arrivals = ResultFile("control/arrivals.csv", "locality:text probability likely_source:text")
     arrivals_record = ResultFile("control/arrivals.json")
@@ -237,8 +239,8 @@ class Layout:
     recommended_table = ResultFile(
         "recommended.csv",
         f"""rank {_PLACE} chosen:flag expected_cases lower upper averted reason:text chance
-        share_covered recent_cases previous_rank status:text date:text converged:flag warnings:text
-        ?cases_hidden:text""",
+        share_covered ?people_covered ?doses recent_cases previous_rank status:text date:text
+        converged:flag warnings:text ?cases_hidden:text""",
     )
     recommended_layer = ResultFile("recommended.geojson")
     recommended_summary = ResultFile("recommended.json")

@@ -5,7 +5,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from epiweave.core.notices import Notice, recorded
+from epiweave.core.notices import (
+    Notice,
+    as_stored,
+    notices_in,
+    reason_in,
+    recorded,
+    stated,
+    statements_in,
+)
 from epiweave.national.result import HELD_OUT_COLUMNS, Result
 from epiweave.national.series import Series
 from epiweave.store.files import read_json, read_table, require, write_json, write_table
@@ -36,24 +44,31 @@ def missing_share(layout: Layout) -> float:
 def write_result(result: Result, folder: Path, model: str, *, simulated: bool) -> None:
     record = {"model": model, "suited": True, "reason": None, "notes": result.notes}
     record |= {**result.summary, "held_out": result.held_out.to_dict("records")}
-    record["caveats"] = result.caveats
+    record |= stated(result.cautions, "caveats")
     record |= recorded(remark for remark in result.remarks if isinstance(remark, Notice))
     write_table(result.table, folder / f"{model}.csv", simulated=simulated)
     write_json(record, folder / f"{model}.json", simulated=simulated)
 
 
-def write_unsuited(reason: str, folder: Path, model: str, *, simulated: bool) -> None:
-    record = {"model": model, "suited": False, "reason": reason, "notes": [], "held_out": []}
-    record |= recorded([])
-    table = pd.DataFrame({"model": [model], "reason": [reason]})
+def write_unsuited(reason: Notice, folder: Path, model: str, *, simulated: bool) -> None:
+    record = {"model": model, "suited": False, "reason": str(reason), "why": as_stored(reason)}
+    record |= {"notes": [], "held_out": [], **recorded([])}
+    table = pd.DataFrame({"model": [model], "reason": [str(reason)]})
     write_table(table, folder / f"{model}.csv", simulated=simulated)
     write_json(record, folder / f"{model}.json", simulated=simulated)
 
 
-def read_held_out(folder: Path, model: str) -> tuple[pd.DataFrame, list[str]]:
+def read_held_out(folder: Path, model: str) -> tuple[pd.DataFrame, list[Notice]]:
     """A model's forecast beside what happened, and what a reader of it must be told."""
     record = read_json(folder / f"{model}.json")
     table = pd.DataFrame(record["held_out"], columns=HELD_OUT_COLUMNS)
-    warnings = record["caveats"] if record["suited"] else [record["reason"]]
+    warnings = statements_in(record, "caveats") if record["suited"] else [reason_in(record)]
     table = table.astype({"forecast": float, "observed": float})
-    return table, [f"{model}: {warning}" for warning in warnings]
+    return table, [Notice("of_model", {"model": model, "notice": each}) for each in warnings]
+
+
+def read_result(layout: Layout, model: str) -> Result:
+    """Enough of a model's result to draw it again."""
+    table, summary, _ = layout.national_files(model)
+    record = read_json(summary)
+    return Result(read_table(table), record, notices_in(record))

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
+from epiweave.control.budget import coverage
 from epiweave.core.arrays import TEXT
 from epiweave.core.digests import digest, panel_digest
 from epiweave.core.errors import InputError
@@ -100,8 +101,13 @@ class Run:
     def recommendation(self) -> Advice:
         """The list that the hand-outs lead with: `.table`, `.chosen`, `.summary` and `.notices`."""
         table = self.table("recommended_table")
-        table = table.astype({"recent_cases": "Int64", "previous_rank": "Int64", "status": TEXT})
         summary = self.record("recommended_summary")
+        if "doses" not in table:  # A release gave the share alone.
+            budget = self.study.budget.model_copy(update={"measure": summary["measure"]})
+            shares, people = table[["share_covered", "population"]].to_numpy(float).T
+            table = table.assign(**coverage(shares, people, budget))
+        whole = dict.fromkeys(["people_covered", "doses", "recent_cases", "previous_rank"], "Int64")
+        table = table.astype(whole | {"status": TEXT})
         held = self._held(table, "share_covered", summary["recent_since"], summary["last_day"])
         return Advice(table, summary, self.panel.calendar, held)
 

@@ -30,6 +30,8 @@ def round_reach(record: pd.DataFrame, least: int) -> pd.DataFrame:
     `reach` times `cases` is a count, and so is the step from one list to another, which may be one
     locality's. A date with a small count in all is left out.
     """
+    if least < 2:
+        return record
     record = record[~is_small(record["cases"], least)]
     cases = record["cases"].astype(float)
     # To the nearest: a half goes up, whatever the last digits of the product.

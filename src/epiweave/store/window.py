@@ -5,15 +5,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from epiweave.control.budget import costs_of, with_default_amount
 from epiweave.control.impact import forecaster_for, projection_settings
 from epiweave.control.priority import warnings_about_fit
 from epiweave.control.projection import Hindcast
-from epiweave.control.recommendation import following, unit_of
+from epiweave.control.recommendation import following, recommended_order, unit_of
 from epiweave.control.strategies import rank_strategies
-from epiweave.core.arrays import Floats
+from epiweave.core.arrays import Floats, Ints
 from epiweave.core.digests import digest, panel_digest
 from epiweave.core.errors import InputError
 from epiweave.core.notices import Notice
@@ -206,6 +207,16 @@ class Window:
             .reindex(self.known.ids)
             .to_numpy(float)
         )
+
+    def recommended_order(self, unit: str) -> Ints:
+        """The order for a budget in any unit, as `epiweave budget` has it; empty without cases."""
+        if self.averted_each is None:
+            return np.empty(0, np.int64)
+        amounts = dict.fromkeys(["localities", "people", "doses"]) | {unit: 1}
+        budget = self.run.study.budget.model_copy(update=amounts)
+        study = self.run.study.model_copy(update={"budget": budget})
+        rule = self.rule if unit_of(study) == unit_of(self.run.study) else None
+        return recommended_order(self.known, self.averted_each, rule, study)
 
     def ranks(self, impact: Floats | None = None) -> pd.DataFrame:
         """By locality, a column for each strategy."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import networkx
 import pandas as pd
 
-from epiweave.core.notices import recorded
+from epiweave.core.notices import Notice, as_stored, recorded, stated
 from epiweave.core.panel import Panel
 from epiweave.model.coupling import couple
 from epiweave.network.backbone import to_networkx
@@ -59,7 +59,7 @@ def write_fit(fit: "Fit", about: dict[str, Any], files: WindowLayout, *, simulat
         "overdispersion": fit.overdispersion,
         "shares": fit.shares,
         **recorded(notices_of(fit)),
-        "notes": notes_on(fit),
+        **stated(notes_on(fit), "notes"),
         "effective_parameters": inference.effective_parameters,
         "dominant_eigenvalue": fit.dominant_eigenvalue(),
         "locality_sd": inference.departure_sds(),
@@ -79,13 +79,14 @@ def write_fit(fit: "Fit", about: dict[str, Any], files: WindowLayout, *, simulat
 
 
 def write_no_fit(
-    reason: str, about: dict[str, Any], files: WindowLayout, *, simulated: bool
+    reason: Notice, about: dict[str, Any], files: WindowLayout, *, simulated: bool
 ) -> None:
     for file in WindowLayout.rates, WindowLayout.components, WindowLayout.coefficients:
         write_table(pd.DataFrame(columns=file.required), files.locate(file), simulated=simulated)
     record: dict[str, Any] = {
         "fitted": False,
-        "reason": reason,
+        "reason": str(reason),
+        "why": as_stored(reason),
         "converged": False,
         **dict.fromkeys(["loglik", "aic", "decay", "overdispersion"]),
         "shares": dict.fromkeys(COMPONENTS),

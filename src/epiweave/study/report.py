@@ -6,7 +6,7 @@ from typing import Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from epiweave.core.errors import did_you_mean
-from epiweave.study.section import Day, Section
+from epiweave.study.section import Day, InputFile, Section
 
 # One hue from dark to light, which survives colour blindness and a black-and-white printer.
 SCHEMES = {
@@ -40,6 +40,9 @@ class ReportSettings(Section):
     hide_counts_below: int = Field(default=0, ge=0, le=1_000_000)
     """In the lists and all hand-outs, hide each count of cases from 1 up to, but not including,
     this number. No rank changes. See docs/how-to/small-counts.md for what can still be inferred."""
+    catalogue: InputFile | None = None
+    """A gettext `.po` file with the hand-outs' wording in another language, or in your own English.
+    See docs/how-to/wording.md."""
 
     @property
     def shades(self) -> tuple[str, str, str]:

@@ -1,57 +1,72 @@
 """brief.pdf, by its text."""
 
-import re
 from pathlib import Path
 
 from epiweave.audit.findings import Check, Findings, Unusable
-from epiweave.audit.handouts.printed import cells_of, check_names, check_notices, squashed
+from epiweave.audit.handouts import printed
+from epiweave.audit.handouts.printed import squashed
+from epiweave.audit.handouts.released_brief import check_released_brief
 from epiweave.audit.output import Output
 from epiweave.audit.reading import read_json, unreadable
+from epiweave.catalogue import label
+from epiweave.core.notices import Notice
+
+FIRST_PAGE_ROWS, MOST_ROWS = 12, 15
+LONGEST_NAME = 100  # In letters, with an id after it.
 
 
+@printed.in_its_language
 def check_brief(output: Output, findings: Findings) -> None:
     files = output.files
     summaries = files.recommended_summary, files.priority_summary
     sources = *summaries, files.recommended_table, files.priority_table, files.fingerprint
     with findings.about(files.brief, *sources) as check:
         pages = _read_pages(files.brief)
-        if not check.equal("the number of pages", len(pages), len(summaries)):
+        if not output.tells_doses:
+            check_released_brief(check, output, pages)
             return
-        for page, summary in zip(pages, summaries, strict=True):
-            check_notices(check, output, page, read_json(summary))
-        flags = output.recommended["chosen"], output.priority["priority"]
-        for page, chosen in zip(pages, flags, strict=True):
-            size = f"{chosen.sum():,}of{len(chosen):,}localities"
-            check.holds(size in squashed(page) or not chosen.any(), "has another size for a list")
-        _check_list(check, output, pages[1])
+        for summary in summaries:
+            printed.check_notices(check, output, " ".join(pages), read_json(summary))
+        chosen, measure = output.recommended["chosen"], read_json(summaries[0])["measure"]
+        sizes = {"chosen": chosen.sum(), "total": len(chosen)}
+        headline = Notice(f"headline_{measure if chosen.any() else 'nobody'}", sizes)
+        check.holds(
+            squashed(str(headline)) in squashed(pages[0]), "does not open with the list's size"
+        )
+
+        given = ["share_covered", "people_covered"]
+        more = ["recent_cases", "expected_cases", "interval"]
+        if printed.vaccinates(output):
+            given, more = [*given, "doses"], [*more, "averted"]
+        rest = _check_rows(check, output, squashed(" ".join(pages)), FIRST_PAGE_ROWS, given)
+        _check_rows(check, output, rest, MOST_ROWS, ["change", *given, *more, "chance"])
 
 
-def _check_list(check: Check, output: Output, page: str) -> None:
-    """The page holds the numbers column by column, and then each rank with its name."""
-    table = output.recommended
-    rows = table[table["chosen"]] if table["chosen"].any() else table
-    if more := re.search(r"([\d,]+) more are in priority", page):
-        rows = rows[: -int(more[1].replace(",", ""))]
-    cells, words = cells_of(output, rows), " ".join(page.split())
-    if read_json(output.files.recommended_summary)["measure"] != "vaccination":
-        del cells["Averted"]
-    for title, column in cells.items():
-        is_there = f" {' '.join(filter(None, [title, *column]))} " in words
-        check.holds(is_there or not any(column), f"the list's column '{title}' has other values")
-
-    names, rest = (
-        [],
-        "\n" + page.rpartition("\nLocality\n" if "\nLocality\n" in page else " Locality\n")[2],
-    )
-    ranks = [f"\n{rank:,.0f} " for rank in rows["rank"]]
-    ends = [*map(re.escape, ranks[1:]), r"\n(?:[\d,]+ more are in|† is on|The cascade\n)"]
-    for rank, end in zip(ranks, ends, strict=True):
-        if not (row := re.match(f"{rank}(?:†\\s*)?(.*?)(?={end})", rest, re.DOTALL)):
-            check.holds(False, f"the list lacks the row of rank {rank.strip()}")
-            return
-        names.append(row[1])
-        rest = rest[row.end() :]
-    check_names(check, names, rows)
+def _check_rows(check: Check, output: Output, text: str, most: int, keys: list[str]) -> str:
+    """The text holds a table row by row, and then its totals. Gives what follows them."""
+    listed = output.recommended.query("chosen")
+    rows = listed.head(most)
+    cells = printed.cells_of(output, rows)
+    cells["change"] = [label(change) for change in printed.changes_of(output)[rows.index]]
+    for place, row in enumerate(rows.itertuples()):
+        figures, rank = (
+            squashed("".join(cells[key][place] for key in keys)),
+            printed.whole(output, row.rank),
+        )
+        before, found, text = text.partition(figures)
+        if not check.holds(found, f"the list has other figures for {row.name} ({row.locality})"):
+            return ""
+        before = before[-LONGEST_NAME:]
+        names = (
+            before[at + len(rank) :] for at in range(len(before)) if before.startswith(rank, at)
+        )
+        is_named = any(printed.is_name_of(name, row) for name in names)
+        check.holds(is_named, f"the list does not give rank {rank} to {row.name} ({row.locality})")
+    if len(listed) > 1:
+        totals = [total for key, total in printed.totals_of(output, listed).items() if key in keys]
+        _, found, text = text.partition(squashed("".join(totals)))
+        check.holds(found, "the list has other totals")
+    return text
 
 
 def _read_pages(path: Path) -> list[str]:

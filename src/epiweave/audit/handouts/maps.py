@@ -15,7 +15,15 @@ import pandas as pd
 from PIL import Image
 
 from epiweave.audit.findings import Check, Findings, Unusable
-from epiweave.audit.handouts.printed import cells_of, check_names, check_notices
+from epiweave.audit.handouts.printed import (
+    cells_of,
+    check_names,
+    check_notices,
+    in_its_language,
+    totals_of,
+    vaccinates,
+    whole,
+)
 from epiweave.audit.output import Output, OutputWindow
 from epiweave.audit.reading import read_json, unreadable
 
@@ -23,6 +31,13 @@ NAMED, DPI = 20, 300
 # Of 255 greys. A rule or a tint behind the letters differs by less, and a stroke by more.
 SAME_GREY = 80
 SIDE_PIXELS = 16
+# Earlier releases' maps had these columns, and named them by their headings.
+HEADINGS = {
+    "population": "People",
+    "recent_cases": "New cases",
+    "expected_cases": "Expected",
+    "connectivity_loss": "Cut",
+}
 
 
 def can_compare_pixels(output: Output) -> bool:
@@ -30,6 +45,7 @@ def can_compare_pixels(output: Output) -> bool:
     return output.manifest.packages.get("matplotlib") == version("matplotlib")
 
 
+@in_its_language
 def check_maps(output: Output, findings: Findings) -> None:
     files = output.files
     for path, table, summary, rows_of in (
@@ -48,31 +64,51 @@ def check_maps(output: Output, findings: Findings) -> None:
                 _check_pixels(check, pixels, texts)
 
 
-def _recommended(output: Output) -> tuple[pd.DataFrame, str]:
-    return output.recommended.query("chosen").head(NAMED), "Expected"
+def _recommended(output: Output) -> tuple[pd.DataFrame, list[str]]:
+    return output.recommended.query("chosen"), [
+        *_given(output),
+        "recent_cases",
+        "expected_cases",
+        "chance",
+    ]
 
 
-def _cascade(output: Output) -> tuple[pd.DataFrame, str | None]:
+def _cascade(output: Output) -> tuple[pd.DataFrame, list[str]]:
     """Without a set, the map names the most exposed or, without a fit, those with most cases."""
     table, latest = output.priority, OutputWindow(output, output.window_count)
     if table["priority"].any():
-        return table.query("priority").head(NAMED), "Cut"
+        return table.query("priority"), [*_given(output), "recent_cases", "connectivity_loss"]
     count = ceil(len(table) / 2) if latest.fit.fitted else (latest.recent.sum() > 0).sum()
-    return table.head(min(NAMED, count)), None
+    return table.head(count), ["population", "recent_cases"]
+
+
+def _given(output: Output) -> list[str]:
+    if not output.tells_doses:
+        return ["population"]
+    return ["share_covered", "people_covered", *(["doses"] if vaccinates(output) else [])]
 
 
 def _check_list(
     check: Check,
     output: Output,
     printed: dict[str, list[str]],
-    rows: pd.DataFrame,
-    last: str | None,
+    listed: pd.DataFrame,
+    keys: list[str],
 ) -> None:
-    check_names(check, printed.get("name", []), rows)
-    cells = cells_of(output, rows, "unknown")
-    cells["rank"] = ["" if pd.isna(rank) else f"{rank:.0f}" for rank in rows["rank"]]
-    for title in filter(None, ("rank", "People", "New cases", last)):
-        check.same(f"the printed {title}", printed.get(title, []), cells[title], rows["locality"])
+    rows = listed.head(NAMED)
+    check_names(check, printed.get("name", [])[: len(rows)], rows)
+    cells = cells_of(output, rows) if output.tells_doses else cells_of(output, rows, "unknown")
+    cells["rank"] = ["" if pd.isna(rank) else whole(output, rank) for rank in rows["rank"]]
+    if not output.tells_doses:
+        printed = printed | {key: printed.get(title, []) for key, title in HEADINGS.items()}
+        keys = [key for key in keys if key in HEADINGS]
+    for key in "rank", *keys:
+        check.same(
+            f"the printed {key}", printed.get(key, [])[: len(rows)], cells[key], rows["locality"]
+        )
+    for key, total in totals_of(output, listed).items():
+        if key in keys:
+            check.equal(f"the total of {key}", printed[key][-1], total)
 
 
 def _read(path: Path) -> tuple[np.ndarray, list[dict[str, Any]]]:

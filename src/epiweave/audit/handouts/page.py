@@ -13,6 +13,13 @@ import numpy as np
 import pandas as pd
 
 from epiweave.audit.findings import Check, Findings, Unusable
+from epiweave.audit.handouts.printed import (
+    cells_of,
+    check_warnings,
+    in_its_language,
+    reasons_of,
+    vaccinates,
+)
 from epiweave.audit.output import Output, OutputWindow
 from epiweave.audit.reading import read_json, read_table, unreadable
 from epiweave.audit.removals import priority_set
@@ -20,6 +27,7 @@ from epiweave.audit.removals import priority_set
 FIRST = 10
 THREE_DIGITS = 6e-3
 HIDDEN = -1
+NUMBER = r"\d+(?:[^\w %]\d{3})*"
 PLACE = r'class="place" value="(\d+)"><bdi>(.*?)</bdi>'
 UNCERTAINTY_COLUMNS = {
     **{"drawsShare": "draws_share", "backbonesShare": "backbones_share"},
@@ -49,6 +57,7 @@ class ParsedPage:
         return self.block("study")
 
 
+@in_its_language
 def check_page(output: Output, findings: Findings) -> None:
     files, page = output.files, None
     with findings.about(files.report, files.localities) as check:
@@ -65,7 +74,12 @@ def check_page(output: Output, findings: Findings) -> None:
             _check_window(check, page, window)
         with findings.about(files.report, window.files.fit) as check:
             stated = page.study["windows"][window.number - 1]["warnings"]
-            check.same(f"the warnings of window {window.number}", stated, window.fit.warnings)
+            check_warnings(
+                check,
+                f"the warnings of window {window.number}",
+                stated,
+                read_json(window.files.fit),
+            )
     with findings.about(files.report, files.locality_forecast, files.national_forecast) as check:
         _check_forecasts(check, page)
     if not output.has_advice:
@@ -82,7 +96,7 @@ def check_page(output: Output, findings: Findings) -> None:
         ("cascade", files.priority_table, files.priority_summary),
     ):
         with findings.about(files.report, table, summary) as check:
-            _check_answers(check, page, name, read_json(summary)["warnings"])
+            _check_answers(check, page, name, read_json(summary))
 
 
 def _check_places(check: Check, page: ParsedPage) -> bool:
@@ -114,8 +128,14 @@ def _check_advice(check: Check, page: ParsedPage) -> None:
     table = page.output.recommended.set_index("locality").loc[ids]
     for column, values in advice["rows"].items():
         check.close(column, values, table[column], ids)
-    for column in "chosen", "reason":
-        check.same(column, advice[column], table[column], ids)
+    check.same("chosen", advice["chosen"], table["chosen"], ids)
+    if page.output.tells_doses:
+        parts = zip(advice["reason"], advice["verdict"], strict=True)
+        check.same(
+            "reason", [" ".join(each).strip() for each in parts], reasons_of(page.output)[ids], ids
+        )
+    else:
+        check.same("reason", advice["reason"], table["reason"], ids)
     summary = read_json(page.output.files.recommended_summary)
     for key in "unit", "budget", "measure", "averted", "lower", "upper":
         check.equal(key, advice[key], summary[key])
@@ -125,7 +145,8 @@ def _check_window(check: Check, page: ParsedPage, window: OutputWindow) -> None:
     output, ids, of = page.output, page.output.ids, f"in window {window.number}"
     about, block = page.study["windows"][window.number - 1], page.block(f"window-{window.number}")
     ranks = window.ranking.set_index("locality")["rank"].reindex(ids)
-    check.close(f"the rank {of}", about["rank"], ranks, ids)
+    if "rank" in about:  # Earlier releases' pages had it beside the order.
+        check.close(f"the rank {of}", about["rank"], ranks, ids)
     if len(window.ranking):
         check.close(f"the cascade's order {of}", _ranks(block["orders"]["cascade"]), ranks, ids)
         size = len(window.ranking[priority_set(window.ranking)])
@@ -163,7 +184,7 @@ def _check_forecasts(check: Check, page: ParsedPage) -> None:
             check.close(name, np.ravel(grid), table[name], at, relative=THREE_DIGITS)
 
 
-def _check_answers(check: Check, page: ParsedPage, name: str, warnings: list[str]) -> None:
+def _check_answers(check: Check, page: ParsedPage, name: str, summary: dict[str, Any]) -> None:
     output = page.output
     part = page.markup.partition(f'<div id="{name}-answers"')[2].partition('sure">')[0]
     table, flag = (
@@ -171,16 +192,37 @@ def _check_answers(check: Check, page: ParsedPage, name: str, warnings: list[str
     )
     chosen = table[table[flag]]
     if len(chosen):
-        size = f" {len(chosen):,} of {len(table):,} localities</h1>"
-        check.holds(size in part, f"the headline does not give the size of the {name} list")
+        headline = part.partition("<h1>")[2].partition("</h1>")[0]
+        sizes = sorted(re.sub(r"\D", "", number) for number in re.findall(NUMBER, headline))
+        check.holds(
+            sizes == sorted(map(str, (len(chosen), len(table)))),
+            f"the headline does not give the size of the {name} list",
+        )
         first = part.partition('<ol class="first">')[2].partition("</ol>")[0]
         rows = [int(row) for row, _ in re.findall(PLACE, first, re.DOTALL)]
         check.same(f"the {name} list", output.ids[rows], chosen["locality"][:FIRST])
         check.close("rank", re.findall(r'"badge">(\d+)<', first), chosen["rank"][:FIRST])
+        if name == "recommended" and output.tells_doses:
+            _check_given(check, output, first, chosen[:FIRST])
     listed = part.partition('<ul class="warnings">')[2].partition("</ul>")[0]
     items = re.findall("<li>(.*?)</li>", listed, re.DOTALL)
     stated = [html.unescape(re.sub("</?code>", "`", item)) for item in items]
-    check.same(f"the {name} list's warnings", stated, warnings)
+    check_warnings(check, f"the {name} list's warnings", stated, summary)
+
+
+def _check_given(check: Check, output: Output, markup: str, rows: pd.DataFrame) -> None:
+    """Beside each of the first names stand its doses, or its people, and the share covered."""
+    notes, cells = re.findall(r'<span class="note">(.*?)</span>', markup), cells_of(output, rows)
+    due = zip(
+        cells["doses" if vaccinates(output) else "people_covered"],
+        cells["share_covered"],
+        strict=True,
+    )
+    for note, figures, locality in zip(
+        map(html.unescape, notes), due, rows["locality"], strict=True
+    ):
+        stated = {*re.findall(f"[<>]?{NUMBER}%?", note)}
+        check.holds(stated == set(figures), f"the first screen gives {locality} '{note}'")
 
 
 def _ranks(order: list[int]) -> np.ndarray:

@@ -1,16 +1,25 @@
 """What the printed lists should say, cell by cell."""
 
+import json
 import unicodedata
-from datetime import date
+from collections.abc import Callable
+from functools import wraps
+from math import floor
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from epiweave.audit.findings import Check
+from epiweave.audit.findings import Check, Findings
 from epiweave.audit.output import Output
+from epiweave.audit.reading import read_json
+from epiweave.catalogue import current_language, speaking, written
 from epiweave.core.calendars import Calendar
+from epiweave.core.notices import Notice, notices_in
+from epiweave.store.layout import Layout
 
 CUT_SHORT = "…"
+HandoutCheck = Callable[[Output, Findings], None]
 
 
 def squashed(text: str) -> str:
@@ -18,44 +27,140 @@ def squashed(text: str) -> str:
     return "".join(unicodedata.normalize("NFKC", text).split())
 
 
-def cells_of(output: Output, rows: pd.DataFrame, unknown: str = "") -> dict[str, list[str]]:
-    """By each column's heading, for rows of either list."""
+def in_its_language(check_of: HandoutCheck) -> HandoutCheck:
+    """A hand-out is held to its notices' codes and values, in the words of the run's catalogue."""
 
-    def whole(column: str, blank: str = "") -> list[str]:
-        return [blank if pd.isna(cell) else f"{cell:,.0f}" for cell in rows[column]]
+    @wraps(check_of)
+    def checked(output: Output, findings: Findings) -> None:
+        language = None
+        with findings.about(output.files.manifest, only_hashes=True):
+            language = output.language
+        if language:
+            with speaking(language):
+                check_of(output, findings)
 
-    def percent(column: str) -> list[str]:
-        shares = rows[column].fillna(0)
-        return ["<1%" if 0 < s < 0.01 else f"{int(100 * s + 1e-10)}%" for s in shares]
+    return checked
 
-    hidden = rows.get("cases_hidden", pd.Series("", rows.index)) == "True"
-    least = f"<{output.study.report.hide_counts_below:,}"
-    cases = pd.Series(whole("recent_cases", unknown), rows.index, object).mask(hidden, least)
-    cells = {"People": whole("population"), "New cases": cases.tolist()}
+
+def whole(output: Output, number: float) -> str:
+    """A half goes up. Earlier releases took it to an even number."""
+    rounded = floor(number + 0.5) if output.tells_doses else round(number)
+    return f"{rounded:,}".replace(",", current_language().symbols[","])
+
+
+def _percent(share: float, rounding: float) -> str:
+    points = floor(100 * share + rounding + 1e-9)
+    return (
+        "<1%"
+        if share and not points
+        else ">99%"
+        if share < 1 - 1e-9 < points / 100
+        else f"{points}%"
+    )
+
+
+def cells_of(
+    output: Output, rows: pd.DataFrame, unknown: str = "\N{EN DASH}"
+) -> dict[str, list[str]]:
+    """By column, for rows of either list."""
     if "chosen" not in rows:
-        return cells | {"Cut": percent("connectivity_loss")}
-    intervals = map("\N{EN DASH}".join, zip(whole("lower"), whole("upper"), strict=True))
-    return cells | {
-        "Expected": whole("expected_cases"),
-        "Status": rows["status"].tolist(),
-        "Chance": percent("chance"),
-        "95% interval": list(intervals),
-        "Averted": whole("averted"),
+        rows = _with_coverage(output, rows)
+    counts = rows.filter(
+        [
+            "population",
+            "people_covered",
+            "doses",
+            "recent_cases",
+            "expected_cases",
+            "lower",
+            "upper",
+            "averted",
+        ]
+    )
+    cells = {
+        name: [unknown if pd.isna(cell) else whole(output, cell) for cell in column]
+        for name, column in counts.items()
     }
+    for row in np.flatnonzero(rows.get("cases_hidden", "") == "True"):
+        cells["recent_cases"][row] = f"<{whole(output, output.study.report.hide_counts_below)}"
+    for name, rounding in ("share_covered", 0.5), ("chance", 0), ("connectivity_loss", 0):
+        cells[name] = [_percent(share, rounding) for share in rows.get(name, pd.Series()).fillna(0)]
+    ends = zip(cells.get("lower", ()), cells.get("upper", ()), strict=True)
+    cells["interval"] = [
+        a if output.tells_doses and a == b else f"{a}\N{EN DASH}{b}" for a, b in ends
+    ]
+    return cells
+
+
+def _with_coverage(output: Output, rows: pd.DataFrame) -> pd.DataFrame:
+    """The cascade's set takes whole localities."""
+    vaccination, people = output.study.budget.vaccination, rows["population"]
+    courses = np.ceil((people.clip(lower=1) * vaccination.uptake).round(6))
+    doses = courses * vaccination.doses_per_person
+    return rows.assign(share_covered=1.0, people_covered=people, doses=doses)
+
+
+def totals_of(output: Output, listed: pd.DataFrame) -> dict[str, str]:
+    """Of a whole list, for the columns that add up."""
+    if listed.empty or not output.tells_doses:
+        return {}
+    rows = listed if "chosen" in listed else _with_coverage(output, listed)
+    sums = np.floor(rows[["people_covered", "doses"]] + 0.5).sum()
+    return {key: whole(output, total) for key, total in sums.items()}
+
+
+def vaccinates(output: Output) -> bool:
+    return read_json(output.files.recommended_summary)["measure"] == "vaccination"
+
+
+def reasons_of(output: Output) -> pd.Series:
+    """By locality, from control/reasons.csv."""
+    table = output.table(Layout.reasons)
+    parts = [
+        str(Notice.read({"code": code, "values": json.loads(values)}))
+        for code, values in table[["code", "values"]].to_numpy()
+    ]
+    return pd.Series(parts).groupby(table["locality"]).agg(" ".join)
+
+
+def changes_of(output: Output) -> pd.Series:
+    """For each row of recommended.csv, its change since the list that was last handed out."""
+    table, files = output.recommended, output.files
+    record = read_json(files.changes) if output.lists(files.changes) else {}
+    if not (issued := record.get("issued", {}).get("recommended")):
+        return table["status"]
+    is_on, was_on = table["chosen"], table["locality"].isin(issued["chosen"])
+    return pd.Series(np.select([is_on & was_on, is_on, was_on], ["stayed", "entered", "left"], ""))
+
+
+def warnings_of(summary: dict[str, Any]) -> list[Notice]:
+    return [notice for notice in notices_in(summary) if notice.severity == "warning"]
+
+
+def check_warnings(check: Check, what: str, stated: list[str], summary: dict[str, Any]) -> None:
+    """Earlier releases printed the remedy too."""
+    due = warnings_of(summary)
+    if check.equal(f"the number of {what}", len(stated), len(due)):
+        for text, notice in zip(stated, due, strict=True):
+            check.holds(
+                text in (notice.sentence, notice.stored),
+                f"{what} have '{text}' for '{notice.sentence}'",
+            )
 
 
 def check_names(check: Check, printed: list[str], rows: pd.DataFrame) -> None:
     if check.equal("the number of names", len(printed), len(rows)):
         for text, row in zip(printed, rows.itertuples(), strict=True):
             fault = f"the list has '{text}' in the place of {row.name} ({row.locality})"
-            check.holds(_names(squashed(text), squashed(row.name), squashed(row.locality)), fault)
+            check.holds(is_name_of(text, row), fault)
 
 
-def _names(text: str, name: str, locality: str) -> bool:
+def is_name_of(text: str, row: Any) -> bool:
     """A shared name has its id after it, a long one is cut, and an unprintable one is its id."""
+    text, name, locality = map(squashed, (text, row.name, row.locality))
     start = text.removesuffix(squashed(CUT_SHORT))
     if any(unicodedata.bidirectional(letter) in ("R", "AL") for letter in name):
-        # A PDF holds such letters in the order of the eye, and and repeats one that has marks.
+        # A PDF holds such letters in the order of the eye, and repeats one that has marks.
         found, own = (set(filter(str.isalpha, each)) for each in (start, name))
         if found == own or (start != text and found <= own):
             return True
@@ -69,15 +174,15 @@ def check_notices(check: Check, output: Output, text: str, summary: dict[str, An
     Names in another script may be printed as ids, or read back in another order.
     """
     text, dates = squashed(text), output.counts.index
-    check.holds(f"Fingerprint{output.fingerprint}" in text, "lacks the run's fingerprint")
-    day: date = Calendar.of(dates).bounds(dates[-1].date())[1]
-    check.holds(f"Countsto{day.day}{day:%B%Y}" in text, f"does not say that it is for {day}")
-    names = {n["text"]: n["values"].get("names", "") for n in summary.get("notices", ())}
-    for warning in summary["warnings"]:
-        named = names.get(warning, "")
-        parts = [warning] if named.isascii() else warning.split(named)
-        is_there = (
-            all(squashed(part) in text for part in parts)
-            or squashed(f"{CUT_SHORT} The rest are in") in text
-        )
-        check.holds(is_there, f"lacks the warning '{warning}'")
+    check.holds(output.fingerprint in text, "lacks the run's fingerprint")
+    day = Calendar.of(dates).bounds(dates[-1].date())[1]
+    dated = squashed(str(Notice("counts_to", {"end": day})))
+    check.holds(dated in text, f"does not say that it is for {day}")
+    lists = Layout.recommended_table.path, Layout.priority_table.path
+    if any(squashed(str(Notice("rest_in_file", {"file": file}))) in text for file in lists):
+        return
+    for notice in warnings_of(summary):
+        named = written(notice.values.get("names", ""), "")
+        parts = [notice.sentence] if named.isascii() else notice.sentence.split(named)
+        is_there = all(squashed(part) in text for part in parts)
+        check.holds(is_there, f"lacks the warning '{notice.sentence}'")

@@ -10,6 +10,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from epiweave.audit.findings import Check, Findings, Unusable
 from epiweave.audit.handouts.layers import KEPT, cascade_rows, compare_rows, recommended_rows
+from epiweave.audit.handouts.printed import changes_of, in_its_language, reasons_of, warnings_of
 from epiweave.audit.output import Output, OutputWindow
 from epiweave.audit.reading import read_json, read_table
 from epiweave.store.layout import Layout
@@ -27,6 +28,7 @@ HEADING_ROW = 2
 LONGEST_CELL = 32_767  # Excel holds no more letters.
 
 
+@in_its_language
 def check_workbook(output: Output, findings: Findings) -> None:
     files, path = output.files, output.files.workbook
     sheets: dict[str, pd.DataFrame] = {}
@@ -53,11 +55,25 @@ def check_workbook(output: Output, findings: Findings) -> None:
         _compare(check, "Changes", sheets["Changes"], moved[sheets["Changes"].columns])
         if output.has_advice:
             advice = recommended_rows(output).drop(columns=["warnings", "data"], errors="ignore")
+            if output.tells_doses:
+                reasons = reasons_of(output)[advice["locality"]].tolist()
+                advice = advice.assign(reason=reasons, change=changes_of(output))
+                moved, sheet = (
+                    advice.query("change in ('entered', 'left')"),
+                    sheets["Recommended changes"],
+                )
+                _compare(
+                    check,
+                    "Recommended changes",
+                    sheet,
+                    moved.sort_values("change", kind="stable")[sheet.columns],
+                )
             _compare(check, "Recommended", sheets["Recommended"], advice)
     with findings.about(path, *summaries) as check:
-        due = [warning for each in summaries for warning in read_json(each)["warnings"]]
-        stated = sheets["Summary"].query("Topic == 'Warning'")["In short"]
-        check.same("the Summary's warnings", stated, due)
+        stated = set(sheets["Summary"].iloc[:, 1])
+        for notice in (each for summary in summaries for each in warnings_of(read_json(summary))):
+            is_there = stated & {notice.sentence, notice.stored}
+            check.holds(is_there, f"the Summary's warnings lack '{notice.sentence}'")
     if output.lists(files.recommended_groups):
         with findings.about(path, files.recommended_groups, files.recommended_table) as check:
             listed = recommended_rows(output)[["rank", "name", "locality", "chosen"]]
@@ -106,10 +122,12 @@ def _reach_as_shown(output: Output, record: pd.DataFrame, sheet: pd.DataFrame) -
 
 def _as_shown(output: Output, path: Path) -> pd.DataFrame:
     table = read_table(path, {}).drop(columns="data", errors="ignore")
+    if path == output.files.quality and output.language.is_translated:
+        table = table.drop(columns="detail")
     if not output.study.report.hide_counts_below:
         return table
     if path == output.files.quality:
-        return table.drop(columns=["cases", "change", "detail"])
+        return table.drop(columns=["cases", "change", "detail"], errors="ignore")
     if "cases" in table:
         table["cases"] = table["cases"].mask(output.is_hidden(pd.to_numeric(table["cases"])), "")
     return table

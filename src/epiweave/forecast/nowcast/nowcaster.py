@@ -63,8 +63,11 @@ class Nowcaster:
             return warnings
         last = slice(-calendar.steps_in_week, None)
         reported, expected = (np.nansum(c[last]) for c in (self.reported.counts, self.expected))
-        period = "week" if calendar.steps_in_week > 1 else calendar.unit
-        values = {"period": period, "reported": float(reported), "expected": float(expected)}
+        values = {
+            "period": calendar.period,
+            "reported": float(reported),
+            "expected": float(expected),
+        }
         return [Notice("completed", values)]
 
     @cached_property

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from epiweave.core.arrays import Bools, Ints
+from epiweave.core.notices import Notice
 from epiweave.network.backbone import reduce_network, reduce_under_rules
 from epiweave.network.cascade.connectivity import in_priority_set
 from epiweave.network.cascade.ranking import cascade
@@ -50,7 +51,7 @@ class Uncertainty:
     rules: pd.DataFrame
     """A row for each backbone rule."""
     draws: int
-    notes: list[str]
+    notes: list[Notice]
     maxima: list[dict[str, Any]] = field(default_factory=list)
     """For each close maximum: its backbone, its priority set, and how many draws are from it."""
 
@@ -82,7 +83,7 @@ def assess_doubt(fit: "Fit | None", ranking: pd.DataFrame, study: Study) -> Unce
         _at_other_maximum(other, chosen, study) | {"draws": int(count)}
         for (other, _), count in zip(close, drawn[1:], strict=True)
     ]
-    notes = [*_notes(len(draws), rules, study), *map(_note_on_maximum, maxima)]
+    notes = [*_notes(len(draws), rules, study), *(Notice("at_close_maximum", m) for m in maxima)]
     return Uncertainty(table, rules, len(draws), notes, maxima)
 
 
@@ -150,13 +151,6 @@ def _at_other_maximum(fit: "Fit", chosen: Bools, study: Study) -> dict[str, Any]
     return {"edges": len(edges), "priority_set": int(members.sum()), "kept": kept}
 
 
-def _note_on_maximum(maximum: dict[str, Any]) -> str:
-    return (
-        "At a close maximum of the likelihood the backbone has {edges:,} links and the priority "
-        "set {priority_set:,} localities, with {kept:,} of this list's. Draws from it: {draws:,}."
-    ).format_map(maximum)
-
-
 def _rerun_under_rules(
     fit: "Fit", own_ranking: pd.DataFrame, chosen: Bools, study: Study
 ) -> tuple[pd.DataFrame, list[Bools]]:
@@ -192,29 +186,16 @@ def _outcome(ranking: pd.DataFrame, ids: pd.Index) -> tuple[Ints, Bools]:
     return places + 1, in_priority_set(ranking["connectivity_loss"].to_numpy(float))[places]
 
 
-def _notes(draws: int, rules: pd.DataFrame, study: Study) -> list[str]:
+def _notes(draws: int, rules: pd.DataFrame, study: Study) -> list[Notice]:
     notes = []
     if draws:
-        notes.append(
-            f"The share of draws and the {RANK_LEVEL:.0%} rank interval come from {draws} draws "
-            "of the parameters. `doubt.draws` sets how many."
-        )
+        notes.append(Notice("draws_made", {"level": RANK_LEVEL, "draws": draws}))
     elif study.doubt.draws is None:
-        notes.append(
-            "No parameters were drawn, as that is too costly on this network. "
-            "`doubt.draws` asks for draws all the same."
-        )
-    sizes = rules["priority_set"].dropna()
+        notes.append(Notice("draws_too_costly"))
+    sizes, losses = rules["priority_set"].dropna(), rules["loss_at_20_percent"]
     if len(sizes) > 1:
-        losses = rules["loss_at_20_percent"]
-        notes.append(
-            f"Under {len(sizes)} backbone rules the priority set has {sizes.min():,} to "
-            f"{sizes.max():,} localities, and removing a fifth of all localities loses "
-            f"{losses.min():.0%} to {losses.max():.0%} of the connectivity."
-        )
+        values = {"rules": len(sizes), "smallest": sizes.min(), "largest": sizes.max()}
+        notes.append(Notice("under_rules", values | {"least": losses.min(), "most": losses.max()}))
     if skipped := int((~rules["ranked"]).sum()):
-        notes.append(
-            f"Backbone rules left out as too costly: {skipped} of {len(rules)}. "
-            "`doubt.backbones: all` runs them."
-        )
+        notes.append(Notice("rules_too_costly", {"skipped": skipped, "rules": len(rules)}))
     return notes

@@ -7,11 +7,14 @@ from pathlib import Path
 
 import numpy as np
 import shapely
+from scipy.sparse.csgraph import connected_components
 
-from epiweave.core.arrays import Floats
+from epiweave.core.arrays import Floats, Ints
 from epiweave.core.geography import distances_km, unit_vectors
 
 LEAST_REACH_KM, MOST_REACH_KM = 1000, 9000
+AT_SEA = -1
+COAST_DEGREES = 0.25  # The coasts are rough, so a port may lie this far out.
 
 
 def countries_around(
@@ -29,6 +32,20 @@ def countries_around(
     near = to_km(pieces[np.unique(owners[km < reach])])
     parts = shapely.get_parts(shapely.intersection(shapely.buffer(near, 0), frame))
     return parts[shapely.area(parts) > 0]
+
+
+def land_under(degrees: np.ndarray) -> Ints:
+    """A number for the land that each shape lies on, or AT_SEA.
+
+    Countries join only where both hold a shape, so Canada does not join Alaska to Oregon.
+    """
+    pieces, points = _pieces(), shapely.point_on_surface(degrees)
+    rows, nearest = shapely.STRtree(pieces).query_nearest(points, COAST_DEGREES, all_matches=False)
+    held, piece_of = np.unique(nearest, return_inverse=True)
+    touching = shapely.dwithin(pieces[held][:, None], pieces[held], 0.01)
+    land = np.full(len(degrees), AT_SEA)
+    land[rows] = connected_components(touching)[1][piece_of]
+    return land
 
 
 @cache

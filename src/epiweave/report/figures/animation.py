@@ -10,16 +10,16 @@ from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from PIL import Image
 
+from epiweave.catalogue import N_, tr
 from epiweave.report.figures.maps import map_height_in, plain_places, strongest_links
 from epiweave.report.figures.sheet import Sheet, empty
 from epiweave.report.maps import Map, link_lines, path_of
-from epiweave.report.priority import printed_names
-from epiweave.report.priority_text import percent
+from epiweave.report.names import printed_names
 from epiweave.report.style import RULE, mark_simulated
 from epiweave.report.vocabulary import LINK, Key
 from epiweave.store.run import Run
 
-TITLE = "The cascade, step by step"
+TITLE = N_("The cascade, step by step")
 COLUMNS = ["frame", "removed", "locality", "name", "connectivity_loss", "converged"]
 FRAMES = 30
 DPI = 110
@@ -30,7 +30,7 @@ def animate_cascade(run: Run) -> tuple[list[Image.Image], pd.DataFrame]:
     """The frames, and a row for each with the last locality that it has removed."""
     chosen = run.listing.chosen
     if chosen.empty:
-        figure, table = empty(run, TITLE, COLUMNS, "The latest backbone is empty.")
+        figure, table = empty(run, tr(TITLE), COLUMNS, tr("The latest backbone is empty."))
         return [_snapshot(_canvas(figure, run))], table
 
     # One at a time at first, where each matters most.
@@ -52,9 +52,13 @@ def animate_cascade(run: Run) -> tuple[list[Image.Image], pd.DataFrame]:
 def _frames(run: Run, table: pd.DataFrame) -> list[Image.Image]:
     links, note = strongest_links(run)
     dark, middle, _ = run.study.report.shades
-    keys = [Key("Link", LINK, "line"), Key("Just removed", dark), Key("Removed", middle)]
-    notes = [f"The locality that most routes cross goes first, with its links. {note}"]
-    sheet = Sheet(run, TITLE, map_height_in(run), notes, keys, dpi=DPI)
+    keys = [
+        Key(tr("Link"), LINK, "line"),
+        Key(tr("Just removed"), dark),
+        Key(tr("Removed"), middle),
+    ]
+    notes = [tr("The locality that most routes cross goes first, with its links."), note]
+    sheet = Sheet(run, tr(TITLE), map_height_in(run), notes, keys, dpi=DPI)
     axes, left, floor = sheet.axes, sheet.left, sheet.floor + 2
     drawn = Map(sheet, shapely.box(left, floor + 28, sheet.right, sheet.ceiling), plain_places(run))
     drawn.draw(scale_at=(sheet.right, floor))
@@ -65,7 +69,7 @@ def _frames(run: Run, table: pd.DataFrame) -> list[Image.Image]:
     shapes = shapely.transform(drawn.shapes[: stops[-1]], drawn.main.to_page)
     areas = shapely.area(shapes)
     paths = [path_of(shape) for shape in shapes]
-    names = printed_names(sheet, run.listing.table, run.listing.chosen)
+    names = printed_names(run.listing.table, run.listing.chosen)
 
     # Backwards, each link is drawn once: a frame has all the links of the frame after it.
     frames, last_seen_in = [], np.searchsorted(stops, links.min(axis=1), side="right") - 1
@@ -80,14 +84,14 @@ def _frames(run: Run, table: pd.DataFrame) -> list[Image.Image]:
             "edgecolors": "white",
             "linewidths": 0.3,
         }
-        last = f", the last {sheet.shorten(names[stop - 1], 130, 8.5)}" if stop else ""
-        lost = f"{percent(losses[index])} of connectivity lost"
+        last = f" ({sheet.shorten(names[stop - 1], 130, 8.5)})" if stop else ""
+        lost = tr("{loss:percent_down} of connectivity lost", loss=losses[index])
         for artist in (
             axes.add_collection(PathCollection(paths[:stop], **look), autolim=False),
             axes.scatter(points[:stop, 0], points[:stop, 1], s=dots, **look),
             sheet.box(left, floor, BAR * losses[index], 6, color=dark),
             sheet.text(left, floor + 11, lost, 8.5, weight="bold"),
-            sheet.text(left + BAR + 14, floor, f"{stop:,} removed{last}", 8.5),
+            sheet.text(left + BAR + 14, floor, tr("{n:whole} removed", n=stop) + last, 8.5),
         ):
             axes.draw_artist(artist)
         frames.append(_snapshot(canvas))

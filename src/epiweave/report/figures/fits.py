@@ -7,16 +7,18 @@ import pandas as pd
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
+from epiweave.catalogue import label, tr, written
+from epiweave.catalogue.readings import READINGS
 from epiweave.core.calendars import Calendar
+from epiweave.core.notices import Notice
 from epiweave.report.charts import REPORTED, as_days, plot_components, time_axis
 from epiweave.report.figures.sheet import Drawing, Sheet, empty
-from epiweave.report.priority import printed_names
+from epiweave.report.names import printed_names
 from epiweave.report.series import fitted_counts
 from epiweave.report.vocabulary import (
     COMPONENT_KEYS,
     LATEST_FIT,
     OWN_FIT,
-    READINGS,
     Key,
 )
 from epiweave.store.files import read_table
@@ -29,22 +31,22 @@ ROW_IN = 1.4
 
 
 def draw_components(run: Run) -> Drawing:
-    title, fit, table = "Where cases came from", run.latest.fit, run.latest.components
+    title, fit, table = tr("Where cases came from"), run.latest.fit, run.latest.components
     if not fit["fitted"]:
         return empty(run, title, table.columns)
     keys = [
-        key._replace(label=f"{key.label}, {fit['shares'][name]:.0%}")
+        key._replace(label=f"{label(key.label)}, {written(fit['shares'][name], 'percent')}")
         for name, key in reversed(COMPONENT_KEYS.items())
     ]
-    sheet = Sheet(run, title, 4.4, [READINGS["components"]], [REPORTED, *keys], dated=True)
-    (axes,) = sheet.panels([f"Cases a {run.panel.calendar.unit}"])
+    sheet = Sheet(run, title, 4.4, [tr(READINGS["components"])], [REPORTED, *keys], dated=True)
+    (axes,) = sheet.panels([str(Notice("cases_a", {"unit": run.panel.calendar.unit}))])
     plot_components(axes, table, dot_size=1.7 if len(table) > 150 else 2.8)
     time_axis(axes, table["date"], run.study.events)
     return Drawing(sheet.figure, table)
 
 
 def draw_phi(run: Run) -> Drawing:
-    title, fit = "Exposure of the top localities, φ", run.latest_fit
+    title, fit = tr("Exposure of the top localities, φ"), run.latest_fit
     if not fit:
         columns = ["rank", "locality", "name", "date", "phi", "phi_of_window", "converged"]
         return empty(run, title, columns)
@@ -60,8 +62,11 @@ def draw_phi(run: Run) -> Drawing:
     grids = {"phi": phi, "phi_of_window": own.to_numpy(float)}
     table = _by_locality_and_date(run, top, dates, grids)
 
-    keys = [Key("Latest fit", LATEST_FIT, "line"), Key("Each window's own fit", OWN_FIT, "dot")]
-    notes = [READINGS["phi"], "The scale is logarithmic; a dot beyond it sits on the edge."]
+    keys = [
+        Key(tr("Latest fit"), LATEST_FIT, "line"),
+        Key(tr("Each window's own fit"), OWN_FIT, "dot"),
+    ]
+    notes = [tr(READINGS["phi"]), tr("The scale is logarithmic; a dot beyond it sits on the edge.")]
     sheet, grid = _top_sheet(run, title, notes, keys)
     for index, (axes, (_, rows)) in enumerate(zip(grid, table.groupby("rank"), strict=True)):
         days = as_days(rows["date"])
@@ -77,7 +82,7 @@ def draw_phi(run: Run) -> Drawing:
 
 
 def draw_top_fits(run: Run) -> Drawing:
-    title = "Counts and fit of the top localities"
+    title = tr("Counts and fit of the top localities")
     if not run.latest_fit:
         columns = ["rank", "locality", "name", "date", "observed", *COMPONENTS, "converged"]
         return empty(run, title, columns)
@@ -85,9 +90,9 @@ def draw_top_fits(run: Run) -> Drawing:
     rows = run.panel.ids.get_indexer(top["locality"])
     table = _by_locality_and_date(run, top, dates, {k: v[rows] for k, v in grids.items()})
 
-    keys = [REPORTED._replace(label=f"Cases a {Calendar.every(days).unit}")]
+    keys = [REPORTED._replace(label=str(Notice("cases_a", {"unit": Calendar.every(days).unit})))]
     keys += reversed(COMPONENT_KEYS.values())
-    sheet, grid = _top_sheet(run, title, [READINGS["top_fits"]], keys)
+    sheet, grid = _top_sheet(run, title, [tr(READINGS["top_fits"])], keys)
     for index, (axes, (_, series)) in enumerate(zip(grid, table.groupby("rank"), strict=True)):
         plot_components(axes, series, dot_size=1.5)
         time_axis(axes, dates, run.study.events, 4, numbered=index < COLUMNS)
@@ -98,7 +103,7 @@ def _top_sheet(run: Run, title: str, notes: list[str], keys: list[Key]) -> tuple
     everyone = run.listing.table
     top = everyone.head(TOP)
     sheet = Sheet(run, title, 1.7 + ROW_IN * ceil(len(top) / COLUMNS), notes, keys, dated=True)
-    names = zip(top["rank"], printed_names(sheet, everyone, top), strict=True)
+    names = zip(top["rank"], printed_names(everyone, top), strict=True)
     titles = [f"{rank}  {name}" for rank, name in names]
     return sheet, sheet.panels(titles, min(COLUMNS, len(top)), below=28)
 

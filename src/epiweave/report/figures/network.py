@@ -7,11 +7,13 @@ import pandas as pd
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
+from epiweave.catalogue import tr
+from epiweave.catalogue.readings import READINGS
 from epiweave.report import charts
 from epiweave.report.figures.sheet import Drawing, Sheet, empty
 from epiweave.report.page import DASHES
 from epiweave.report.style import ALERT, INK, MUTED
-from epiweave.report.vocabulary import LATEST_FIT, OWN_FIT, READINGS, Key
+from epiweave.report.vocabulary import LATEST_FIT, OWN_FIT, Key
 from epiweave.store.run import Run
 from epiweave.store.window import Window
 
@@ -23,17 +25,17 @@ STRENGTH_COLUMNS = ["window", "locality", "strength", "share_as_strong", "power_
 
 
 def draw_modularity(run: Run) -> Drawing:
-    return _through_time(run, "How modular the network is", {"modularity": "Modularity"})
+    return _through_time(run, tr("How modular the network is"), {"modularity": tr("Modularity")})
 
 
 def draw_small_world(run: Run) -> Drawing:
-    measures = {"clustering": "Clustering", "path_length": "Path length, in links"}
-    return _through_time(run, "Clustering and path length", measures)
+    measures = {"clustering": tr("Clustering"), "path_length": tr("Path length, in links")}
+    return _through_time(run, tr("Clustering and path length"), measures)
 
 
 def draw_alpha(run: Run) -> Drawing:
-    measures = {"alpha": "Alpha, on a logarithmic scale"}
-    return _through_time(run, "The exponent of the power law", measures)
+    measures = {"alpha": tr("Alpha, on a logarithmic scale")}
+    return _through_time(run, tr("The exponent of the power law"), measures)
 
 
 def _through_time(run: Run, title: str, measures: dict[str, str]) -> Drawing:
@@ -43,19 +45,21 @@ def _through_time(run: Run, title: str, measures: dict[str, str]) -> Drawing:
     followed = followed.set_index("window")[list(measures)].add_suffix("_latest_fit")
     table = table.join(followed, on="window")
     if table[list(measures)].isna().all(axis=None):
-        return empty(run, title, table.columns, "Too few localities or links to measure it.")
+        return empty(run, title, table.columns, tr("Too few localities or links to measure it."))
 
     steady = table[table["window"] == run.record("network_summary")["steady_state"]]
     switches = [window.fit["last_day"] for window in run.windows if window.switch]
     keys = {
-        Key("Each window's own fit", OWN_FIT, "dot"): True,
-        Key("Did not converge", OWN_FIT, "ring"): (own["fitted"] & ~own["converged"]).any(),
-        Key("Latest fit", LATEST_FIT, "dashed"): True,
-        Key("Rewired at random", MUTED, "line"): table.filter(like="_null").notna().any(axis=None),
-        Key("Steady from here", INK, "dotted"): len(steady),
-        Key("Another maximum from here", ALERT, "dotted"): len(switches),
+        Key(tr("Each window's own fit"), OWN_FIT, "dot"): True,
+        Key(tr("Did not converge"), OWN_FIT, "ring"): (own["fitted"] & ~own["converged"]).any(),
+        Key(tr("Latest fit"), LATEST_FIT, "dashed"): True,
+        Key(tr("Rewired at random"), MUTED, "line"): table.filter(like="_null")
+        .notna()
+        .any(axis=None),
+        Key(tr("Steady from here"), INK, "dotted"): len(steady),
+        Key(tr("Another maximum from here"), ALERT, "dotted"): len(switches),
     }
-    notes = [" ".join([*(READINGS[name] for name in measures), READINGS["two_series"]])]
+    notes = [" ".join([*(tr(READINGS[name]) for name in measures), tr(READINGS["two_series"])])]
     shown = [key for key, is_used in keys.items() if is_used]
     sheet = Sheet(run, title, 2.2 + 1.8 * len(measures), notes, shown, dated=True)
     for axes, name in zip(sheet.panels(list(measures.values()), below=28), measures, strict=True):
@@ -98,26 +102,40 @@ def draw_strengths(run: Run, *, early: bool) -> Drawing:
     fitted = [window for window in run.windows if window.fit["fitted"]]
     half = ceil(round(EARLY_SHARE * len(fitted), 6))
     windows = fitted[:half] if early else fitted[half:]
-    title = f"Strength distributions, {'earlier' if early else 'later'} windows"
+    title = (
+        tr("Strength distributions, earlier windows")
+        if early
+        else tr("Strength distributions, later windows")
+    )
     if not windows:
-        reason = "Every fitted window is among the earlier ones."
+        reason = tr("Every fitted window is among the earlier ones.")
         return empty(run, title, STRENGTH_COLUMNS, reason)
     laws = run.table("topology").set_index("window")
     tables = {each.number: _survival(each, laws.loc[each.number]) for each in windows}
 
     places = np.linspace(0, len(windows) - 1, min(len(windows), MOST_PANELS)).round()
     numbers = [windows[int(place)].number for place in places]
-    notes = [READINGS["strengths"], "Across: strength. Up: the share of localities as strong."]
+    notes = [
+        tr(READINGS["strengths"]),
+        tr("Across: strength. Up: the share of localities as strong."),
+    ]
     if len(numbers) < len(windows):
-        notes.append(f"{len(numbers)} of {len(windows)} windows are drawn; the data has them all.")
+        notes.append(
+            tr(
+                "{drawn} of {total} windows are drawn; the data has them all.",
+                drawn=len(numbers),
+                total=len(windows),
+            )
+        )
     if not laws.loc[numbers, "converged"].all():
-        notes.append("* The window's fit did not converge.")
+        notes.append(tr("* The window's fit did not converge."))
     columns = min(4, len(numbers))
-    keys = [Key("Localities", OWN_FIT, "dot"), Key("Fitted power law", LATEST_FIT, "line")]
+    keys = [Key(tr("Localities"), OWN_FIT, "dot"), Key(tr("Fitted power law"), LATEST_FIT, "line")]
     height = 1.7 + (1.15 if columns == 4 else 2) * ceil(len(numbers) / columns)
     sheet = Sheet(run, title, height, notes, keys)
     titles = [
-        f"Window {number}{'' if law['converged'] else '*'}"
+        tr("Window {number}", number=number)
+        + ("" if law["converged"] else "*")
         + (f", \N{GREEK SMALL LETTER ALPHA} {law['alpha']:.3g}" if pd.notna(law["alpha"]) else "")
         for number, law in laws.loc[numbers].iterrows()
     ]
@@ -158,12 +176,12 @@ def _plot_survival(axes: Axes, table: pd.DataFrame) -> None:
 
 
 def draw_losses(run: Run) -> Drawing:
-    title, table = "Connectivity lost as localities are removed", run.table("loss_curves")
+    title, table = tr("Connectivity lost as localities are removed"), run.table("loss_curves")
     if table.empty:
-        return empty(run, title, table.columns, "The latest backbone is empty.")
-    sheet = Sheet(run, title, 4.6, [READINGS["loss"]], charts.strategy_keys(table))
+        return empty(run, title, table.columns, tr("The latest backbone is empty."))
+    sheet = Sheet(run, title, 4.6, [tr(READINGS["loss"])], charts.strategy_keys(table))
     reach = charts.loss_close_up(run.listing)
-    titles = ["Connected pairs that are parted", *(["The same, close up"] if reach else [])]
+    titles = [tr("Connected pairs that are parted"), *([tr("The same, close up")] if reach else [])]
     for axes, limit in zip(sheet.panels(titles, len(titles)), (1, reach), strict=False):
         charts.plot_losses(axes, table, limit)
     return Drawing(sheet.figure, table)

@@ -8,10 +8,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from epiweave.catalogue import tr
 from epiweave.control.priority import warnings_about_fit
-from epiweave.report import priority_text as words
+from epiweave.core.notices import reason_in
 from epiweave.report.charts import events_key
 from epiweave.report.page import LEADING, Page
+from epiweave.report.story.situation import counts_to
 from epiweave.report.style import ALERT, MUTED
 from epiweave.report.vocabulary import Key
 from epiweave.store.run import Run
@@ -45,7 +47,7 @@ class Sheet(Page):
         super().__init__((WIDTH_IN, height_in), margin=16, dpi=dpi)
         study, fit = run.study, run.latest.fit
         self.text(self.left, self.top - 10, title, 12, weight="bold")
-        when = f"Counts to {words.spell(run.listing.counts_to)}  ·  "
+        when = f"{counts_to(run)}  ·  "
         name = self.shorten(study.name, 0.45 * self.width, 8.5)
         self.text(self.left, self.top - 24, when + name, 8.5, color=MUTED)
         self.ceiling = self.legend(keys, self.left, self.top - 42) - 8 if keys else self.top - 34
@@ -53,7 +55,7 @@ class Sheet(Page):
         warnings = warnings_about_fit(fit) if fit["fitted"] and notes else []
         texts = [*notes, events_key(study.events, run.panel.dates[0]) if dated else ""]
         remarks = [(text, MUTED) for text in texts] + [
-            (f"Latest fit: {d}", ALERT) for d in warnings
+            (tr("Latest fit: {warning}", warning=each.sentence), ALERT) for each in warnings
         ]
         lines = [
             (line, colour)
@@ -87,6 +89,7 @@ def empty(run: Run, title: str, columns: Sequence[str], reason: str = "") -> Dra
     """A figure that says why it has nothing to show; by default, why there is no fit."""
     fit, sheet = run.latest.fit, Sheet(run, title, 1.5)
     if not fit["fitted"]:
-        reason = f"The latest window was not fitted. {fit['reason']}"
-    sheet.paragraph(sheet.left, sheet.ceiling - 6, f"Nothing to show. {reason}", sheet.width, 9)
+        reason = tr("The latest window was not fitted. {reason}", reason=reason_in(fit))
+    text = tr("Nothing to show. {reason}", reason=reason)
+    sheet.paragraph(sheet.left, sheet.ceiling - 6, text, sheet.width, 9)
     return Drawing(sheet.figure, pd.DataFrame(columns=list(columns)))

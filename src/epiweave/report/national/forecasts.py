@@ -1,10 +1,9 @@
 """One figure of the models that forecast, beside what then happened."""
 
-import math
-
 import pandas as pd
 from matplotlib.figure import Figure
 
+from epiweave.catalogue import label, tr
 from epiweave.national.result import BASELINE, NEW_CASES, UNRELAXED, Result
 from epiweave.national.series import Series
 from epiweave.report.national.page import (
@@ -40,14 +39,18 @@ def draw(result: Result, series: Series) -> Figure:
         if quantity == NEW_CASES:
             first = pd.Timestamp(origin) - pd.Timedelta(days=28)
             plot_reported(axes, series, first, own["date"].max())
-            mark_day(axes, origin, "last day seen")
+            mark_day(axes, origin, tr("last day seen"))
         else:
-            axes.plot(days_of(own), own["observed"], ".", color=INK, ms=4, label="what happened")
+            axes.plot(
+                days_of(own), own["observed"], ".", color=INK, ms=4, label=tr("what happened")
+            )
         for model, rows in own.groupby("model", sort=False):
             error = errors[model, quantity]
-            label = model if math.isnan(error) else f"{model}: {error:+.0%}"
+            text = label(model) + ("" if pd.isna(error) else f": {error:+.0%}")
             line = {BASELINE: "--", UNRELAXED: ":"}.get(model, "-")
-            axes.plot(days_of(rows), rows["forecast"], line, c=COLOURS[model], lw=1.6, label=label)
-        finish(axes, "New cases a day" if quantity == NEW_CASES else quantity.capitalize())
+            axes.plot(days_of(rows), rows["forecast"], line, c=COLOURS[model], lw=1.6, label=text)
+        finish(
+            axes, tr("New cases a day") if quantity == NEW_CASES else label(quantity).capitalize()
+        )
         add_legend(axes)
     return figure

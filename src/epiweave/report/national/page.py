@@ -12,6 +12,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
+from epiweave.catalogue import tr, written
+from epiweave.catalogue.readings import NATIONAL_TITLES
+from epiweave.core.notices import Notice
 from epiweave.national.result import Remark, is_warning, worded
 from epiweave.national.series import Series
 from epiweave.report.style import ALERT, INK, MUTED, new_figure
@@ -19,17 +22,6 @@ from epiweave.report.style import ALERT, INK, MUTED, new_figure
 WIDTH = 10.0
 LINE = 0.155
 REPORTED = "#AEB5BC"
-TITLES = {
-    "steir": "STEIR: transmission in phases, with travel",
-    "iterations": "Repeated iterations: active cases ahead",
-    "seirs": "Delayed SEIRS: does a second epidemic follow?",
-    "seir": "SEIR: the reproduction number in two stages",
-    "agents": "Agent-based model: measures and borders",
-    "forecasts": "Forecasts beside what then happened",
-    "countries": "SEIR: the reproduction number in 19 countries",
-    "incidence": "Daily incidence in Lebanon and four other countries",
-    "prediction": "SEIR: predictions for mid-2021, beside what was reported",
-}
 
 
 def new_page(
@@ -44,7 +36,9 @@ def new_page(
         "constrained", rect=(0.01, bottom / height, 0.98, plot_height / height), h_pad=0.08
     )
     inches = figure.dpi_scale_trans
-    figure.text(0.2, height - 0.32, TITLES[model], size=13, weight="bold", transform=inches)
+    figure.text(
+        0.2, height - 0.32, tr(NATIONAL_TITLES[model]), size=13, weight="bold", transform=inches
+    )
     figure.text(0.2, height - 0.55, name[:100], size=10, color=MUTED, transform=inches)
     for row, (line, note) in enumerate(lines):
         colour = ALERT if is_warning(note) else MUTED
@@ -52,9 +46,11 @@ def new_page(
     return figure
 
 
-def draw_unsuited(model: str, name: str, reason: str) -> Figure:
+def draw_unsuited(model: str, name: str, reason: Notice) -> Figure:
     figure = new_page(model, name, [], 0.9)
-    figure.text(0.02, 0.48, textwrap.fill(f"Not run. {reason}", 120), size=10, va="top")
+    figure.text(
+        0.02, 0.48, textwrap.fill(tr("Not run. {reason}", reason=reason), 120), size=10, va="top"
+    )
     return figure
 
 
@@ -66,9 +62,9 @@ def plot_reported(axes: Axes, series: Series, first: Any, last: Any) -> None:
     """Daily counts as dots, and their centred 7-day mean as a line."""
     cases = pd.Series(series.cases, series.dates)
     shown = slice(pd.Timestamp(first), pd.Timestamp(last))
-    axes.plot(cases[shown].clip(lower=0), ".", color=REPORTED, ms=3, label="reported")
+    axes.plot(cases[shown].clip(lower=0), ".", color=REPORTED, ms=3, label=tr("reported"))
     mean = cases.rolling(7, center=True).mean()[shown].clip(lower=0)
-    axes.plot(mean, color=INK, lw=0.9, label="reported, 7-day mean")
+    axes.plot(mean, color=INK, lw=0.9, label=tr("reported, 7-day mean"))
 
 
 def mark_day(axes: Axes, day: date | str, label: str) -> None:
@@ -102,7 +98,7 @@ def finish(axes: Axes, title: str, *, from_zero: bool = True, dated: bool = True
     axes.set_title(title)
     axes.grid(axis="y")
     axes.set_axisbelow(True)
-    axes.yaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    axes.yaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: written(value, ",.10g")))
     if from_zero:
         axes.set_ylim(bottom=0)
     if dated:
@@ -115,8 +111,8 @@ class _DateLabels(ticker.Formatter):
 
     def format_ticks(self, values: list[float]) -> list[str]:
         days = [mdates.num2date(value) for value in values]
-        pattern = "%b" if all(day.day == 1 for day in days) else "%d %b"
+        form = "short_month" if all(day.day == 1 for day in days) else "short_day"
         return [
-            day.strftime(pattern if row and day.year == days[row - 1].year else pattern + "\n%Y")
+            written(day, form) + ("" if row and day.year == days[row - 1].year else f"\n{day.year}")
             for row, day in enumerate(days)
         ]

@@ -8,6 +8,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from epiweave.catalogue import tr
 from epiweave.national.result import Result
 from epiweave.national.series import Series
 from epiweave.report.national.page import add_legend, days_of, finish, new_page, use_log_scale
@@ -21,29 +22,31 @@ def draw(result: Result, series: Series) -> Figure:
     figure = new_page("seir", series.name, result.remarks, 4.3)
     cases, periods = figure.subplots(1, 2, width_ratios=(3, 2))
     weeks = pd.DataFrame(result.summary["weeks"])
-    cases.plot(days_of(weeks), weeks["observed"], "o", color=INK, ms=3, label="reported")
+    cases.plot(days_of(weeks), weeks["observed"], "o", color=INK, ms=3, label=tr("reported"))
     for stage in result.summary["stages"]:
         number = stage["stage"]
         own = weeks[weeks["stage"] == number]
-        label = f"stage {number}: R0 = {stage['r0']:.2f} "
-        interval = f"({stage['r0_low']:.2f} to {stage['r0_high']:.2f})"
-        label += interval if stage["converged"] else "(not converged)"
+        if stage["converged"]:
+            label = tr("stage {stage}: R0 = {r0:.2f} ({r0_low:.2f} to {r0_high:.2f})", **stage)
+        else:
+            label = tr("stage {stage}: R0 = {r0:.2f} (not converged)", **stage)
         cases.plot(days_of(own), own["fitted"], color=COLOURS[number], lw=1.8, label=label)
         rows = _by_periods(result.table[result.table["stage"] == number])
-        _plot_intervals(periods, rows, 0.2 * number - 0.3, COLOURS[number], f"stage {number}")
+        _plot_intervals(periods, rows, 0.2 * number - 0.3, COLOURS[number], label)
     # The fit is to logarithms, and a linear axis would flatten the smaller stage.
     lowest, highest = weeks["observed"].min(), weeks["observed"].max()
     if wide := bool(highest > 30 * lowest > 0):
         use_log_scale(cases, lowest / 2)
-    finish(cases, "New cases a week" + (" (log scale)" if wide else ""), from_zero=not wide)
+    title = tr("New cases a week")
+    finish(cases, tr("{title} (log scale)", title=title) if wide else title, from_zero=not wide)
     add_legend(cases, 3)
     labels = [
         f"{row.incubation_days:g} / {row.infectious_days:g}"
-        + ("\n(adopted)" if row.adopted else "")
+        + ("\n" + tr("(adopted)") if row.adopted else "")
         for row in rows.itertuples()
     ]
-    _finish_intervals(periods, labels, "R0 by assumed periods")
-    periods.set_ylabel("days of incubation / infectious days")
+    _finish_intervals(periods, labels, tr("R0 by assumed periods"))
+    periods.set_ylabel(tr("days of incubation / infectious days"))
     return figure
 
 
@@ -95,14 +98,19 @@ def _plot_intervals(axes: Axes, rows: pd.DataFrame, shift: float, colour: str, l
     for r0, height in zip(rows["r0"][~found], heights[~found], strict=True):
         axes.plot(r0, height, "o", color=colour, mfc="white", ms=5)
         axes.annotate(
-            "not converged", (r0, height), (6, -2.5), textcoords="offset points", c=ALERT, size=7.5
+            tr("not converged"),
+            (r0, height),
+            (6, -2.5),
+            textcoords="offset points",
+            c=ALERT,
+            size=7.5,
         )
 
 
 def _finish_intervals(axes: Axes, labels: list[str], title: str) -> None:
     axes.axvline(1, color=MUTED, lw=0.7, ls="--")
     axes.set_yticks(range(len(labels)), labels)
-    axes.set(title=title, xlabel="R0, with its 95% interval", ylim=(len(labels) - 0.5, -0.5))
+    axes.set(title=title, xlabel=tr("R0, with its 95% interval"), ylim=(len(labels) - 0.5, -0.5))
     axes.set_xlim(0, min(axes.dataLim.x1 * 1.05 + 0.1, 12))
     axes.grid(axis="x")
     axes.set_axisbelow(True)

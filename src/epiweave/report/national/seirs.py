@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
+from epiweave.catalogue import tr
 from epiweave.national.result import Result
 from epiweave.national.seirs import YEAR
 from epiweave.national.series import Series
@@ -27,18 +28,22 @@ def draw(result: Result, series: Series) -> Figure:
         # The equations go on from a fraction of a person; an epidemic would not.
         gone = (population * infectious < 0.5) & (rows.index > infectious[:YEAR].idxmax())
         real = trough["second_epidemic"] | ~gone.cummax()
-        verdict = "returns" if trough["second_epidemic"] else "dies out"
-        label = f"immunity of {years:g} year{'' if years == 1 else 's'}: {verdict}"
+        verdict = tr("returns") if trough["second_epidemic"] else tr("dies out")
+        label = tr("{years:g}-year immunity: {verdict}", years=years, verdict=verdict)
         for axes, values in (shares, 100 * infectious), (people, population * infectious):
             axes.plot(time, values.where(real), color=colour, lw=1.5, label=label)
             axes.plot(time, values.where(~real), ":", color=colour, lw=1)
-    finish(shares, "Infectious, % of the population (dotted: after it has died out)", dated=False)
+    finish(
+        shares, tr("Infectious, % of the population (dotted: after it has died out)"), dated=False
+    )
 
     people.set_yscale("log")
-    people.axhline(0.5, color=INK, lw=0.8, ls="--", label="half a person")
-    finish(people, "Infectious people, on a logarithmic scale", from_zero=False, dated=False)
+    people.axhline(0.5, color=INK, lw=0.8, ls="--", label=tr("half a person"))
+    finish(people, tr("Infectious people, on a logarithmic scale"), from_zero=False, dated=False)
     lowest = np.clip(population * result.table["infectious"].min() / 10, FLOOR, 0.01)
-    people.set(ylim=(lowest, population), xlim=(0, time.max()), xlabel="years from the first case")
+    people.set(
+        ylim=(lowest, population), xlim=(0, time.max()), xlabel=tr("years from the first case")
+    )
     people.yaxis.set_minor_locator(NullLocator())
     people.yaxis.set_major_formatter(
         FuncFormatter(lambda y, _: f"{y:,.0f}" if y >= 1 else f"{y:g}")

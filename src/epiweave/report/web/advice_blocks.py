@@ -1,18 +1,26 @@
 """What the page's scripts read of the recommendation and its record."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 
+from epiweave.catalogue.lists import VERDICTS
+from epiweave.core.notices import Notice
 from epiweave.evaluate.track_record import TENTH
-from epiweave.report import advice_text
-from epiweave.report.answers import level_of
+from epiweave.report.story.answers import advice_of, level_of
+from epiweave.report.story.changes import issued_before
+from epiweave.report.story.columns import span_ahead
+from epiweave.report.story.record import mean_reach
 from epiweave.report.vocabulary import RECORD_KEYS
 from epiweave.report.web.packing import numbers
+from epiweave.store.priority import reasons_in
 from epiweave.store.run import Run
 
-SHOWN = ("unit", "budget", "measure", "curve", "converged")
+SHOWN = ("unit", "budget", "measure", "curve", "converged", "record_unit", "projected", "level")
 BY_LOCALITY = ("expected_cases", "lower", "upper", "averted", "chance")
+# These warn of one list. The others hold for any budget.
+OF_OWN_LIST = ("poor_aim", "nobody_affordable", "rank_on_backlog", "large_set")
 
 
 def advice_block(run: Run) -> dict[str, Any]:
@@ -20,17 +28,33 @@ def advice_block(run: Run) -> dict[str, Any]:
     summary, ids = run.recommendation.summary, run.panel.ids
     table = run.recommendation.table.set_index("locality").loc[ids]
     arrivals = run.table("arrivals").set_index("locality")["probability"].reindex(ids)
+    reasons = reasons_in(run.table("reasons")).values()
     return {
-        **{key: summary[key] for key in (*SHOWN, "record_unit", "averted", "lower", "upper")},
-        "spans": {key: run.panel.calendar.span(summary[key]) for key in ("days", "forecast_days")},
+        **{key: summary[key] for key in (*SHOWN, "averted", "lower", "upper")},
+        "spans": {key: str(span_ahead(run, key)) for key in ("days", "forecast_days")},
         "rows": {column: numbers(table[column]) for column in BY_LOCALITY},
-        "reason": table["reason"].tolist(),
+        "reason": [" ".join(str(p) for p in parts if p.code not in VERDICTS) for parts in reasons],
+        "verdict": [" ".join(str(p) for p in parts if p.code in VERDICTS) for parts in reasons],
         "certainty": numbers(level_of(table["chance"]).astype(float)),
-        "arrival": numbers(arrivals, 3),
+        "arrival": numbers(arrivals),
         "chosen": table["chosen"].tolist(),
         "inCascade": ids.isin(run.listing.chosen["locality"]).tolist(),
+        "issued": {name: _issued(run, name) for name in ("recommended", "cascade")},
+        "warnings": _for_any_budget(advice_of(run).warnings),
+        "cascadeWarnings": _for_any_budget(run.listing.notices),
         "recordKeys": [{"key": name, **key._asdict()} for name, key in RECORD_KEYS.items()],
     }
+
+
+def _for_any_budget(warnings: Iterable[Notice]) -> list[str]:
+    return [each.sentence for each in warnings if each.code not in OF_OWN_LIST]
+
+
+def _issued(run: Run, strategy: str) -> dict[str, Any] | None:
+    if not (issued := issued_before(run, strategy)):
+        return None
+    rows = run.panel.ids.get_indexer(issued["chosen"])
+    return {"date": issued["date"], "chosen": rows[rows >= 0].tolist()}
 
 
 def record_tables(run: Run) -> dict[str, pd.DataFrame]:
@@ -38,7 +62,7 @@ def record_tables(run: Run) -> dict[str, pd.DataFrame]:
     record = record[record["strategy"].isin(RECORD_KEYS) & (record["unit"] == unit)]
     by_date = record[(record["budget"] == TENTH) & (record["strategy"] != "random")]
     return {
-        "reach": advice_text.mean_reach(record, unit),
+        "reach": mean_reach(record, unit),
         "reachByDate": by_date[["date", "strategy", "reach"]],
         "calibration": pd.DataFrame(run.record("arrivals_record")["calibration"]),
     }

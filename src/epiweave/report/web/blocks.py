@@ -10,14 +10,13 @@ from epiweave.control.budget import doses_for, find_localities
 from epiweave.control.spending import LEAST_LEFT
 from epiweave.core.arrays import Floats, Ints
 from epiweave.core.calendars import Calendar
+from epiweave.core.notices import notices_in, reason_in, sentences_of
 from epiweave.network.backbone import Sieve
 from epiweave.network.cascade.connectivity import PRIORITY_LOSS, in_priority_set
 from epiweave.network.transmission import Transmission
 from epiweave.report import vocabulary as keys
-from epiweave.report.answers import CERTAINTIES, certainty_of
 from epiweave.report.basemap import lay_flat
 from epiweave.report.charts import loss_close_up
-from epiweave.report.growth import growth_tables
 from epiweave.report.series import (
     fitted_counts,
     last_counts,
@@ -26,19 +25,25 @@ from epiweave.report.series import (
     nowcast_counts,
     past_forecast_tables,
 )
+from epiweave.report.story.answers import CERTAINTIES, certainty_of
+from epiweave.report.story.columns import COLUMNS, heading_of, recent_span
+from epiweave.report.story.situation import CurrentGrowth
 from epiweave.report.style import INK, MUTED, PALETTE
 from epiweave.report.web.advice_blocks import advice_block, record_tables
 from epiweave.report.web.geometry import map_geometry
 from epiweave.report.web.packing import columns, days, numbers
+from epiweave.report.web.wording import wording_block
 from epiweave.store.run import Run
 from epiweave.store.window import Window
 from epiweave.store.windows import open_transmission
 from epiweave.strategies import STRATEGIES
+from epiweave.study.control import UNITS
 from epiweave.study.network import NetworkSettings
 
 MOST_LINKS = 12_000  # More would only blacken the map.
 MAIN_LINKS = 5
-CURVE_POINTS = 200
+CARD_POINTS = 106  # Two years of weeks. More would hide the present.
+CURVE_POINTS, GROWTH_STEPS = 200, 120
 QUANTILES = ("q05", "q25", "q50", "q75", "q95")
 CHANGE_COLOURS = {"entered": "#C44E00", "left": PALETTE["sky"], "stayed": "#6B737C"}
 GROUP_COLOURS = [colour for name, colour in PALETTE.items() if name != "black"]
@@ -59,8 +64,12 @@ def _study(run: Run) -> Block:
     table = run.listing.table.set_index("locality").loc[panel.ids]
     population = table["population"].to_numpy(float)
     return {
+        "wording": wording_block(),
+        "columns": {key: [heading_of(run, key), form] for key, (_, form) in COLUMNS.items()},
+        "recentSpan": str(recent_span(run)),
         "simulated": study.is_simulated,
         "step": panel.calendar.unit,
+        "period": panel.calendar.period,
         "daysToEnd": (run.listing.counts_to - run.listing.last_day).days,
         "events": [event.model_dump(mode="json") for event in study.events],
         "priorityLoss": PRIORITY_LOSS,
@@ -83,6 +92,7 @@ def _study(run: Run) -> Block:
             "shades": study.report.shades,
             "ink": INK,
             "muted": MUTED,
+            "inPart": keys.IN_PART,
             "rest": "#FFFFFF" if any(shape.area for shape in run.shapes) else "#DDE1E5",
             "link": keys.LINK,
             "cases": keys.CASES_SHADES,
@@ -108,10 +118,11 @@ def _study(run: Run) -> Block:
             {
                 "number": window.number,
                 "lastDay": window.fit["last_day"],
-                **{key: window.fit[key] for key in ("fitted", "converged", "reason", "warnings")},
+                **{key: window.fit[key] for key in ("fitted", "converged")},
+                "reason": None if window.fit["fitted"] else reason_in(window.fit).sentence,
+                "warnings": sentences_of(notices_in(window.fit)),
                 "switched": [str(window.switch)] if window.switch else [],
                 "setSize": int(in_priority_set(_losses(window.ranking)).sum()),
-                "rank": _by_row(run, window.ranking, "rank"),
             }
             for window in run.windows
         ],
@@ -132,11 +143,15 @@ def _window(run: Run, window: Window) -> Block:
         losses = {strategy: _losses(curve) for strategy, curve in curves}
     links = window.edges.sort_values("weight", ascending=False, kind="stable").head(MOST_LINKS)
     links = links.sort_index()
+    orders = {name: np.argsort(rank.to_numpy()).tolist() for name, rank in ranks.items()}
+    by_unit = {unit: window.recommended_order(unit).tolist() for unit in UNITS}
     return {
-        "orders": {name: np.argsort(rank.to_numpy()).tolist() for name, rank in ranks.items()},
+        "orders": orders,
+        "byUnit": {
+            unit: own for unit, own in by_unit.items() if own and own != orders["recommended"]
+        },
         # Rounded down, as the page's percentages are.
         "losses": {key: numbers(np.floor(loss * 1e5 + 1e-7) / 1e5) for key, loss in losses.items()},
-        "gains": None if window.averted_each is None else numbers(window.averted_each, 3),
         "recent": numbers(pd.DataFrame(recent).sum(min_count=1)),
         "community": _by_row(run, window.communities, "community"),
         "strength": numbers(window.ranking["strength"], 4),
@@ -154,7 +169,8 @@ def _charts(run: Run) -> Block:
         "loss": loss[(loss["removed"] % stride == 0) | (loss["share_removed"] == 1) | is_close],
         "averted": run.table("averted"),
         "last": last_counts(run),
-        **growth_tables(run),
+        "nowcast": run.table("national_nowcast"),
+        "growth": CurrentGrowth(run).by_step(run.table("national_rt").tail(GROWTH_STEPS)),
         "forecast": run.table("national_forecast"),
         **past_forecast_tables(run),
         "components": components if len(components) else national_counts(run),
@@ -167,15 +183,16 @@ def _charts(run: Run) -> Block:
 
 def _series(run: Run) -> Block:
     panel, last = run.panel, slice(-lead_in(run), None)
-    dates, grids, point_days = fitted_counts(run)
+    dates, grids, point_days = fitted_counts(run, CARD_POINTS)
     fit = {name: numbers(grid.round(2), 3) for name, grid in grids.items()}
+    fit["observed"] = numbers(grids["observed"])
     block: Block = {
         "unit": Calendar.every(point_days).unit,
         "fit": {"date": days(dates), "values": fit},
     }
     if len(forecast := run.table("locality_forecast")):
         wide = forecast.pivot(index="locality", columns="date", values=list(QUANTILES))
-        ahead = {name: numbers(wide[name].loc[panel.ids], 3) for name in QUANTILES}
+        ahead = {name: numbers(wide[name].loc[panel.ids]) for name in QUANTILES}
         observed = {"observed": numbers(panel.counts[last].T)}
         if len(completed := nowcast_counts(run.table("nowcast"))):
             grid = completed.pivot(index="locality", columns="date", values="completed")

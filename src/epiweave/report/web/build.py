@@ -1,28 +1,27 @@
 """Fill the page's templates, and put its styles, scripts, fonts and data inside it."""
 
 import re
-from datetime import date
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from epiweave.core.words import counted
+from epiweave.catalogue import N_, current_language, label, readings, tr, written
+from epiweave.core.notices import Notice, notices_in, reason_in, sentences_of, statements_in
 from epiweave.evaluate.track_record import at_a_tenth
-from epiweave.report import advice_text, groups, vocabulary
-from epiweave.report import priority_text as words
-from epiweave.report.answers import BOTH, advice_of, answers_of, on_both_lists, rank_range
+from epiweave.report import groups, vocabulary
 from epiweave.report.charts import loss_close_up
 from epiweave.report.for_readers import about_hiding
-from epiweave.report.growth import CurrentGrowth
-from epiweave.report.national.page import TITLES
 from epiweave.report.series import lead_in
+from epiweave.report.story import answers, changes, columns, methods, quality, record, situation
+from epiweave.report.style import as_bytes, mark_simulated
 from epiweave.report.web.blocks import blocks_of
 from epiweave.report.web.packing import encode, pack, screened
 from epiweave.store.files import require
+from epiweave.store.national import read_result, read_study_series
 from epiweave.store.run import Run
 from epiweave.study.national import FORECASTING
 
@@ -31,8 +30,11 @@ STYLES = ("base", "first_screen", "map", "controls", "sections", "print")
 # They run as one module, in this order.
 SCRIPTS = (
     "basics",
+    "wording",
     "budget",
     "state",
+    "address",
+    "answers",
     "colouring",
     "map_labels",
     "map",
@@ -47,7 +49,18 @@ SCRIPTS = (
     "chapters",
     "main",
 )
-MOST_QUALITY_ROWS = 30
+STORY = (
+    answers,
+    changes,
+    columns,
+    groups,
+    methods,
+    quality,
+    readings,
+    record,
+    situation,
+    vocabulary,
+)
 
 
 @cache
@@ -60,69 +73,45 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {
-        "number": _number,
-        "day": lambda day: words.spell(date.fromisoformat(str(day))),
-        "counted": counted,
+        "written": written,
+        "label": label,
         "prose": _prose,
-        "rank_range": rank_range,
-        "percent": words.percent,
+        "css": _css_string,
+        "notices": notices_in,
+        "statements": statements_in,
+        "reason": reason_in,
+        "sentences": sentences_of,
     }
+    environment.globals |= {module.__name__.rpartition(".")[2]: module for module in STORY}
+    environment.globals |= {"tr": tr, "N_": N_, "Notice": Notice, "source": _source}
     return environment
 
 
 def build_page(run: Run) -> str:
-    quality, least = run.table("quality"), run.study.report.hide_counts_below
-    file_total = quality.loc[quality["kind"] == "file_total", "cases"].sum()
-    quality = quality[~quality["kind"].isin(["file_total", "model_total"])]
-    quality = quality.sort_values("cases", ascending=False, kind="stable")
-    texts = ["locality", "date", "detail"]
-    quality = quality.astype(dict.fromkeys(texts, object)).fillna(dict.fromkeys(texts, ""))
-    kinds = quality.groupby("kind", sort=False).agg(
-        notes=("kind", "size"),
-        cases=("cases", _total),
-        change=("change", _total),
-        example=("detail", "first"),
-    )
+    least = run.study.report.hide_counts_below
     return (
         _environment()
         .get_template("page.html")
         .render(
             run=run,
             study=run.study,
+            language=current_language(),
             listing=run.listing,
-            answers=answers_of(run),
-            advice=advice_of(run),
-            advice_text=advice_text,
-            groups=groups,
-            on_both=on_both_lists(run),
-            both=BOTH,
+            on_both=answers.on_both_lists(run),
             reach=at_a_tenth(run.table("track_record"), run.recommendation.summary["record_unit"]),
-            words=words,
             forecast_from=run.panel.dates[-lead_in(run) :][0].date(),
             has_close_up=bool(loss_close_up(run.listing)),
             row_of=run.panel.ids.get_loc,
             name_of=dict(run.panel.localities[["locality", "name"]].to_numpy()),
-            file_total=file_total,
-            quality_kinds=kinds,
-            quality_notes=quality.head(MOST_QUALITY_ROWS),
-            window_remarks=_window_remarks(run),
-            present=CurrentGrowth(run),
             growth_map=encode(require(run.layout.growth_map).read_bytes()),
             national=_national(run),
-            vocabulary=vocabulary,
             about_hiding=about_hiding(run),
             blocks=((name, pack(screened(block, least))) for name, block in blocks_of(run)),
             styles=_source(*(f"styles/{name}.css" for name in STYLES)),
             scripts=_source(*(f"scripts/{name}.js" for name in SCRIPTS)),
-            source=_source,
             font=lambda name: encode((HERE / "vendor" / f"{name}-normal.woff2").read_bytes()),
         )
     )
-
-
-def _total(cases: pd.Series) -> float:
-    """Blank if a part of it is hidden."""
-    return cases.sum(skipna=False)
 
 
 def _national(run: Run) -> list[dict[str, Any]]:
@@ -130,40 +119,31 @@ def _national(run: Run) -> list[dict[str, Any]]:
     names: list[str] = list(run.study.national.models)
     sections = []
     for name in ["forecasts", *names] if set(names) & set(FORECASTING) else names:
-        record, image = run.national(name)
-        about = {"title": TITLES[name], "reading": vocabulary.NATIONAL_READINGS[name]}
-        sections.append(record | about | {"image": encode(image)})
+        summary, image = run.national(name)
+        if summary["suited"] and current_language().is_translated:
+            image = _drawn_again(run, name)
+        sections.append(summary | {"model": name, "image": encode(image)})
     return sections
 
 
-def _window_remarks(run: Run) -> list[tuple[str, list[str]]]:
-    """Each distinct reason or warning, with the runs of windows that have it."""
-    windows: dict[str, list[list[int]]] = {}
-    for window in reversed(run.windows):
-        fit = window.fit
-        remarks = fit["warnings"] if fit["fitted"] else [f"Not fitted. {fit['reason']}"]
-        for remark in [*remarks, str(window.switch)] if window.switch else remarks:
-            runs = windows.setdefault(remark, [])
-            if runs and runs[0][0] == window.number + 1:
-                runs[0][0] = window.number
-            else:
-                runs.insert(0, [window.number] * 2)
-    return [
-        (remark, ["\N{EN DASH}".join(map(str, dict.fromkeys(ends))) for ends in runs])
-        for remark, runs in windows.items()
-    ]
+def _drawn_again(run: Run, model: str) -> bytes:
+    """The figure under national/ is a result, and so in English."""
+    draw = import_module(f"epiweave.report.national.{model}").draw
+    figure = draw(read_result(run.layout, model), read_study_series(run.layout, run.study.name))
+    if run.study.is_simulated:
+        mark_simulated(figure)
+    return as_bytes(figure, "png")
 
 
 def _source(*paths: str) -> Markup:
     return Markup("\n".join((HERE / path).read_text(encoding="utf-8") for path in paths))
 
 
-def _number(value: float, pattern: str = ",.0f") -> str:
-    return (
-        "\N{EN DASH}" if pd.isna(value) else format(value, pattern).replace("-", "\N{MINUS SIGN}")
-    )
+def _css_string(text: str) -> Markup:
+    """With every mark escaped, so that no wording can end the string or the style."""
+    return Markup('"' + re.sub(r"[^\w .:,-]", lambda mark: f"\\{ord(mark[0]):06x}", text) + '"')
 
 
 def _prose(sentence: str) -> Markup:
     """Escaped text, in which a setting between backticks is shown as code."""
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(sentence))))
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(str(sentence)))))

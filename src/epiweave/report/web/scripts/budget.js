@@ -29,21 +29,26 @@ function allocate(order, unit, amount) {
   return covered;
 }
 
-/** The cases that a list should hold, and those that it may avert, as the recommendation has it. */
-function outlookOf(list) {
-  const { expected_cases: expected, averted } = advice.rows;
-  const [reached, total] = [list.sum(expected), d3.sum(expected)];
-  const along = (key) => d3.scaleLinear(advice.curve.row_sum, advice.curve[key]).clamp(true);
-  const [likely, lower, upper] = ["averted", "lower", "upper"].map((key) =>
-    list.isPublished ? advice[key] : along(key)(list.sum(averted)),
-  );
-  const range = `${whole(lower)} to ${whole(upper)}`;
-  const effect =
-    advice.measure === "vaccination"
-      ? `Vaccinating there averts about ${whole(likely)} (${range})`
-      : `Restricting there may avert ${range}`;
-  return (
-    `Expected there in ${advice.spans.forecast_days}: ${counted(reached, "case", "cases")}, ` +
-    `${percent(reached / (total || 1))} of all. ${effect} in ${advice.spans.days}.`
-  );
+/** What a share of a locality comes to, as `coverage` has it. */
+const COVERAGE = {
+  share_covered: (row, share) => share,
+  people_covered: (row, share) => Math.round(share * places.population[row]),
+  doses: (row, share) =>
+    advice.measure === "vaccination" ? Math.round(share * places.doses[row]) : null,
+};
+
+/**
+ * The cases that a list may avert, from the sum of its rows'. They are exact for the list that was
+ * handed out and for some other heads of the recommended order, and are read off between those.
+ */
+function avertedBy(list) {
+  const { curve, rows } = advice;
+  const exact = curve.row_sum.map((sum, at) => [sum, (key) => curve[key][at]]);
+  const own = allocate(recommendedOrder(latest, advice.unit), advice.unit, advice.budget);
+  const ownSum = d3.sum(own, ([row, share]) => share * rows.averted[row]);
+  const known = d3.sort(new Map([...exact, [ownSum, (key) => advice[key]]]), ([sum]) => sum);
+  const along = (key) =>
+    d3.scaleLinear(known.map(([sum]) => sum), known.map(([, value]) => value(key))).clamp(true);
+  const keys = ["averted", "lower", "upper"];
+  return Object.fromEntries(keys.map((key) => [key, along(key)(list.sum(rows.averted))]));
 }

@@ -35,7 +35,7 @@ function strategyChart(id, rows, channels, { x, y, under, describe, keys = study
       },
     );
   const title = (row) =>
-    `${strategies.find(({ key }) => key === row.strategy).label}\n${describe(row)}`;
+    `${label(strategies.find(({ key }) => key === row.strategy).label)}\n${describe(row)}`;
   const options = () => ({
     height: 300,
     x,
@@ -55,10 +55,10 @@ function lossChart(id, curves, reach) {
   const axis = (label, most) => ({ label, tickFormat: "%", domain: [0, most] });
   const channels = { x: "share_removed", y: "connectivity_loss" };
   strategyChart(id, rows, channels, {
-    x: axis("Localities removed", reach),
-    y: { ...axis("Connectivity lost", 1), ticks: 5, insetTop: 2 },
+    x: axis(tr("Localities removed"), reach),
+    y: { ...axis(tr("Connectivity lost"), 1), ticks: 5, insetTop: 2 },
     under: Plot.ruleY([study.priorityLoss]),
-    describe: (row) => `${whole(row.removed)} removed, ${percent(row.connectivity_loss)} lost`,
+    describe: (row) => tr("{removed:whole} removed, {connectivity_loss:percent_down} lost", row),
   });
 }
 
@@ -67,11 +67,10 @@ function avertedChart(rows, unit) {
   const share = (row) => row[unit] / total;
   const channels = { x: share, y: "share_averted" };
   strategyChart(`chart-averted-${unit}`, rows, channels, {
-    x: { label: `Share of the ${unit} covered`, tickFormat: "%", domain: [0, 0.5] },
-    y: { label: "Share of the cases averted", tickFormat: "%" },
+    x: { label: tr("Share of the {unit:label} covered", { unit }), tickFormat: "%", domain: [0, 0.5] },
+    y: { label: tr("Share of the cases averted"), tickFormat: "%" },
     describe: (row) =>
-      `Between ${whole(row.lower)} and ${counted(row.upper, "case", "cases")}\n` +
-      `${counted(row.localities, "locality", "localities")}, ${whole(row.people)} people`,
+      tr("{lower:whole} to {upper:cases}, with {localities:localities} and {people:people}", row),
   });
 }
 
@@ -79,8 +78,8 @@ function pitChart(rows) {
   const bars = { x1: "lower", x2: "upper", y: "density", fill: "#B4BCC4", insetLeft: 1 };
   chart("chart-pit", () => ({
     height: 190,
-    x: { label: "Where the count fell in its prediction", tickFormat: "%" },
-    y: { label: "Density" },
+    x: { label: tr("Where the count fell in its prediction"), tickFormat: "%" },
+    y: { label: tr("Density") },
     marks: [Plot.rectY(rows, bars), Plot.ruleY([0]), Plot.ruleY([1], { stroke: colours.ink })],
   }));
 }
@@ -95,7 +94,7 @@ function measureChart(measure, windows, lastFit) {
   const [own, followed] = colours.series;
   const bound = (sign) => (row) => Math.max(1, row.alpha + sign * 2 * row.alpha_se);
   const isAlpha = measure === "alpha";
-  const describe = (row) => `Window ${row.window}, ${spellEnd(row.date)}\n${decimal(row[measure])}`;
+  const describe = (row) => `${stepAt(row.date)}\n${decimal(row[measure])}`;
   const options = () => ({
     height: 220,
     x: { type: "utc", inset: 5, ...(windows.length === 1 && { ticks: [windows[0].date] }) },
@@ -120,11 +119,11 @@ function measureChart(measure, windows, lastFit) {
     ],
   });
   const keys = [
-    { label: "Each window’s fit", colour: own, shape: "line" },
-    { label: "Latest fit", colour: followed, shape: "dashed" },
-    hasNull && { label: "Rewired at random", colour: colours.muted, shape: "line" },
-    steady.length && { label: "Steady from here", colour: colours.ink, shape: "dotted" },
-    switches.length && { label: "Another maximum from here", colour: colours.entered, shape: "dotted" },
+    { label: tr("Each window’s fit"), colour: own, shape: "line" },
+    { label: tr("Latest fit"), colour: followed, shape: "dashed" },
+    hasNull && { label: tr("Rewired at random"), colour: colours.muted, shape: "line" },
+    steady.length && { label: tr("Steady from here"), colour: colours.ink, shape: "dotted" },
+    switches.length && { label: tr("Another maximum from here"), colour: colours.entered, shape: "dotted" },
   ];
   chart(`chart-${measure}`, options, [...keys.filter(Boolean), ...unconvergedKey(known)]);
 }
@@ -166,10 +165,10 @@ function setUpStrengths(topology) {
     const [own, fitted] = colours.series;
     const options = () => ({
       height: count ? 260 : 0,
-      x: { type: "log", label: "Strength", tickFormat: "~g", ticks: 5 },
+      x: { type: "log", label: tr("Strength"), tickFormat: "~g", ticks: 5 },
       y: {
         type: "log",
-        label: "Share as strong",
+        label: tr("Share as strong"),
         domain: [0.5 / count, 1],
         nice: false,
         tickFormat: "~%",
@@ -180,11 +179,11 @@ function setUpStrengths(topology) {
         Plot.line(law, { ...channels, stroke: fitted, strokeWidth: 2, clip: true }),
       ],
     });
-    const what = count ? `Localities in window ${drawn}` : `Window ${drawn} was not fitted`;
+    const what = count ? tr("Localities in window {number}", window) : tr("Window {number} was not fitted", window);
     chart("chart-strengths", options, [
       { label: what, colour: own, shape: "dot" },
       ...(alpha
-        ? [{ label: `Power law, α = ${alpha.toFixed(2)}`, colour: fitted, shape: "line" }]
+        ? [{ label: tr("Power law, α = {alpha:.2f}", { alpha }), colour: fitted, shape: "line" }]
         : []),
     ]);
   };

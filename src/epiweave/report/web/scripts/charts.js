@@ -88,14 +88,14 @@ function componentsChart(id, rows, unit, height) {
   const isFitted = stacked.some(({ cases }) => cases != null);
   const describe = (row) =>
     [
-      spellStep(row.date),
-      `Reported: ${whole(row.observed)}`,
-      ...(isFitted ? parts.map(([key, { label }]) => `${label}: ${decimal(row[key])}`) : []),
+      stepAt(row.date, unit),
+      tr("Reported: {observed:whole}", row),
+      ...(isFitted ? parts.map(([key, part]) => `${label(part.label)}: ${decimal(row[key])}`) : []),
     ].join("\n");
   const reported = { x: "date", y: "observed" };
   const options = (width) => ({
     ...(height && { height }),
-    y: countAxis(`Cases a ${unit}`),
+    y: countAxis(tell("cases_a", { unit })),
     color: { type: "identity" },
     marks: [
       isFitted && Plot.areaY(stacked, { x: "date", y: "cases", z: "colour", fill: "colour" }),
@@ -106,24 +106,28 @@ function componentsChart(id, rows, unit, height) {
     ].map((mark) => mark || null),
   });
   const legend = isFitted ? parts.map(([, part]) => part) : [];
-  chart(id, options, [{ label: "Reported", colour: colours.ink, shape: "dot" }, ...legend]);
+  chart(id, options, [{ label: tr("Reported"), colour: colours.ink, shape: "dot" }, ...legend]);
 }
 
 /** The last counts, and the forecast's median within its 50% and 90% intervals. */
 function forecastChart(id, past, ahead, height) {
   const band = (y1, y2, fill) => Plot.areaY(ahead, { x: "date", y1, y2, fill });
   const describe = (row) =>
-    `${spellStep(row.date)}\n` +
-    ("observed" in row
-      ? `Reported: ${whole(row.observed)}` +
-        (row.completed != null ? `\nCompleted: ${whole(row.completed)}` : "")
-      : `Median: ${whole(row.q50)}\n90% interval: ${whole(row.q05)} to ${whole(row.q95)}`);
+    [
+      stepAt(row.date),
+      "observed" in row && tr("Reported: {observed:whole}", row),
+      row.completed != null && tr("Completed: {completed:whole}", row),
+      "q50" in row && tr("Median: {q50:whole}", row),
+      "q50" in row && tr("90% interval: {q05:whole} to {q95:whole}", row),
+    ]
+      .filter(Boolean)
+      .join("\n");
   const completed = past.filter((row) => row.completed != null);
   const both = [...past, ...ahead];
   const [dark, middle, light] = colours.forecast;
   const options = () => ({
     ...(height && { height }),
-    y: countAxis(`Cases a ${study.step}`),
+    y: countAxis(tell("cases_a", { unit: study.step })),
     marks: [
       band("q05", "q95", light),
       band("q25", "q75", middle),
@@ -136,11 +140,11 @@ function forecastChart(id, past, ahead, height) {
     ],
   });
   chart(id, options, [
-    { label: "Reported", colour: colours.ink, shape: "dot" },
-    ...(completed.length ? [{ label: "Completed", colour: dark, shape: "ring" }] : []),
-    { label: "Median", colour: dark, shape: "line" },
-    { label: "50% interval", colour: middle },
-    { label: "90% interval", colour: light },
+    { label: tr("Reported"), colour: colours.ink, shape: "dot" },
+    ...(completed.length ? [{ label: tr("Completed"), colour: dark, shape: "ring" }] : []),
+    { label: tr("Median"), colour: dark, shape: "line" },
+    { label: tr("50% interval"), colour: middle },
+    { label: tr("90% interval"), colour: light },
   ]);
 }
 
@@ -152,6 +156,6 @@ function convergenceDots(windows, channels, colour) {
 }
 
 function unconvergedKey(windows) {
-  const key = { label: "Fit did not converge", colour: colours.ink, shape: "ring" };
+  const key = { label: tr("Fit did not converge"), colour: colours.ink, shape: "ring" };
   return windows.some(({ converged }) => !converged) ? [key] : [];
 }

@@ -7,57 +7,58 @@ const COLOURINGS = {
     const named = Math.min(NAMED, list.size);
     const halfway = list.size >= 2 * NAMED ? [Math.floor((named + list.size) / 2)] : [];
     const stops = [...new Set([named, ...halfway, list.size])].filter(Boolean);
-    const tiers = stops.map((stop, tier) => {
-      const first = (stops[tier - 1] ?? 0) + 1;
-      const ranks = first < stop ? `${whole(first)}–${whole(stop)}` : whole(stop);
-      return { label: `Priority ${ranks}`, colour: colours.shades[tier] };
-    });
-    const keyOf = (row) => tiers[d3.bisectLeft(stops, list.place.get(row))];
-    return { keys: tiers, keyOf: (row) => list.has(row) && keyOf(row), rest: "No priority" };
+    const tiers = stops.map((stop, tier) => ({
+      label: tell("priority_ranks", { ranks: between((stops[tier - 1] ?? 0) + 1, stop) }),
+      colour: colours.shades[tier],
+    }));
+    const parts = list.inPart.map((row) => ({
+      label: tell("part_covered", { share: list.given("share_covered", row) }),
+      colour: colours.inPart,
+    }));
+    const keyOf = (row) =>
+      parts[list.inPart.indexOf(row)] ?? tiers[d3.bisectLeft(stops, list.place.get(row))];
+    return { keys: [...tiers, ...parts], keyOf: (row) => list.has(row) && keyOf(row), rest: tr("No priority") };
   },
 
   change(list) {
     const keys = {
-      entered: { label: "Entered the list", colour: colours.entered },
-      left: { label: "Left the list", colour: colours.left },
-      stayed: { label: "Stayed on it", colour: colours.stayed },
+      entered: { label: tr("Entered the list"), colour: colours.entered },
+      left: { label: tr("Left the list"), colour: colours.left },
+      stayed: { label: tr("Stayed on it"), colour: colours.stayed },
     };
     const keyOf = (row) => keys[list.status(row)];
-    return { keys: Object.values(keys), keyOf, rest: "On neither list" };
+    return { keys: Object.values(keys), keyOf, rest: tr("On neither list") };
   },
 
   certainty(list) {
-    const keys = study.certainties.map((label, index) => ({
-      label,
-      colour: colours.shades[index],
-    }));
+    const keys = study.certainties.map((name, at) => ({ label: label(name), colour: colours.shades[at] }));
     const { certainty } = list.isCascade ? places : advice;
-    return { keys, keyOf: (row) => list.has(row) && keys[certainty[row]], rest: "No priority" };
+    return { keys, keyOf: (row) => list.has(row) && keys[certainty[row]], rest: tr("No priority") };
   },
 
   both() {
     const keys = [
-      { label: "On both lists", colour: colours.shades[0] },
-      { label: "Recommended only", colour: colours.shades[1] },
-      { label: "Cascade only", colour: colours.left },
+      { label: tr("On both lists"), colour: colours.shades[0] },
+      { label: tr("Recommended only"), colour: colours.shades[1] },
+      { label: tr("Cascade only"), colour: colours.left },
     ];
     const keyOf = (row) =>
       advice.chosen[row] ? keys[isOnBoth(row) ? 0 : 1] : advice.inCascade[row] && keys[2];
-    return { keys, keyOf, rest: "On neither list" };
+    return { keys, keyOf, rest: tr("On neither list") };
   },
 
   arrivals() {
     const bands = [
-      { least: 0.5, label: "A case is likely: 50% or more", colour: colours.forecast[0] },
+      { least: 0.5, label: tr("A case is likely: 50% or more"), colour: colours.forecast[0] },
       { least: 0.2, label: "20–50%", colour: "#4A94C6" },
       { least: 0.05, label: "5–20%", colour: "#B7D7EC" },
     ];
-    const taken = { label: "Has cases, or no report", colour: "#8A929A" };
+    const taken = { label: tr("Has cases, or no report"), colour: "#8A929A" };
     const chance = (row) => advice.arrival[row];
     const keyOf = (row) =>
       chance(row) === null ? taken : bands.find(({ least }) => chance(row) >= least);
     const labelled = d3.sort(allRows.filter(chance), (row) => -chance(row)).slice(0, NAMED);
-    return { keys: [...bands, taken], keyOf, rest: "Under 5%", labelled, isUnranked: true };
+    return { keys: [...bands, taken], keyOf, rest: tr("Under 5%"), labelled, isUnranked: true };
   },
 
   communities(list) {
@@ -68,15 +69,15 @@ const COLOURINGS = {
     for (const [number, rows] of d3.sort(groups, ([, members]) => -members.length)) {
       const centre = [0, 1].map((axis) => d3.mean(rows, (row) => study.basemap.anchors[row][axis]));
       const colour = d3.greatest(colours.groups, (each) => distanceTo(each, centre, keys.values()));
-      const label = `Community ${number}: ${counted(rows.length, "locality", "localities")}`;
-      keys.set(number, { label, colour, centre, number });
+      const text = tr("Community {number}: {size:localities}", { number, size: rows.length });
+      keys.set(number, { label: text, colour, centre, number });
     }
     const more = keys.size - colours.groups.length;
     return {
       keys: [...keys.values()].slice(0, colours.groups.length),
       keyOf: (row) => keys.get(community[row]),
-      rest: "Not linked",
-      note: more > 0 ? `${whole(more)} smaller ones use these colours again.` : "",
+      rest: tr("Not linked"),
+      note: more > 0 ? tr("{more:whole} smaller ones use these colours again.", { more }) : "",
     };
   },
 
@@ -88,11 +89,11 @@ const COLOURINGS = {
     );
     const most = new Set(sick.slice(0, Math.min(NAMED, Math.ceil(allRows.length / 4))));
     const keys = [
-      { label: "Most new cases", colour: colours.cases[0] },
-      { label: "Other new cases", colour: colours.cases[1] },
+      { label: tr("Most new cases"), colour: colours.cases[0] },
+      { label: tr("Other new cases"), colour: colours.cases[1] },
     ];
     const keyOf = (row) => recent[row] > 0 && keys[most.has(row) ? 0 : 1];
-    return { keys, keyOf, rest: "None reported", labelled: [...most], isUnranked: true };
+    return { keys, keyOf, rest: tr("None reported"), labelled: [...most], isUnranked: true };
   },
 };
 

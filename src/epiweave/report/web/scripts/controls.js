@@ -2,6 +2,12 @@
 
 const BUDGET_STEPS = 1000;
 
+/** A whole number, with or without any language's marks between its thousands. */
+function amountIn(text) {
+  const isWhole = /^(\d+|\d{1,3}([.,'’\s]\d{2,3})*[.,'’\s]\d{3})$/.test(text.trim());
+  return isWhole ? Number(text.replace(/\D/g, "")) : undefined;
+}
+
 function setUpControls() {
   const total = (unit) => Math.ceil(d3.sum(allRows, (row) => costOf(row, unit)));
   // Small budgets get most of the slider's length.
@@ -10,101 +16,68 @@ function setUpControls() {
     unit === "localities"
       ? shownList.size
       : Math.ceil(shownList.sum(allRows.map((row) => costOf(row, unit))) - 1e-6);
-  const ownUnit = () => (state.strategy === "recommended" ? advice.unit : "localities");
-  const amountUnit = () => (state.unit === "set" ? ownUnit() : state.unit);
-  const spend = (amount) => {
-    const unit = amountUnit();
-    update({ unit, amount: Math.max(0, Math.min(total(unit), Math.floor(amount))) });
-  };
+  const amountUnit = () => (state.unit === "set" ? "localities" : state.unit);
+  const amount = () => (state.unit === "set" ? shownList.size : state.amount);
+  const spend = (wanted) =>
+    update({ unit: amountUnit(), amount: Math.min(total(amountUnit()), Math.floor(wanted)) });
+  // A strategy is compared at the budget that is on show, unless that is the cascade's own.
+  const compare = (strategy) => update({ ...(state.unit === "set" && PUBLISHED), strategy });
 
   byId("window").oninput = ({ target }) => update({ window: target.valueAsNumber });
   byId("strategy").onchange = ({ target }) => update({ strategy: target.value });
   byId("unit").onchange = ({ target: { value: unit } }) =>
     update({ unit, amount: unit === "set" ? 0 : spent(unit) });
   byId("budget-slider").oninput = ({ target }) => spend(slider(amountUnit())(target.value));
-  byId("budget").oninput = ({ target }) => target.value && spend(target.valueAsNumber);
-  byId("budget").onblur = () => (byId("budget").value = state.amount || spent(amountUnit()));
+  byId("budget").oninput = ({ target }) => {
+    target.ariaInvalid = amountIn(target.value) === undefined;
+    if (amountIn(target.value) !== undefined) spend(amountIn(target.value));
+  };
+  byId("budget").onblur = ({ target }) => Object.assign(target, { value: whole(amount()), ariaInvalid: false });
   byId("colourings").onchange = ({ target }) => update({ colouring: target.value });
   byId("backbone").onchange = ({ target }) => update({ backbone: target.checked });
-  byId("reset").onclick = async () => {
-    await update(PUBLISHED);
-    byId("strategy").focus();
-  };
-
-  byId("show-recommended").onclick = () => update(PUBLISHED);
-  byId("show-cascade").onclick = () => update(CASCADE);
+  byId("reset").onclick = () => update(PUBLISHED).then(() => byId("strategy").focus());
+  byId("show-recommended").onclick = () => compare("recommended");
+  byId("show-cascade").onclick = () => compare("cascade");
+  byId("show-set").onclick = () => update(CASCADE);
 
   listeners.push((list) => {
-    const side = state.strategy === "cascade" ? "cascade" : "recommended";
+    byId("show-set").ariaPressed = list.isCascade;
     for (const name of ["recommended", "cascade"]) {
-      byId(`show-${name}`).ariaPressed = name === side;
-      byId(`${name}-answers`).hidden = name !== side;
+      byId(`show-${name}`).ariaPressed = name === state.strategy && !list.isCascade;
       byId(`${name}-key`)?.toggleAttribute("hidden", name !== state.strategy);
     }
-    const amount = state.unit === "set" ? spent(ownUnit()) : state.amount;
-    const when = `Window ${state.window} of ${LATEST}, to ${spellEnd(list.window.lastDay)}`;
+    const when = tr("Window {number} of {count}, to {end:day}", { ...list.window, count: LATEST, end: endOf(list.date) });
     Object.assign(byId("window"), { value: state.window, ariaValueText: when });
     byId("window-text").textContent = when;
     byId("strategy").value = state.strategy;
     byId("unit").value = state.unit;
-    // A control that is in use keeps what the reader gave it.
-    const values = { budget: amount, "budget-slider": slider(amountUnit()).invert(amount) };
-    for (const [id, value] of Object.entries(values)) {
-      if (byId(id) !== document.activeElement) byId(id).value = value;
+    byId("backbone").checked = state.backbone;
+    // A control keeps what the reader gave it, for as long as that stands for the budget.
+    if (amountIn(byId("budget").value) !== amount() || byId("budget") !== document.activeElement) {
+      byId("budget").value = whole(amount());
     }
-    byId("budget-slider").ariaValueText = `${whole(amount)} ${amountUnit()}`;
-    byId("budget-unit").textContent = amountUnit();
+    byId("budget-slider").value = slider(amountUnit()).invert(amount());
+    byId("budget-slider").ariaValueText = written(amount(), amountUnit());
+    byId("budget-unit").textContent = label(amountUnit());
     byId("reset").hidden = list.isPublished;
 
     const [offered, { name }] = [offeredColourings(list), colouringOf(list)];
     for (const radio of byId("colourings").elements) {
       Object.assign(radio, { disabled: !offered[radio.value], checked: radio.value === name });
     }
-    byId("summary").textContent = summaryOf(list);
-    // The two main lists have their warnings beside the map.
-    const warnings = list.isPublished || list.isCascade ? [] : warningsOf(list);
-    byId("window-warnings").replaceChildren(...warnings.map((text) => make("li", {}, text)));
+    byId("summary").textContent = list.size ? summaryOf(list) : whyEmpty(list);
   });
 }
 
-const shareHeld = (list, values) => list.sum(values) / d3.sum(values);
-const hasTotal = (recent) => d3.min(recent) >= 0 && d3.sum(recent) > 0;
-
-function warningsOf(list) {
-  const { recent, warnings, switched } = list.window;
-  const people = shareHeld(list, places.population);
-  const isPoor = list.size > 0 && people < 1 && hasTotal(recent) && shareHeld(list, recent) <= people;
-  const poor = "This list holds no greater share of the new cases than of the people.";
-  const restsOnFit = study.strategies.find(({ key }) => key === state.strategy).needsFit;
-  return [...(isPoor ? [poor] : []), ...(restsOnFit ? [...switched, ...warnings] : [])];
-}
-
 function summaryOf(list) {
-  const { window, order, chosen, size, loss } = list;
-  if (!order.length) {
-    if (!window.fitted) return `This window was not fitted. ${window.reason}`;
-    return "This strategy is worked out for the latest window only.";
-  }
-  if (!size) {
-    if (state.strategy === "recommended" && !window.recent.some(Boolean)) {
-      return "There is no new case, so no locality is recommended.";
-    }
-    if (state.unit !== "set" || list.hasAdvice) return "This budget covers no locality.";
-    return "There is no backbone, and so no priority set. Choose a budget.";
-  }
-  const share = (values) => percent(Number(shareHeld(list, values).toFixed(4)));
-  const cases = hasTotal(window.recent) ? ` and ${share(window.recent)} of the new cases` : "";
+  const { window, chosen, size, loss } = list;
+  const amounts = [written(size, "localities"), written(list.total("people_covered"), "people")];
+  if (advice.measure === "vaccination") amounts.push(written(list.total("doses"), "doses"));
   // Losses are known along the ranking, and a budget may pass over some of it.
   const isPrefix = chosen.every((row, index) => row === window.orders[state.strategy][index]);
-  const lost = isPrefix && !list.hasAdvice ? loss[size - 1] : null;
-  const listed = counted(size, "locality", "localities");
-  return [
-    `${listed}, covering ${share(places.population)} of the people${cases}.`,
-    lost != null && `Connectivity lost: ${percent(lost)}.`,
-    state.window === LATEST && outlookOf(list),
-  ]
-    .filter(Boolean)
-    .join(" ");
+  const lost = isPrefix && !list.hasAdvice && !list.inPart.length ? loss[size - 1] : null;
+  const cut = lost == null ? "" : tr("Connectivity lost: {lost:percent_down}.", { lost });
+  return `${label(strategyOf(state.strategy).label)}: ${amounts.join(", ")}. ${cut}`.trim();
 }
 
 /** The epidemic curve above the window slider, dark up to the window's last day. */

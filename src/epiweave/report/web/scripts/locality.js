@@ -2,27 +2,32 @@
 
 const SMALL_CHART = 170;
 
+let cameFrom = null;
+
+/** From one locality to another, the place to come back to stays the first. */
+function openLocality(row) {
+  if (state.selected === null) cameFrom = { element: document.activeElement, top: scrollY };
+  update({ selected: row });
+}
+
 function setUpLocality() {
   const panel = byId("locality");
-  let [open, opener] = [null, null];
+  let open = null;
   const close = () => update({ selected: null });
   byId("close").onclick = close;
   panel.onkeydown = ({ key }) => key === "Escape" && close();
   for (const button of document.querySelectorAll("button.place")) {
-    button.onclick = () => update({ selected: Number(button.value) });
+    button.onclick = () => openLocality(Number(button.value));
   }
 
   listeners.push((list) => {
     const [row, was] = [state.selected, open];
     open = row;
-    if (was === null) opener = document.activeElement;
     panel.hidden = row === null;
     document.body.classList.toggle("with-locality", row !== null);
-    if (row === null) {
-      if (was !== null) reopened(opener)?.focus();
-      return;
-    }
+    if (row === null) return was !== null && goBack();
     describeLocality(row, list);
+    rankChart(row, list.windows);
     if (row === was) return;
     drawLocality(row, list.series);
     panel.scrollTop = 0;
@@ -31,55 +36,61 @@ function setUpLocality() {
   });
 }
 
-/** The table redraws its rows, so a button in it may have a successor by now. */
-function reopened(element) {
-  if (element.isConnected) return element;
-  return document.querySelector(`#list-table .place[value="${element.value}"]`);
+function goBack() {
+  if (!cameFrom) return;
+  const { element, top } = cameFrom;
+  // The table redraws its rows, so a button in it may have a successor by now.
+  const successor = document.querySelector(`#list-table .place[value="${Number(element.value)}"]`);
+  (element.isConnected ? element : successor)?.focus({ preventScroll: true });
+  scrollTo({ top, behavior: "instant" });
+  cameFrom = null;
 }
 
 function describeLocality(row, list) {
   const id = make("bdi", {}, places.id[row]);
   byId("locality-name").replaceChildren(make("bdi", {}, places.name[row]));
-  byId("locality-about").replaceChildren(id, ` · ${whole(places.population[row])} people`);
+  byId("locality-about").replaceChildren(id, ` · ${written(places.population[row], "people")}`);
   const status = {
-    entered: "Entered the list",
-    left: "Left the list",
-    stayed: "Stayed on the list",
-    listed: "On the list",
+    entered: tr("Entered the list"),
+    left: tr("Left the list"),
+    stayed: tr("Stayed on the list"),
+    listed: tr("On the list"),
   }[list.status(row)];
+  const rank = list.rank[row];
+  const told = ["share_covered", "doses", "recent_cases", "chance", "rank_low"];
   const facts = [
-    ["rank", whole(list.rank[row]), list.rank[row] ? (status ?? "Not on the list") : "No rank"],
-    ["cases", newCases(list.window.recent[row]), "New cases"],
-    ...(list.isPublished ? [["chance", percent(advice.rows.chance[row]), "Chance"]] : []),
-    ...(list.hasDoubt && places.rankLow[row] ? [["range", rankRange(row), "Likely ranks"]] : []),
+    ["rank", rank ? tr("Rank {rank:whole}", { rank }) : tr("No rank"), status ?? tr("Not on the list")],
+    ...columnsOf(list)
+      .filter(({ key }) => told.includes(key))
+      .map(({ key, show, title }) => [key, show(row), title]),
   ];
   byId("locality-facts").replaceChildren(
-    ...facts.map(([name, value, label]) =>
-      make("div", { className: name }, make("dt", {}, label), make("dd", {}, value)),
+    ...facts.map(([className, value, title]) =>
+      make("div", { className }, make("dt", {}, title), make("dd", {}, value)),
     ),
   );
-  byId("locality-reason").textContent = state.window === LATEST ? advice.reason[row] : "";
-  const shares = [
-    [places.drawsShare[row], "parameter draws"],
-    [places.backbonesShare[row], "backbone rules"],
-  ].flatMap(([share, trials]) => (share === null ? [] : [`${percent(share)} of the ${trials}`]));
-  byId("locality-doubt").textContent =
-    list.hasDoubt && shares.length
-      ? `It is in the priority set under ${shares.join(" and ")}.`
-      : "";
+  byId("locality-reason").textContent = reasonOf(list, row);
+  const shares = { draws: places.drawsShare[row], rules: places.backbonesShare[row] };
+  byId("locality-doubt").textContent = [
+    shares.draws !== null && tr("It is in the priority set in {draws:percent_down} of the parameter draws.", shares),
+    shares.rules !== null && tr("It is in it under {rules:percent_down} of the backbone rules.", shares),
+  ]
+    .filter((sentence) => sentence && list.hasDoubt)
+    .join(" ");
 
   const ranks = study.strategies
     .filter(({ key }) => key in list.window.orders && key !== "random")
-    .map(({ key, label }) => pair(label, whole(list.window.orders[key].indexOf(row) + 1)));
+    .map(({ key, label: name }) => pair(label(name), whole(rankIn(list.window, key, row))));
   fillPart("locality-strategies", ranks);
 }
+
+const rankIn = (window, strategy, row) => listFor(window, { ...state, strategy }).rank[row];
 
 function drawLocality(row, series) {
   const column = (table) =>
     Object.fromEntries(Object.entries(table.values).map(([key, grid]) => [key, grid[row]]));
   const rows = (table) => rowsOf({ date: table.date, ...column(table) });
   componentsChart("locality-counts", rows(series.fit), series.unit, SMALL_CHART);
-  rankChart(row);
   byId("locality-forecast").closest("section").hidden = !series.forecast;
   if (series.forecast) {
     forecastChart("locality-forecast", rows(series.last), rows(series.forecast), SMALL_CHART);
@@ -98,23 +109,33 @@ function fillPart(id, items) {
   byId(id).closest("section").hidden = !items.length;
 }
 
-function rankChart(row) {
-  const windows = study.windows
-    .map((window) => ({ ...window, date: new Date(window.lastDay), rank: window.rank?.[row] }))
+/** Under the strategy and the budget that are on show. */
+function rankChart(row, everyWindow) {
+  const { label: strategy, needsFit } = strategyOf(state.strategy);
+  const windows = everyWindow
+    .map((window) => [window, listFor(window, state)])
+    .map(([{ number, converged }, { date, rank, size }]) => ({
+      number,
+      size,
+      date: new Date(date),
+      rank: rank[row],
+      converged: converged || !needsFit,
+    }))
     .filter(({ rank }) => rank);
+  byId("locality-ranks-title").textContent = tr("Rank by “{strategy:lower}”, window by window", { strategy });
   byId("locality-ranks").closest("section").hidden = !windows.length;
   const ranks = { x: "date", y: "rank" };
-  const doubted = windows.filter(({ number }) => number === LATEST && places.rankLow[row]);
+  const doubted = windows.filter(({ number }) => number === LATEST && state.strategy === "cascade" && places.rankLow[row]);
   const describe = ({ date, rank, converged }) =>
-    `${spellEnd(date)}\nRank ${whole(rank)}${converged ? "" : "\nThe fit did not converge"}`;
-  const listed = { x: "date", y1: 1, y2: ({ setSize }) => Math.max(1, setSize) };
+    [stepAt(date), tr("Rank {rank:whole}", { rank }), converged ? "" : tr("Fit did not converge")].join("\n").trim();
+  const listed = { x: "date", y1: 1, y2: ({ size }) => Math.max(1, size) };
   const [dark, , light] = colours.shades;
   const options = () => ({
     height: SMALL_CHART,
     x: { type: "utc", inset: 5 },
     y: {
       type: "log",
-      label: "Rank",
+      label: tr("Rank"),
       domain: [Math.max(2, allRows.length), 1],
       nice: false,
       ticks: [1, 10, 100, 1000, 10_000].filter((tick) => tick <= allRows.length),
@@ -136,9 +157,9 @@ function rankChart(row) {
     ],
   });
   chart("locality-ranks", options, [
-    { label: "Rank", colour: colours.ink, shape: "line" },
-    { label: "Priority set", colour: light },
-    ...doubted.map(() => ({ label: "Likely ranks now", colour: dark, shape: "bar" })),
+    { label: tr("Rank"), colour: colours.ink, shape: "line" },
+    { label: tr("On the list"), colour: light },
+    ...doubted.map(() => ({ label: tr("Likely ranks now"), colour: dark, shape: "bar" })),
     ...unconvergedKey(windows),
   ]);
 }

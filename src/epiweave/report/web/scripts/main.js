@@ -3,12 +3,14 @@
 await document.fonts.load('600 13px "Source Sans 3"'); // Labels are measured in it.
 const map = new LocalityMap(byId("map"));
 listeners.push((list) => map.show(list));
+setUpAnswers();
 setUpControls();
 setUpTimeline();
 setUpSearch();
 setUpTable();
 setUpLocality();
-await update({});
+setUpAddress();
+await update(viewInAddress());
 await new Promise((painted) => requestAnimationFrame(() => setTimeout(painted)));
 performance.mark("usable");
 

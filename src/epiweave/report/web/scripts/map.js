@@ -120,7 +120,7 @@ class LocalityMap {
       .sort((a, b) => heights[a] - heights[b] || places.population[b] - places.population[a]);
     if (this.isCrowded) this.drawCrowd(fill, heights);
     this.svg.classed("with-links", state.backbone);
-    const links = state.backbone ? [{ label: "Link", colour: colours.link, shape: "line" }] : [];
+    const links = state.backbone ? [{ label: tr("Link"), colour: colours.link, shape: "line" }] : [];
     fillLegend(byId("map-legend"), [...keys, { label: rest, colour: colours.rest }, ...links]);
     byId("map-note").textContent = [note, this.drawBackbone(list.window)].join(" ");
     if (state.selected !== null && !this.inSight(state.selected)) {
@@ -167,9 +167,8 @@ class LocalityMap {
       .join("path")
       .attr("d", (first) => segments.slice(first, first + LINKS_IN_A_PATH).join(""));
     if (!state.backbone) return "";
-    if (shown.length === linkCount)
-      return `The backbone has ${counted(linkCount, "link", "links")}.`;
-    return `The strongest ${whole(shown.length)} of ${whole(linkCount)} links are drawn.`;
+    if (shown.length === linkCount) return tr("The backbone has {n:links}.", { n: linkCount });
+    return tell("strongest_links", { drawn: shown.length, links: linkCount });
   }
 
   /** What keeps its size on the screen while the map zooms. */
@@ -262,7 +261,7 @@ class LocalityMap {
     const km = [5, 2, 1].map((step) => step * power).find((each) => each * pixelsPerKm <= 110);
     const bar = this.layer("scale").attr("transform", `translate(14,${this.size[1] - 12})`);
     bar.select("path").attr("d", `M0,-4V0H${km * pixelsPerKm}V-4`);
-    bar.select("text").text(`${decimal(km)} km`);
+    bar.select("text").text(tr("{km:,g} km", { km }));
     this.layer("captions")
       .selectAll("text")
       .data(study.basemap.boxes)
@@ -292,11 +291,10 @@ class LocalityMap {
     this.svg.style("cursor", row === null ? null : "pointer");
     if (tip.hidden) return;
     const rank = this.list.rank[row];
-    const count = this.list.window.recent[row];
-    const cases = `${newCases(count)} new ${count === 1 ? "case" : "cases"}`;
+    const cases = `${study.columns.recent_cases[0]}: ${newCases(this.list.window.recent[row])}`;
     tip.replaceChildren(
       make("b", { dir: "auto" }, places.name[row]),
-      make("span", {}, rank ? `Rank ${whole(rank)} · ${cases}` : cases),
+      make("span", {}, rank ? `${tr("Rank {rank:whole}", { rank })} · ${cases}` : cases),
       make("span", {}, this.colouring.keyOf(row)?.label ?? this.colouring.rest),
     );
     const [x, y] = d3.pointer(event, this.frame);

@@ -4,10 +4,14 @@ function nowcastChart(rows) {
   const [dark, middle, light] = colours.forecast;
   const band = (y1, y2, fill) => Plot.areaY(rows, { x: "date", y1, y2, fill });
   const describe = (row) =>
-    `${spell(row.date)}\nReported: ${whole(row.reported)}\nCompleted: ${whole(row.mean)}\n` +
-    `90% interval: ${whole(row.q05)} to ${whole(row.q95)}`;
+    [
+      stepAt(row.date),
+      tr("Reported: {observed:whole}", { observed: row.reported }),
+      tr("Completed: {completed:whole}", { completed: row.mean }),
+      tr("90% interval: {q05:whole} to {q95:whole}", row),
+    ].join("\n");
   const options = () => ({
-    y: countAxis(`Cases a ${study.step}`),
+    y: countAxis(tell("cases_a", { unit: study.step })),
     marks: [
       band("q05", "q95", light),
       band("q25", "q75", middle),
@@ -18,10 +22,10 @@ function nowcastChart(rows) {
     ],
   });
   chart("chart-nowcast", options, [
-    { label: "Reported so far", colour: colours.ink, shape: "dot" },
-    { label: "Completed", colour: dark, shape: "line" },
-    { label: "50% interval", colour: middle },
-    { label: "90% interval", colour: light },
+    { label: tr("Reported so far"), colour: colours.ink, shape: "dot" },
+    { label: tr("Completed"), colour: dark, shape: "line" },
+    { label: tr("50% interval"), colour: middle },
+    { label: tr("90% interval"), colour: light },
   ]);
 }
 
@@ -34,13 +38,13 @@ function growthChart(table) {
   const [steady, format] = hasRt ? [1, d3.format(".2~f")] : [0, d3.format("+.1~%")];
   const [dark, , light] = colours.forecast;
   const describe = (row) =>
-    `${spell(row.date)}\n${format(row[y])} (${format(row[y1])} to ${format(row[y2])})`;
+    `${stepAt(row.date)}\n${format(row[y])} (${format(row[y1])} – ${format(row[y2])})`;
   // The wide intervals of a few cases must not flatten the line.
   const ends = [d3.quantile(rows, 0.1, (row) => row[y1]), d3.quantile(rows, 0.9, (row) => row[y2])];
   const last = rows.slice(-1).flatMap((row) => [row[y1], row[y2]]);
   const domain = d3.extent([steady, ...ends, ...last, ...rows.map((row) => row[y])]);
   const options = () => ({
-    y: { label: hasRt ? "Cases for each case" : "Growth a day", tickFormat: format, domain },
+    y: { label: hasRt ? tr("Cases for each case") : tr("Growth a {unit:label}", { unit: study.step }), tickFormat: format, domain },
     marks: [
       Plot.areaY(rows, { x: "date", y1, y2, fill: light, clip: true }),
       Plot.ruleY([steady]),
@@ -49,7 +53,7 @@ function growthChart(table) {
     ],
   });
   chart("chart-growth", options, [
-    { label: "Estimate", colour: dark, shape: "line" },
-    { label: "95% interval", colour: light },
+    { label: tr("Estimate"), colour: dark, shape: "line" },
+    { label: tr("95% interval"), colour: light },
   ]);
 }

@@ -3,29 +3,27 @@
 function drawRecord(means, byDate, calibration) {
   const shared = {
     keys: advice.recordKeys,
-    y: { label: "Share of the next cases held", tickFormat: "%", zero: true },
+    y: { label: tr("Share of the next cases held"), tickFormat: "%", zero: true },
   };
-  const covered = `Share of the ${advice.record_unit} covered`;
+  const covered = tr("Share of the {unit:label} covered", { unit: advice.record_unit });
   strategyChart("chart-reach", means, { x: "budget", y: "reach" }, {
     ...shared,
     x: { label: covered, tickFormat: "%", domain: [0, 0.5] },
-    describe: (row) => `${percent(row.budget)} held ${percent(row.reach)}`,
+    describe: (row) => tr("{budget:percent} held {reach:percent}", row),
   });
   strategyChart("chart-reach-dates", byDate, { x: "date", y: "reach" }, {
     ...shared,
     x: { type: "utc", inset: 5 },
     under: Plot.ruleY([0.1], { stroke: colours.muted, strokeOpacity: 0.5 }),
-    describe: (row) => `${spellEnd(row.date)}: ${percent(row.reach)}`,
+    describe: (row) => `${stepAt(row.date)}: ${percent(row.reach)}`,
   });
 
   const axis = (label) => ({ label, tickFormat: "%", domain: [0, 1] });
   const channels = { x: "stated", y: "observed" };
-  const describe = (row) =>
-    `Said ${percent(row.stated)}, saw ${percent(row.observed)}\n` +
-    counted(row.count, "time", "times");
+  const describe = (row) => tr("Said {stated:percent}, saw {observed:percent}, {count:times}", row);
   chart("chart-calibration", () => ({
-    x: axis("Chance given"),
-    y: axis("Share that had a case"),
+    x: axis(tr("Chance given")),
+    y: axis(tr("Share that had a case")),
     r: { range: [2, 9] },
     marks: [
       Plot.line([[0, 0], [1, 1]], { stroke: colours.muted, strokeWidth: 1 }),

@@ -1,14 +1,14 @@
-// Find a locality by its name or id, whatever the case, accents and Arabic vowel marks.
+// Find a locality by its name or id, whatever the case, accents, punctuation and order of words.
 
 const MATCHES = 8;
 
 const fold = (text) =>
   text
     .normalize("NFKD")
-    .replace(/[\p{M}\u0640]/gu, "")
+    .replace(/[\p{M}\u0640.'’]/gu, "")
     .replaceAll("ة", "ه")
     .replaceAll("ى", "ي")
-    .replace(/[\s-]+/g, " ")
+    .replace(/[\s\p{P}]+/gu, " ")
     .toLowerCase()
     .trim();
 
@@ -21,15 +21,17 @@ function setUpSearch() {
     const closeness = (row) => {
       if (names[row].includes(query)) return 3;
       if (names[row].some((text) => text.startsWith(query))) return 2;
-      return names[row].some((text) => text.includes(query)) ? 1 : 0;
+      if (names[row].some((text) => text.includes(query))) return 1;
+      const words = names[row].join(" ").split(" ");
+      return query.split(" ").every((part) => words.some((word) => word.startsWith(part))) ? 0.5 : 0;
     };
     const rows = allRows.filter(closeness);
     rows.sort((a, b) => closeness(b) - closeness(a) || places.population[b] - places.population[a]);
-    return rows.slice(0, MATCHES);
+    return rows;
   }
 
   function offer(isOpen) {
-    const options = found.map((row, index) =>
+    const options = found.slice(0, MATCHES).map((row, index) =>
       make(
         "li",
         { id: `match-${index}`, role: "option", ariaSelected: index === active },
@@ -38,8 +40,10 @@ function setUpSearch() {
       ),
     );
     options.forEach((option, index) => (option.onclick = () => choose(index)));
-    const nothing = make("li", { role: "option", ariaDisabled: true }, "No such locality");
-    box.replaceChildren(...(options.length ? options : [nothing]));
+    const more = found.length - MATCHES;
+    const remark = more > 0 ? tr("{more:whole} more: type more of the name", { more }) : tr("No such locality");
+    const last = make("li", { role: "option", ariaDisabled: true }, remark);
+    box.replaceChildren(...options, ...(more > 0 || !found.length ? [last] : []));
     box.hidden = !isOpen;
     input.ariaExpanded = isOpen;
     input.setAttribute("aria-activedescendant", isOpen && found.length ? `match-${active}` : "");
@@ -49,7 +53,7 @@ function setUpSearch() {
     const selected = found[index];
     [input.value, found] = ["", []];
     offer(false);
-    update({ selected });
+    openLocality(selected);
   }
 
   input.oninput = () => {
@@ -64,7 +68,8 @@ function setUpSearch() {
     if (event.key === "Enter") choose(active);
     if (step) {
       event.preventDefault();
-      active = (active + step + found.length) % found.length;
+      const shown = Math.min(found.length, MATCHES);
+      active = (active + step + shown) % shown;
       offer(true);
     }
   };

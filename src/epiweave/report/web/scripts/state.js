@@ -1,15 +1,12 @@
 // What the reader has chosen, and the list that follows from it.
 
 const LATEST = study.windows.length;
-const PUBLISHED = { window: LATEST, strategy: "recommended", unit: "set", amount: 0 };
-const CASCADE = { ...PUBLISHED, strategy: "cascade" };
-const state = {
-  ...PUBLISHED,
-  colouring: "priority",
-  backbone: false,
-  selected: null,
-  isOnPaper: false,
-};
+const latest = await windowOf(LATEST);
+const PUBLISHED = { window: LATEST, strategy: "recommended", unit: advice.unit, amount: advice.budget };
+// The unit "set" is as many localities as the cascade's priority set has.
+const CASCADE = { window: LATEST, strategy: "cascade", unit: "set", amount: 0 };
+const AT_FIRST = { ...PUBLISHED, colouring: "priority", backbone: false, selected: null };
+const state = { ...AT_FIRST, isOnPaper: false };
 const PAPER = { width: 680, mapHeight: 520 }; // In pixels.
 const listeners = [];
 let updates = 0;
@@ -20,63 +17,79 @@ async function update(changes) {
   Object.assign(state, changes);
   const turn = ++updates;
   document.body.ariaBusy = true;
-  const list = await listFor(state.window);
-  const before = state.window > 1 ? await listFor(state.window - 1) : null;
-  if (state.selected !== null) list.series = await load("series");
+  const view = { ...state };
+  const list = listFor(await windowOf(view.window), view);
+  const before = view.window > 1 ? listFor(await windowOf(view.window - 1), view) : null;
+  if (view.selected !== null) list.series = await load("series");
+  if (view.selected !== null) list.windows = await Promise.all(d3.range(1, LATEST + 1).map(windowOf));
   if (turn !== updates) return;
 
-  // The network's lists at two maxima of the likelihood differ with no change in the epidemic.
-  const { needsFit } = study.strategies.find(({ key }) => key === state.strategy);
-  list.before = before?.order.length && !(needsFit && list.window.switched.length) ? before : null;
-  list.status = (row) => statusOf(list.has(row), list.before?.has(row));
-  const isAt = (view) => Object.keys(view).every((key) => state[key] === view[key]);
+  const isAt = (own) => Object.keys(own).every((key) => view[key] === own[key]);
   [list.isPublished, list.isCascade] = [PUBLISHED, CASCADE].map(isAt);
-  list.hasAdvice = state.window === LATEST && state.strategy === "recommended";
+  list.hasAdvice = view.window === LATEST && view.strategy === "recommended";
   // Doubt is measured for the cascade's latest ranking alone.
-  list.hasDoubt = state.window === LATEST && state.strategy === "cascade" && list.order.length > 0;
+  list.hasDoubt = view.window === LATEST && view.strategy === "cascade" && list.order.length > 0;
+  list.before = earlierList(list, before);
+  list.status = (row) => statusOf(list.has(row), list.before?.has(row));
   shownList = list;
   for (const listener of listeners) listener(list);
   document.body.ariaBusy = false;
 }
 
-async function listFor(number) {
-  const window = { ...study.windows[number - 1], ...(await load(`window-${number}`)) };
-  const order = orderOf(window);
+async function windowOf(number) {
+  return { ...study.windows[number - 1], ...(await load(`window-${number}`)) };
+}
+
+const strategyOf = (name) => study.strategies.find(({ key }) => key === name);
+
+/** The list that was last handed out, or else that of the window before. */
+function earlierList(list, before) {
+  const issued = list.hasAdvice ? advice.issued.recommended : list.isCascade && advice.issued.cascade;
+  if (issued) {
+    const chosen = new Set(issued.chosen);
+    return { ...issued, isIssued: true, has: (row) => chosen.has(row) };
+  }
+  // The network's lists at two maxima of the likelihood differ with no change in the epidemic.
+  const isApart = strategyOf(state.strategy).needsFit && list.window.switched.length;
+  return before?.order.length && !isApart ? before : null;
+}
+
+function listFor(window, { strategy, unit, amount }) {
+  const isRecommended = strategy === "recommended";
+  const order = isRecommended ? recommendedOrder(window, unit) : (window.orders[strategy] ?? []);
   const rank = allRows.map(() => null);
   order.forEach((row, index) => (rank[row] = index + 1));
-  const covered = coverOf(window, order);
+  const open = isRecommended && !window.recent.some(Boolean) ? [] : order;
+  const covered =
+    unit === "set"
+      ? new Map(open.slice(0, window.setSize).map((row) => [row, 1]))
+      : allocate(open, unit, amount);
   const chosen = [...covered.keys()];
   const place = new Map(chosen.map((row, index) => [row, index + 1]));
+  const given = (key, row) => COVERAGE[key](row, covered.get(row) ?? 0);
   return {
     window,
+    date: window.lastDay,
     order,
     rank,
     chosen,
     place,
     size: chosen.length,
-    loss: window.losses[state.strategy] ?? [],
+    loss: window.losses[strategy] ?? [],
+    inPart: chosen.filter((row) => covered.get(row) < 1),
+    given,
+    total: (key) => d3.sum(chosen, (row) => given(key, row)),
     has: (row) => place.has(row),
     sum: (values) => d3.sum(covered, ([row, share]) => share * values[row]),
   };
 }
 
-/** The recommendation ranks by cases averted for each unit, so its order depends on the unit. */
-function orderOf(window) {
-  const order = window.orders[state.strategy] ?? [];
-  const isOtherUnit =
-    state.unit !== "set" && (state.unit === "localities") !== (advice.unit === "localities");
-  if (state.strategy !== "recommended" || !isOtherUnit) return order;
-  return d3.sort(order, (row) => -window.gains[row] / costOf(row, state.unit));
-}
-
-function coverOf(window, order) {
-  const isRecommended = state.strategy === "recommended";
-  if (isRecommended && !window.recent.some(Boolean)) return new Map();
-  if (state.unit !== "set") return allocate(order, state.unit, state.amount);
-  if (isRecommended || state.strategy === "incidence") {
-    return allocate(order, advice.unit, advice.budget);
-  }
-  return new Map(order.slice(0, window.setSize).map((row) => [row, 1]));
+/** It ranks by cases averted for each unit, with those forced in first and those left out last. */
+function recommendedOrder(window, unit) {
+  const order = window.byUnit[unit === "set" ? "localities" : unit] ?? window.orders.recommended;
+  const { include, exclude } = study.budget;
+  const settled = new Set([...include, ...exclude]);
+  return order ? [...include, ...order.filter((row) => !settled.has(row)), ...exclude] : [];
 }
 
 const isOnBoth = (row) => advice.chosen[row] && advice.inCascade[row];
@@ -89,7 +102,7 @@ function statusOf(isListed, wasListed) {
 
 /** A locality's name, as a button that opens its details. */
 function placeButton(row) {
-  const onclick = () => update({ selected: row });
+  const onclick = () => openLocality(row);
   const name = make("bdi", {}, places.name[row]);
   return make("button", { type: "button", className: "place", value: row, onclick }, name);
 }

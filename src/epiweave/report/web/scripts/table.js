@@ -1,75 +1,50 @@
 // The sortable table of the list that the map shows.
 
 const FIRST_ROWS = 15;
-const ON_BOTH = { className: "on-both", title: "On both lists" };
-const STATUSES = { entered: "▲ Entered", left: "▼ Left", stayed: "Stayed", listed: "Listed" };
+const ON_BOTH = { className: "on-both", title: tr("On both lists") };
+const STATUSES = {
+  entered: `▲ ${tr("Entered")}`,
+  left: `▼ ${tr("Left")}`,
+  stayed: tr("Stayed"),
+  listed: tr("Listed"),
+};
 
-/** `value` sorts and is saved; `show` is what the cell holds. */
+/** A figure under the heading, and with the rounding, that every hand-out gives it. */
+function figure(key, value) {
+  const [title, form] = study.columns[key];
+  return { key, title, value, show: (row) => written(value(row), form) };
+}
+
+/** `value` sorts; `show` is what the cell holds. */
 function columnsOf(list) {
-  const previous = (row) => list.before.rank[row];
   const ranked = list.order.length > 0;
   const isMain = list.isPublished || list.isCascade;
-  const { expected_cases: expected, lower, upper, chance } = advice.rows;
+  const { expected_cases: expected, lower, upper, averted, chance } = advice.rows;
+  const text = (key, title, value, show = value) => ({ key, title, value, show, isText: true });
+  const rank = (key, title, value, show) => ({ key, title, value, show, ascending: true });
+  const name = (row) => make("span", isMain && isOnBoth(row) ? ON_BOTH : {}, placeButton(row));
+  const status = (row) => make("span", { className: list.status(row) }, STATUSES[list.status(row)]);
   return [
-    ranked && { key: "rank", title: "Rank", value: (row) => list.rank[row], ascending: true },
+    ranked && rank("rank", tr("Rank"), (row) => list.rank[row]),
+    text("name", tr("Locality"), (row) => places.name[row], name),
+    ranked && text("status", tr("Status"), list.status, status),
+    ranked && !list.isPublished && rank("previous_rank", tr("Last rank"), (row) => list.before?.rank?.[row]),
+    ...Object.keys(list.size ? COVERAGE : {}).map((key) => figure(key, (row) => list.given(key, row))),
+    !list.size && figure("population", (row) => places.population[row]),
     {
-      key: "name",
-      title: "Locality",
-      value: (row) => places.name[row],
-      show: (row) => make("span", isMain && isOnBoth(row) ? ON_BOTH : {}, placeButton(row)),
-      isText: true,
-    },
-    ranked && {
-      key: "status",
-      title: "Status",
-      value: list.status,
-      show: (row) => make("span", { className: list.status(row) }, STATUSES[list.status(row)]),
-      isText: true,
-    },
-    ranked &&
-      !list.isPublished &&
-      list.before && {
-        key: "previous_rank",
-        title: "Last rank",
-        value: previous,
-        ascending: true,
-      },
-    list.hasDoubt && {
-      key: "rank_low",
-      title: "Likely ranks",
-      value: (row) => places.rankLow[row],
-      show: rankRange,
-      ascending: true,
-    },
-    list.hasDoubt && share("draws_share", "In draws", (row) => places.drawsShare[row]),
-    list.hasDoubt && share("backbones_share", "In backbones", (row) => places.backbonesShare[row]),
-    list.isPublished && share("chance", "Chance", (row) => chance[row]),
-    { key: "population", title: "People", value: (row) => places.population[row] },
-    {
-      key: "recent_cases",
-      title: "New cases",
-      value: (row) => sizeOf(list.window.recent[row]),
+      ...figure("recent_cases", (row) => sizeOf(list.window.recent[row])),
       show: (row) => newCases(list.window.recent[row]),
     },
     list.hasAdvice && {
-      key: "expected_cases",
-      title: "Expected (95%)",
-      value: (row) => expected[row],
-      show: (row) => `${whole(expected[row])} (${whole(lower[row])}–${whole(upper[row])})`,
+      ...figure("expected_cases", (row) => expected[row]),
+      show: (row) => `${whole(expected[row])} (${between(lower[row], upper[row])})`,
     },
-    list.isPublished && {
-      key: "reason",
-      title: "Why",
-      value: (row) => advice.reason[row],
-      show: (row) => advice.reason[row],
-      isText: true,
-    },
-    !list.hasAdvice && list.loss.length && {
-      key: "connectivity_loss",
-      title: "Cut so far",
-      value: (row) => list.loss[list.rank[row] - 1],
-      show: (row) => percent(list.loss[list.rank[row] - 1]),
-    },
+    list.hasAdvice && advice.measure === "vaccination" && figure("averted", (row) => averted[row]),
+    list.isPublished && share("chance", study.columns.chance[0], (row) => chance[row]),
+    list.hasDoubt && rank("rank_low", tr("Likely ranks"), (row) => places.rankLow[row], rankRange),
+    list.hasDoubt && share("draws_share", tr("In draws"), (row) => places.drawsShare[row]),
+    list.hasDoubt && share("backbones_share", tr("In backbones"), (row) => places.backbonesShare[row]),
+    !list.hasAdvice && figure("connectivity_loss", (row) => list.loss[list.rank[row] - 1]),
   ].filter(
     (column) =>
       column &&
@@ -83,19 +58,23 @@ function share(key, title, value) {
   const show = (row) => {
     const meter = make("i", { className: "meter" });
     meter.style.setProperty("--share", value(row) ?? 0);
-    return make("span", {}, percent(value(row)), meter);
+    return make("span", {}, written(value(row), "percent_down"), meter);
   };
   return { key, title, value, show };
 }
 
-function rankRange(row) {
-  const [low, high] = [places.rankLow[row], places.rankHigh[row]];
-  return low === high ? whole(low) : `${whole(low)}–${whole(high)}`;
+const rankRange = (row) => between(places.rankLow[row], places.rankHigh[row]);
+
+/** What the budget does with a locality is said anew for each budget. */
+function reasonOf(list, row) {
+  const inPart = list.inPart.includes(row) && tell("covered_in_part", { share: list.given("share_covered", row) });
+  const verdict = list.isPublished ? advice.verdict[row] : inPart;
+  return [state.window === LATEST && advice.reason[row], verdict].filter(Boolean).join(" ");
 }
 
 function setUpTable() {
   const table = byId("list-table");
-  const collator = new Intl.Collator("en", { numeric: true });
+  const collator = new Intl.Collator(document.documentElement.lang, { numeric: true });
   let [list, sorting, wanted, shown] = [null, null, "listed", FIRST_ROWS];
   const filters = {
     listed: (row) => list.has(row),
@@ -136,9 +115,17 @@ function setUpTable() {
     const { columns, rows, filter } = arranged;
     const cell = (row, column) =>
       make("td", { className: classOf(column) }, column.show?.(row) ?? whole(column.value(row)));
-    const line = (row) => make("tr", {}, ...columns.map((column) => cell(row, column)));
+    const why = (row) => make("td", { className: "reason", colSpan: columns.length - 1 }, reasonOf(list, row));
+    const lines = (row) => [
+      make("tr", {}, ...columns.map((column) => cell(row, column))),
+      ...(list.hasAdvice ? [make("tr", { className: "why" }, make("td"), why(row))] : []),
+    ];
+    const totals = { name: tell("whole_list", { count: list.size }) };
+    for (const key of ["people_covered", "doses"]) totals[key] = whole(list.total(key));
+    const sums = columns.map((column) => make("th", { className: classOf(column) }, totals[column.key]));
+    table.tFoot.replaceChildren(...(list.size ? [make("tr", {}, ...sums)] : []));
     table.tHead.replaceChildren(make("tr", {}, ...columns.map((each) => heading(each, arranged))));
-    table.tBodies[0].replaceChildren(...rows.slice(0, shown).map(line));
+    table.tBodies[0].replaceChildren(...rows.slice(0, shown).flatMap(lines));
 
     for (const radio of byId("filters").elements) {
       Object.assign(radio, { checked: radio.value === filter, disabled: !list.size });
@@ -147,11 +134,11 @@ function setUpTable() {
       );
     }
     const strategy = byId("strategy").selectedOptions[0].text;
-    const part = `${whole(Math.min(shown, rows.length))} of ${whole(rows.length)} rows`;
-    table.caption.textContent = `${strategy}, counts to ${spellEnd(list.window.lastDay)}: ${part}`;
+    const part = { shown: Math.min(shown, rows.length), count: rows.length };
+    const size = tr("{shown:whole} of {count:whole} rows", part);
+    table.caption.textContent = `${strategy}. ${countsTo(list.date)}: ${size}`;
     byId("more").hidden = rows.length <= FIRST_ROWS;
-    byId("more").textContent =
-      shown < rows.length ? `Show all ${whole(rows.length)}` : "Show fewer";
+    byId("more").textContent = shown < rows.length ? tr("Show all {count:whole}", part) : tr("Show fewer");
   }
 
   byId("filters").onchange = ({ target }) => {
@@ -162,7 +149,7 @@ function setUpTable() {
     shown = shown === FIRST_ROWS ? Infinity : FIRST_ROWS;
     draw();
   };
-  byId("save").onclick = () => saveTable(arrange(), list);
+  byId("save").onclick = () => saveTable(arrange().rows, list);
   listeners.push((next) => {
     list = next;
     draw();
@@ -171,23 +158,42 @@ function setUpTable() {
 
 const classOf = (column) => `${column.key} ${column.isText ? "text" : "number"}`;
 
-function saveTable({ columns, rows }, { window, hasDoubt }) {
+/** With the columns of recommended.csv, whatever the table shows, and the view's budget. */
+function saveTable(rows, list) {
   // A spreadsheet would run text that starts like a formula.
   const safe = (cell) => (/^'*[=+\-@\t\r]/.test(cell) ? `'${cell}` : cell);
-  const records = rows.map((row) => ({
-    locality: safe(places.id[row]),
-    ...Object.fromEntries(
-      columns.map(({ key, value, isText }) => [key, isText ? safe(value(row)) : value(row)]),
-    ),
-    ...(window.recent[row] < 0 && { recent_cases: newCases(-1) }),
-    ...(hasDoubt && { rank_high: places.rankHigh[row] }),
-    strategy: state.strategy,
-    date: window.lastDay,
-    converged: state.strategy === "recommended" ? advice.converged : window.converged,
-    fingerprint,
-    ...(study.simulated && { data: "SIMULATED" }),
-  }));
-  const file = new Blob(["\ufeff", d3.csvFormat(records), "\n"], { type: "text/csv" });
-  const download = `${state.strategy}-${window.lastDay}.csv`;
-  make("a", { href: URL.createObjectURL(file), download }).click();
+  const each = (values) => (row) => values[row];
+  const ofAdvice = (key) => [key, (row) => (state.window === LATEST ? advice.rows[key][row] : null)];
+  const { recent, converged } = list.window;
+  const cells = {
+    locality: (row) => safe(places.id[row]),
+    name: (row) => safe(places.name[row]),
+    rank: each(list.rank),
+    status: list.status,
+    compared_with: () => list.before?.date,
+    population: each(places.population),
+    ...Object.fromEntries(Object.keys(COVERAGE).map((key) => [key, (row) => list.given(key, row)])),
+    recent_cases: (row) => (recent[row] < 0 ? `<${hideBelow}` : recent[row]),
+    ...Object.fromEntries(["expected_cases", "lower", "upper", "averted"].map(ofAdvice)),
+    chance: each(list.isPublished ? advice.rows.chance : []),
+    reason: (row) => safe(reasonOf(list, row)),
+    previous_rank: each(list.before?.rank ?? []),
+    connectivity_loss: (row) => (list.hasAdvice ? null : list.loss[list.rank[row] - 1]),
+    ...(list.hasDoubt && {
+      rank_low: each(places.rankLow),
+      rank_high: each(places.rankHigh),
+      draws_share: each(places.drawsShare),
+      backbones_share: each(places.backbonesShare),
+    }),
+    strategy: () => state.strategy,
+    budget: () => (state.unit === "set" ? list.size : state.amount),
+    budget_unit: () => (state.unit === "set" ? "localities" : state.unit),
+    date: () => list.date,
+    converged: () => (state.strategy === "recommended" ? advice.converged : converged),
+    fingerprint: () => fingerprint,
+    ...(study.simulated && { data: () => "SIMULATED" }),
+  };
+  const lines = [Object.keys(cells), ...rows.map((row) => Object.values(cells).map((cell) => cell(row)))];
+  const file = new Blob(["\ufeff", d3.csvFormatRows(lines), "\n"], { type: "text/csv" });
+  make("a", { href: URL.createObjectURL(file), download: `${state.strategy}-${list.date}.csv` }).click();
 }

@@ -1,0 +1,57 @@
+"""Write the catalogue's template, src/epiweave/catalogue/epiweave.pot, from the code."""
+
+from collections.abc import Iterator
+from io import BytesIO
+
+from babel.messages import Catalog
+from babel.messages.extract import extract_from_dir
+from babel.messages.pofile import write_po
+
+from epiweave.catalogue import labels, readings
+from epiweave.catalogue.cautions import REMEDIES
+from epiweave.catalogue.formats import NOUNS
+from epiweave.catalogue.language import TEMPLATE
+from epiweave.core.notices import MESSAGES
+from epiweave.strategies import STRATEGIES
+
+SOURCES = [
+    ("**/vendor/**", "ignore"),
+    ("**.py", "python"),
+    ("**.js", "javascript"),
+    ("**.html", "jinja2"),
+]
+OPTIONS = {"**.html": {"silent": "false"}}
+HEADER = """\
+# The wording of epiweave's hand-outs. Copy this file, name the Language below, and fill in each
+# msgstr. Keep every {placeholder} as it is, in any order."""
+
+
+def messages() -> Iterator[tuple[str | tuple[str, str], str]]:
+    """Each with where it is used."""
+    yield from ((forms, "a count") for forms in NOUNS.values())
+    yield from ((text, f"notice {code}") for code, text in MESSAGES.items())
+    yield from ((text, f"remedy for {code}") for code, text in REMEDIES.items())
+    yield from ((each.label, "a strategy") for each in STRATEGIES.values())
+    yield from ((text, topic) for topic, texts in labels.LABELS.items() for text in texts)
+    yield from ((text, "data quality") for text in [*labels.QUALITY.values(), labels.OTHER_QUALITY])
+    for table in readings.READINGS, readings.NATIONAL_READINGS, readings.NATIONAL_TITLES:
+        yield from ((text, f"the chart {name}") for name, text in table.items())
+    yield from ((text, "a term") for entry in readings.TERMS.items() for text in entry)
+    yield from (
+        (text, f"the sheet {name}") for name, texts in readings.SHEETS.items() for text in texts
+    )
+    found = extract_from_dir(TEMPLATE.parents[1], SOURCES, OPTIONS, {"tr": None, "N_": None})
+    yield from sorted((str(text), file.replace("\\", "/")) for file, _, text, _, _ in found)
+
+
+def template() -> bytes:
+    catalogue = Catalog(project="epiweave", charset="utf-8")
+    for text, place in messages():
+        catalogue.add(text, auto_comments=[place]).flags.clear()
+    write_po(body := BytesIO(), catalogue, width=100, omit_header=True)
+    header = 'msgid ""\nmsgstr ""\n"Language: \\n"\n"Content-Type: text/plain; charset=utf-8\\n"'
+    return f"{HEADER}\n{header}\n\n".encode() + body.getvalue().rstrip() + b"\n"
+
+
+if __name__ == "__main__":
+    TEMPLATE.write_bytes(template())

@@ -1,0 +1,76 @@
+// The brief's layout. All its words come from brief.py; a section is a title and its sentences.
+
+#let words = json(bytes(sys.inputs.words))
+#let (ink, muted, rule, alert) = ("#1F2429", "#59626B", "#D3D7DB", "#A3281A").map(rgb)
+
+#set document(title: words.study + ": " + words.headline, date: none)
+#set text(font: "DejaVu Sans", size: 8.5pt, fill: ink, lang: words.language, ligatures: false)
+#set par(leading: 0.6em, spacing: 0.8em)
+#set page(
+  margin: (x: 36pt, top: 36pt, bottom: 44pt),
+  footer: text(6.5pt, muted)[#text(alert, words.invented) #h(1fr) #words.fingerprint],
+)
+#show heading: it => block(
+  width: 100%, above: 11pt, below: 5pt, inset: (top: 6pt), stroke: (top: 0.5pt + rule), sticky: true,
+  text(9.5pt, it.body),
+)
+
+#let said(sentences) = sentences.filter(each => each != "").join(" ")
+#let section((title, ..sentences)) = block(breakable: false, above: 11pt)[#heading(title) #said(sentences)]
+#let halves(..cells) = grid(columns: (1fr, 1fr), column-gutter: 18pt, ..cells)
+#let chart(name) = [
+  #heading(words.at(name).first())
+  #image(name + ".pdf", width: 100%, alt: words.at(name).first())
+  #text(7pt, muted, said(words.at(name).slice(1)))
+]
+
+#let localities(list) = if list.rows.len() > 0 {
+  set text(7.5pt)
+  show table: block.with(breakable: false)
+  table(
+    columns: (auto, 1fr, ..list.at("keys").map(_ => auto)),
+    align: (column, _) => bottom + if column == 1 { start } else { end },
+    inset: 3pt,
+    stroke: (_, row) => (bottom: 0.5pt + if row == 0 { muted } else { rule }),
+    table.header(..list.headings.map(each => text(muted, each.replace(", ", ",\n")))),
+    ..list.rows.flatten(),
+    ..list.totals.flatten().map(strong),
+  )
+}
+
+#grid(
+  columns: (1fr, auto),
+  column-gutter: 12pt,
+  text(17pt, strong(words.headline)),
+  if words.simulated != "" { box(fill: alert, inset: 5pt, text(11pt, white, strong(words.simulated))) },
+)
+#text(10pt, grid(columns: (1fr, auto), column-gutter: 12pt, strong(words.study), words.counts_to))
+
+#section(words.happening)
+#section(words.to_do)
+#grid(
+  columns: (1fr, 281pt),
+  column-gutter: 10pt,
+  localities(words.first),
+  image("map.pdf", alt: words.headline),
+)
+#halves(section(words.sure), section(words.silent))
+#if words.warnings.len() > 1 {
+  set block(breakable: false)
+  block(width: 100%, fill: rgb("#FCF1EE"), stroke: (left: 2.5pt + alert), inset: 7pt, above: 11pt)[
+    #text(alert, strong(words.warnings.first()))
+    #list(..words.warnings.slice(1))
+  ]
+}
+
+#pagebreak(weak: true)
+#set text(8pt)
+#if words.list.rows.len() > 0 [
+  #heading(words.about_list.first())
+  #localities(words.list)
+  #text(7pt, muted, said(words.about_list.slice(1)))
+]
+#section(words.changes)
+#block(breakable: false, above: 11pt, halves(chart("reach"), chart("forecast")))
+#section(words.cascade)
+#section(words.method)

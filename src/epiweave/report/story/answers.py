@@ -1,0 +1,203 @@
+"""Where to act first, and how sure that is, by the recommendation and by the cascade."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from epiweave.catalogue import N_, label, tr, written
+from epiweave.control.plan import effect_of
+from epiweave.core.notices import Notice
+from epiweave.report.story.columns import recent_span, span_ahead
+from epiweave.report.story.record import track_record
+from epiweave.report.story.situation import warnings_among
+from epiweave.store.run import Run
+from epiweave.strategies import STRATEGIES
+
+# A locality is firm, or likely, if it is in the priority set in at least this share both of the
+# parameter draws and of the backbone rules.
+FIRM, LIKELY = 0.8, 0.5
+CERTAINTIES = (N_("firm"), N_("likely"), N_("unsure"))
+BOTH = "†"
+
+
+@dataclass(frozen=True)
+class Answers:
+    headline: str
+    finding: str
+    warnings: list[Notice]
+    certainties: dict[str, int]
+    """How many on the list are firm, likely and unsure; empty if it is not known."""
+
+
+def advice_of(run: Run) -> Answers:
+    advice, summary = run.recommendation, run.recommendation.summary
+    code = f"headline_{summary['measure'] if len(advice.chosen) else 'nobody'}"
+    rules = [notice.sentence for notice in advice.notices if notice.code == "follows_rule"]
+    return Answers(
+        str(Notice(code, {"chosen": len(advice.chosen), "total": len(advice.table)})),
+        " ".join([*_what_it_does(run), *rules]),
+        warnings_among(advice.notices),
+        _tally_of(level_of(advice.chosen["chance"])),
+    )
+
+
+def _what_it_does(run: Run) -> list[str]:
+    advice, table = run.recommendation, run.recommendation.table
+    if advice.chosen.empty:
+        return [
+            tr("The order in recommended.csv shows only where a case is likeliest for each person.")
+        ]
+    covered, expected = table["share_covered"], table["expected_cases"]
+    held = {
+        "share": expected @ covered / (expected.sum() or 1),
+        "span": span_ahead(run, "forecast_days"),
+    }
+    notices = [
+        covers(run, table, advice.cases_held),
+        Notice("should_hold", held),
+        effect_of(advice.summary, advice.calendar),
+        *spending(table),
+    ]
+    return list(map(str, notices))
+
+
+def covers(run: Run, table: pd.DataFrame, cases_held: float | None) -> Notice:
+    """Of any list whose table has the columns of `coverage`."""
+    people = table["population"] @ table["share_covered"] / table["population"].sum()
+    values = {"people": people, "cases": cases_held, "span": recent_span(run)}
+    return Notice("covers" if cases_held is None else "covers_cases", values)
+
+
+def spending(table: pd.DataFrame) -> list[Notice]:
+    """Its doses, and the locality in which they run out."""
+    doses, in_part = table["doses"].sum(), table.query("0 < share_covered < 1")
+    return ([Notice("takes_doses", {"doses": doses})] if doses else []) + [
+        Notice("in_part", {"share": row.share_covered, "name": row.name})
+        for row in in_part.itertuples()
+    ]
+
+
+def amount_given(row: pd.Series) -> str:
+    """What a locality gets: doses or, under a restriction, its people."""
+    if pd.isna(row["doses"]):
+        return written(row["people_covered"], "people")
+    return written(row["doses"], "doses")
+
+
+def how_sure(run: Run) -> str:
+    return track_record(run, run.table("track_record"))
+
+
+def cascade_of(run: Run) -> Answers:
+    listing, chosen = run.listing, run.listing.chosen
+    sizes = {"chosen": len(chosen), "total": len(listing.table)}
+    if not listing.fitted:
+        headline = tr("No priority list yet")
+        finding = tr(
+            "The map shows only where cases were reported in the last {span}.",
+            span=recent_span(run),
+        )
+    elif chosen.empty:
+        headline = tr("No priority list")
+        finding = tr(
+            "The counts support no priority set. The map shows only which localities are most "
+            "exposed to cases elsewhere."
+        )
+    else:
+        headline = tr("The cascade picks {chosen:whole} of {total:localities}", **sizes)
+        shares = listing.table.assign(share_covered=listing.table["priority"].astype(float))
+        finding = tr(
+            "{covers} Without it, the estimated transmission network loses {loss:percent_down} of "
+            "its connectivity. Its size follows from the network, and not from the budget.",
+            covers=covers(run, shares, listing.cases_held),
+            loss=chosen["connectivity_loss"].iloc[-1],
+        )
+    return Answers(headline, finding, list(listing.notices), _tally_of(certainty_of(chosen)))
+
+
+def how_sure_of_cascade(run: Run) -> str:
+    chosen = run.listing.chosen
+    if chosen.empty:
+        return tr("With no list, there is no uncertainty to measure.")
+    trials = {"draws_share": tr("the parameter draws"), "backbones_share": tr("the backbone rules")}
+    if not (tried := [name for column, name in trials.items() if chosen[column].notna().any()]):
+        return tr("The study turns the reruns off, so this is not known.")
+    return tr(
+        "Firm ones stay on the list in at least {firm:percent} of {trials:and} tried; likely ones "
+        "in {likely:percent}.",
+        firm=FIRM,
+        likely=LIKELY,
+        trials=tried,
+    )
+
+
+def tally(counts: Mapping[str, int]) -> str:
+    """As "3 entered, 1 left, 5 stayed."."""
+    parts = [f"{written(count)} {name}" for name, count in counts.items()]
+    return ", ".join(parts) + "." if parts else ""
+
+
+def _tally_of(levels: pd.Series) -> dict[str, int]:
+    counts = {label(name): int((levels == level).sum()) for level, name in enumerate(CERTAINTIES)}
+    return counts if levels.notna().any() else {}
+
+
+def certainty_of(table: pd.DataFrame) -> pd.Series:
+    """Each row's place in CERTAINTIES; missing where no uncertainty was measured."""
+    return level_of(table[["draws_share", "backbones_share"]].astype(float).min(axis=1))
+
+
+def level_of(chance: pd.Series) -> pd.Series:
+    level = np.select([chance >= FIRM, chance >= LIKELY], [0, 1], 2)
+    return pd.Series(level, chance.index, dtype="Int64").mask(chance.isna())
+
+
+def on_both_lists(run: Run) -> set[str]:
+    return set(run.recommendation.chosen["locality"]) & set(run.listing.chosen["locality"])
+
+
+def overlap(run: Run) -> str:
+    if run.listing.chosen.empty or run.recommendation.chosen.empty:
+        return ""
+    return tr(
+        "{mark} marks what is on both lists: {both:whole} of the recommendation's {ours:whole} and "
+        "the cascade's {theirs:whole}.",
+        mark=BOTH,
+        both=len(on_both_lists(run)),
+        ours=len(run.recommendation.chosen),
+        theirs=len(run.listing.chosen),
+    )
+
+
+def other_budget(run: Run) -> str:
+    """Of control/budget.csv, whose strategy, size and measure may not be the recommendation's."""
+    budget = run.record("budget_summary")
+    return tr(
+        "The study also asks for a list by the strategy “{strategy:lower}”, for a budget of "
+        "{amount}. {effect}",
+        strategy=STRATEGIES[budget["strategy"]].label,
+        amount=written(budget["budget"], budget["unit"]),
+        effect=effect_of(budget, run.panel.calendar),
+    )
+
+
+def comparison(run: Run) -> str:
+    """At the number of localities, among those projected for all, nearest to the cascade's set."""
+    table = (
+        run.table("averted")
+        .pivot(index="localities", columns="strategy", values="averted")
+        .dropna()
+    )
+    if run.listing.chosen.empty or table.empty or "cascade" not in table:
+        return ""
+    count = table.index[np.abs(table.index - len(run.listing.chosen)).argmin()]
+    averted = table.loc[count]
+    return tr(
+        "With {count:localities} each, the cascade averts {share:percent} as much as the best "
+        "strategy, “{best:lower}”.",
+        count=count,
+        share=averted["cascade"] / (averted.max() or 1),
+        best=STRATEGIES[averted.idxmax()].label,
+    )

@@ -1,0 +1,107 @@
+"""What changed in a list since the one that was last handed out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epiweave.catalogue import label, tr
+from epiweave.core.notices import Notice, statements_in
+from epiweave.store.run import Run
+
+CHANGES = ("entered", "left", "stayed")
+NAMED = 3
+# Of what history/changes.json says. The rest is for the analyst, or is in the tally.
+TOLD = ("revised", "localities_added", "localities_dropped")
+
+
+@dataclass(frozen=True)
+class ListChanges:
+    title: str
+    sentences: list[str]
+    status: pd.Series
+    """For each row of the list's table, one of CHANGES or blank."""
+    tally: dict[str, int] = field(default_factory=dict)
+    """Empty if there is nothing to compare."""
+    movers: dict[str, pd.DataFrame] = field(default_factory=dict)
+    """The highest that entered, and that left."""
+
+
+def issued_before(run: Run, strategy: str) -> dict[str, Any] | None:
+    """The `date` and the `chosen` of the last list that was handed out for other counts."""
+    return _record(run).get("issued", {}).get(strategy)
+
+
+def _record(run: Run) -> dict[str, Any]:
+    """history/changes.json, unless single steps have made other lists since."""
+    record = run.record("changes") if run.layout.changes.is_file() else {}
+    return record if record.get("fingerprint") == str(run.fingerprint) else {}
+
+
+def changes_in_advice(run: Run) -> ListChanges:
+    advice = run.recommendation
+    return _changes(run, "recommended", advice.table, "chosen", advice.summary["previous_day"])
+
+
+def changes_in_cascade(run: Run) -> ListChanges:
+    table, before = run.listing.table, run.windows[-2].fit if run.windows[1:] else {}
+    if not run.listing.fitted:
+        return _nothing(table, tr("There is no list to compare with an earlier one."))
+    if issued := issued_before(run, "cascade"):
+        since = [window for window in run.windows if window.fit["last_day"] >= issued["date"]]
+        is_unsure = any(window.is_between_maxima for window in since)
+        more = [Notice("between_maxima").sentence] if is_unsure else []
+        return _changes(run, "cascade", table, "priority", None, more)
+    if before and not before["fitted"]:
+        return _nothing(table, tr("The window before was not fitted, so there is no earlier list."))
+    if run.latest.switch:
+        return _nothing(
+            table, tr("The list of the window before is of another maximum: see the warning.")
+        )
+    return _changes(run, "cascade", table, "priority", before.get("last_day"))
+
+
+def _nothing(table: pd.DataFrame, why: str) -> ListChanges:
+    return ListChanges(tr("What changed"), [why], pd.Series(None, table.index, object))
+
+
+def _changes(
+    run: Run,
+    strategy: str,
+    table: pd.DataFrame,
+    flag: str,
+    window_before: date | str | None,
+    more: Sequence[str] = (),
+) -> ListChanges:
+    """With no list handed out, against the one that the window before would have given."""
+    if issued := issued_before(run, strategy):
+        places = {locality: place for place, locality in enumerate(issued["chosen"])}
+        was_at = table["locality"].map(places).astype(float)
+        is_on, was_on = table[flag], was_at.notna()
+        status = pd.Series(
+            np.select([is_on & was_on, is_on, was_on], ["stayed", "entered", "left"], ""),
+            table.index,
+        )
+        title, day = "since_issued", issued["date"]
+        notices = [each for each in statements_in(_record(run)) if each.code in TOLD]
+    elif window_before:
+        status, was_at = table["status"].fillna(""), table["previous_rank"]
+        title, day, notices = "since_window", window_before, [Notice("not_issued")]
+    else:
+        return _nothing(
+            table, tr("This is the first list, so there is no earlier list to compare with.")
+        )
+    movers = {
+        tr("Highest to enter"): table[status == "entered"],
+        tr("Highest to leave"): table.loc[was_at[status == "left"].sort_values().index],
+    }
+    return ListChanges(
+        str(Notice(title, {"end": run.panel.calendar.bounds(day)[1]})),
+        [*(notice.sentence for notice in notices), *more],
+        status.mask(status == ""),
+        {label(change): int((status == change).sum()) for change in CHANGES},
+        {name: rows.head(NAMED) for name, rows in movers.items() if len(rows)},
+    )

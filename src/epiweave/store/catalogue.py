@@ -1,0 +1,78 @@
+"""A ministry's own wording, from a gettext catalogue."""
+
+from gettext import GNUTranslations
+from io import BytesIO
+from pathlib import Path
+from string import Formatter
+from typing import TYPE_CHECKING
+
+from epiweave.catalogue.language import ENGLISH, TEMPLATE, Language
+from epiweave.core.errors import InputError
+
+if TYPE_CHECKING:
+    from babel.messages import Message
+
+
+def read_catalogue(path: Path | None) -> Language:
+    """The language of a `.po` file. What it leaves empty or fuzzy stays in English.
+
+    Args:
+        path: The file; None for English.
+    """
+    if path is None:
+        return ENGLISH
+    from babel.messages.mofile import write_mo
+    from babel.messages.pofile import PoFileError, read_po
+
+    try:
+        with path.open("rb") as file:
+            catalogue = read_po(file, abort_invalid=True)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Correct `report.catalogue`.") from None
+    except (PoFileError, LookupError, ValueError) as error:
+        line = f", line {error.lineno + 1}," if isinstance(error, PoFileError) else ""
+        raise InputError(
+            f"{path}{line} cannot be read as a gettext catalogue in UTF-8. Start from a copy of "
+            f"{TEMPLATE}, and fill in each msgstr."
+        ) from None
+    if catalogue.locale is None:
+        raise InputError(f'{path} names no known language. Give its header "Language: es\\n".')
+    used = [message for message in catalogue if message.id and not message.fuzzy]
+    for message in used:
+        _refuse_other_placeholders(message, path)
+    catalogue.charset = "utf-8"
+    write_mo(compiled := BytesIO(), catalogue)
+    compiled.seek(0)
+    try:
+        translations = GNUTranslations(compiled)
+    except (IndexError, ValueError):
+        raise InputError(f"{path}: its Plural-Forms cannot be read. Correct that line.") from None
+    messages = {str(m.id): str(m.string) for m in used if m.string and not m.pluralizable}
+    return Language(str(catalogue.locale), translations, messages)
+
+
+def _refuse_other_placeholders(message: "Message", path: Path) -> None:
+    """A lost one would drop a figure in silence. A plural may spell out its number, as "one"."""
+    english = message.id if isinstance(message.id, str) else message.id[0]
+    texts = [message.string] if isinstance(message.string, str) else message.string or []
+    due = _placeholders(english) or set()
+    for found in map(_placeholders, filter(None, texts)):
+        if found != due and not (message.pluralizable and found == set()):
+            needed = " ".join(sorted(due)) or "no braces"
+            raise InputError(
+                f"{path}, line {message.lineno}: the translation of “{english}” has other "
+                f"placeholders. It needs exactly {needed}."
+            )
+
+
+def _placeholders(text: str) -> set[str] | None:
+    """None if a brace is not closed."""
+    try:
+        fields = [parts[1:] for parts in Formatter().parse(text) if parts[1] is not None]
+    except ValueError:
+        return None
+    return {
+        "{" + name + (f"!{cast}" if cast else "") + (f":{form}" if form else "") + "}"
+        for name, form, cast in fields
+        if name is not None
+    }
