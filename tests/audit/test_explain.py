@@ -1,7 +1,10 @@
 import re
 
+import numpy as np
 import pytest
 from audit.folders import run
+
+from epiweave.audit.trace import figure
 
 
 def test_every_locality_is_traced_with_the_numbers_of_the_files(folder):
@@ -68,3 +71,21 @@ def test_files_that_have_changed_are_not_explained(folder):
     result = run("explain", folder.root, "000")
     assert result.exit_code == 1
     assert "windows/03/rates.csv: has changed" in result.stderr
+
+
+def test_it_leads_with_the_standing_on_the_list_and_the_gap_to_the_one_ahead(folder):
+    table = folder.table("recommended.csv")
+    each = (
+        1e5
+        * table["averted"].astype(float)
+        / np.ceil(0.7 * table["population"].astype(float) - 1e-7)
+    )
+    for row in table.itertuples():
+        lead = folder.explain(row.locality).partition("What that rests on")[0]
+        assert f"It is {'on' if row.chosen == 'True' else 'not on'} the list of" in lead
+        assert f"for each 100,000 doses, and it has {figure(each[row.Index])}." in lead
+        assert (f"{int(row.doses):,} doses." in lead) == (row.chosen == "True")
+        if row.Index:
+            ahead, gap = table["locality"][row.Index - 1], each[row.Index - 1] / each[row.Index] - 1
+            said = re.search(rf"Just ahead: .*?\({ahead}\), with \S+, (\S+) more", lead)[1]
+            assert said == f"{gap:.1%}" or gap >= 1

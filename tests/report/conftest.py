@@ -1,6 +1,8 @@
 import shutil
+from functools import cache
 
 import pytest
+from report.kinds import run_of_kind
 from report.studies import run_study
 
 EVENTS = [
@@ -44,6 +46,12 @@ def unfitted(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def run_of(tmp_path_factory):
+    """Runs each kind of study once."""
+    return cache(lambda kind: run_of_kind(tmp_path_factory.mktemp(kind), kind))
+
+
+@pytest.fixture(scope="session")
 def browser():
     from playwright.sync_api import sync_playwright
 
@@ -56,14 +64,18 @@ def visit(browser):
     """Opens a study's page. The test fails if the page logs a fault or asks for anything."""
     contexts, faults = [], []
 
-    def visit(layout, width=1366, height=768, tab="cascade", **options):
+    def visit(layout, width=1366, height=768, tab="set", query="", **options):
         size, address = {"width": width, "height": height}, layout.report.as_uri()
+
+        def is_own(request):
+            return request.url.partition("?")[0].partition("#")[0] == address
+
         contexts.append(browser.new_context(viewport=size, offline=True, **options))
         page = contexts[-1].new_page()
         page.on("pageerror", faults.append)
         page.on("console", lambda message: faults.append(message.text))
-        page.on("request", lambda request: request.url == address or faults.append(request.url))
-        page.goto(address)
+        page.on("request", lambda request: is_own(request) or faults.append(request.url))
+        page.goto(address + query)
         page.wait_for_selector("body[data-ready]")
         if tab:
             page.locator(f"#show-{tab}").dispatch_event("click")

@@ -42,6 +42,13 @@ def order_of(layout, strategy, window=4):
     return ranks.sort_values(strategy)["locality"].tolist()
 
 
+def saved(page):
+    """The table that "Save as CSV" gives."""
+    with settled(page).expect_download() as download:
+        page.click("#save")
+    return read_table(download.value.path())
+
+
 def search(page, text):
     page.fill("#search", text)
     page.press("#search", "Enter")

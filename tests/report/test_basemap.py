@@ -84,3 +84,27 @@ def test_points_get_the_land_that_they_lie_on(on_land, at_sea):
     basemap = lay_flat(list(shapely.points([*on_land, at_sea])), None)
     is_on_land = shapely.intersects(shapely.union_all(basemap.countries), basemap.shapes)
     assert is_on_land.tolist() == [True] * len(on_land) + [False]
+
+
+@pytest.mark.parametrize(
+    "towns",
+    [
+        # Haiti's ten departmental seats, and thirteen towns of Thailand.
+        "-72.34 18.54, -72.69 19.45, -72.01 19.14, -74.12 18.65, -73.09 18.45, -72.2 19.76, "
+        "-71.84 19.66, -72.83 19.94, -73.75 18.19, -72.53 18.23",
+        "100.5 13.8, 99 18.8, 100.3 16.8, 100.1 15.7, 100.9 14.5, 99.8 13.5, 101 13.4, 102.8 16.4, "
+        "102.8 17.4, 102.1 15, 104.9 15.2, 99.3 9.1, 100.6 7.2",
+    ],
+)
+def test_a_locality_on_the_same_land_never_moves(towns):
+    points = np.array([town.split() for town in towns.split(",")], float)
+    for seed in range(20):
+        near = points + np.random.default_rng(seed).normal(0, 0.04, points.shape)
+        assert not lay_flat(list(shapely.points(near)), None).boxes
+
+
+def test_a_far_corner_of_a_country_stays_and_its_far_island_moves():
+    south_east = list(shapely.centroid(counties(146, -37, 8, 8, 0.5)))
+    perth, papeete = shapely.points([(115.9, -32), (-149.5, -17.6)])
+    assert not lay_flat([*south_east, perth], None).boxes
+    assert len(lay_flat([*south_east, papeete], None).boxes) == 1

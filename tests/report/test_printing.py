@@ -5,7 +5,7 @@ import pytest
 from pypdf import PdfReader
 
 from epiweave.report.page import Page
-from epiweave.report.style import save_pages
+from epiweave.report.style import save_figure
 
 
 @pytest.mark.parametrize("width", [15, 90, 400])
@@ -21,7 +21,7 @@ def test_each_line_takes_all_the_words_that_fit_and_no_more(width):
 def test_a_pdf_keeps_its_text_and_embeds_no_layout_tables(tmp_path):
     page = Page()
     page.text(50, 500, "Forlì, Škofja Loka", 10)
-    save_pages([page.figure], tmp_path / "page.pdf", simulated=False)
+    save_figure(page.figure, tmp_path / "page.pdf", simulated=False)
     (read,) = PdfReader(tmp_path / "page.pdf").pages
     assert read.extract_text() == "Forlì, Škofja Loka"
     fonts = [font["/DescendantFonts"][0] for font in read["/Resources"]["/Font"].values()]

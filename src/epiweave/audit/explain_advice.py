@@ -104,11 +104,12 @@ def outlook_paragraph(trace: Trace) -> Paragraph:
     files, table = trace.output.files, trace.output.recommended.set_index("locality")
     row, summary = table.loc[trace.locality], read_json(files.recommended_summary)
     calendar = Calendar.of(trace.output.counts.index)
+    interval = f"{written(row['lower'])} to {written(row['upper'])}"
+    averted = f"{written(row['averted'], 'cases')} in {calendar.span(summary['days'])}"
     sentences = [
         row["reason"],
-        f"The 95% interval of those expected is {written(row['lower'])} to {written(row['upper'])}.",
-        f"By itself, {summary['measure']} in all of it should avert {written(row['averted'], 'cases')} "
-        f"in {calendar.span(summary['days'])}, there and onward.",
+        f"The 95% interval of the cases expected is {interval}.",
+        f"By itself, {summary['measure']} in all of it should avert {averted}, there and onward.",
         f"It belongs on the list in {written(row['chance'], 'percent_down')} of "
         f"{summary['draws']:,} predictive samples.",
     ]

@@ -88,7 +88,9 @@ WARNINGS = {
         "The advice is to restrict, not to vaccinate, only because the budget is in {unit:label} "
         "and names no measure."
     ),
-    "no_recent_cases": "No case has been reported since {since:day}, so no locality is recommended.",
+    "no_recent_cases": (
+        "No case has been reported since {since:day}, so no locality is recommended."
+    ),
     "short_past": (
         "There are too few counts yet to learn from, so the list falls back on a simple rule: "
         "cases go on where they are, and spread to places nearby."

@@ -59,6 +59,10 @@ READINGS = {
         "The line is the middle outcome. If the model is right, half of the outcomes fall in the "
         "darker band and nine in ten in the lighter. It knows of no new variant or measure."
     ),
+    "certainty": (
+        "Firm ones belong on the list in 80% of the forecast's outcomes or more, and likely ones "
+        "in 50%."
+    ),
     "growth": (
         "“Growing” and “declining” have a probability of 90% or more, and “likely” one of 75%. A "
         "locality with few cases is drawn towards the nation's trend, and is “unsure” if its own "

@@ -10,10 +10,11 @@ from epiweave.catalogue.cautions import REMEDIES, WARNINGS
 from epiweave.catalogue.lists import LISTS, PLANS, REASONS, REVISIONS, TIMES, VERDICTS
 from epiweave.catalogue.national import NATIONAL
 from epiweave.catalogue.network import FITS, NETWORK, UNCERTAINTY
+from epiweave.catalogue.story import STORY
 
 Severity = Literal["note", "warning"]
 NOTES = TIMES | LISTS | PLANS | REASONS | VERDICTS | REVISIONS
-NOTES |= FITS | NETWORK | UNCERTAINTY | NATIONAL
+NOTES |= FITS | NETWORK | UNCERTAINTY | NATIONAL | STORY
 MESSAGES = NOTES | WARNINGS
 
 
@@ -76,6 +77,11 @@ def _restored(value: Any) -> Any:
     if isinstance(value, list):
         return [_restored(each) for each in value]
     return Notice.read(value) if isinstance(value, Mapping) else value
+
+
+def tell(code: str, /, **values: Any) -> str:
+    """A notice's sentence, in the current language."""
+    return Notice(code, values).sentence
 
 
 def uncoded(sentence: str) -> Notice:

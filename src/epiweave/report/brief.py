@@ -13,7 +13,7 @@ from matplotlib.ticker import PercentFormatter
 
 from epiweave.catalogue import current_language, label, tr
 from epiweave.catalogue.readings import READINGS
-from epiweave.core.notices import Notice, sentences_of
+from epiweave.core.notices import sentences_of, tell
 from epiweave.core.terminal import printable
 from epiweave.report import charts
 from epiweave.report.for_readers import about_hiding
@@ -65,6 +65,7 @@ def _for_print(words: Any, localities: pd.DataFrame) -> Any:
 def _front(run: Run) -> dict[str, Any]:
     advice = answers.advice_of(run)
     warnings = [*advice.warnings, *situation.forecast_warnings(run)]
+    certainty = tr(READINGS["certainty"]) if advice.certainties else ""
     return {
         "language": current_language().locale.language,
         "study": run.study.name,
@@ -76,7 +77,12 @@ def _front(run: Run) -> dict[str, Any]:
         "happening": [tr("What is happening"), *situation.happening(run)],
         "to_do": [tr("What to do"), advice.finding],
         "first": _table(run, FIRST_PAGE_ROWS, list(COVERAGE)),
-        "sure": [tr("How sure we are"), answers.tally(advice.certainties), answers.how_sure(run)],
+        "sure": [
+            tr("How sure we are"),
+            answers.tally(advice.certainties),
+            certainty,
+            answers.how_sure(run),
+        ],
         "silent": [tr("Who has not reported"), situation.silent(run)],
         "warnings": [tr("Warnings"), *(w.sentence for w in warnings if w.code != "not_reported")],
     }
@@ -88,9 +94,18 @@ def _back(run: Run) -> dict[str, Any]:
         f"{title}: {' · '.join(printed_names(advice.table, rows))}."
         for title, rows in changes.movers.items()
     ]
-    keys = ["change", *COVERAGE, "recent_cases", "expected_cases", "interval", "averted", "chance"]
-    if advice.summary["measure"] != "vaccination":
-        keys.remove("averted")  # A restriction's effect is known only as a range.
+    # A restriction's effect is known only as a range.
+    own = ["doses", "averted"] if advice.summary["measure"] == "vaccination" else ["people_covered"]
+    keys = [
+        "change",
+        "share_covered",
+        own[0],
+        "recent_cases",
+        "expected_cases",
+        "interval",
+        *own[1:],
+        "chance",
+    ]
     names = " · ".join(printed_names(run.listing.table, run.listing.chosen.head(CASCADE_NAMED)))
     first = tr("The first are {names}. Its map is priority.png.", names=names) if names else ""
     events = charts.events_key(run.study.events, last_counts(run)["date"].iloc[0])
@@ -151,7 +166,7 @@ def _draw_forecast(run: Run) -> Figure:
     )
     axes = page.plot(page.left + 48, ABOVE_LEGEND, page.right - 10, page.top - 4)
     charts.plot_forecast(axes, past, ahead)
-    axes.set_ylabel(str(Notice("cases_a", {"unit": run.panel.calendar.unit})), size=7, labelpad=2)
+    axes.set_ylabel(tell("cases_a", unit=run.panel.calendar.unit), size=7, labelpad=2)
     charts.time_axis(axes, [*past["date"], *pd.DatetimeIndex(ahead["date"])], run.study.events, 5)
     completed = [charts.COMPLETED] if past["completed"].notna().any() else []
     page.legend(charts.FORECAST_KEYS + completed, page.left, 15)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from epiweave.catalogue import tr
 from epiweave.core.arrays import Bools
+from epiweave.core.notices import tell
 from epiweave.store.run import Run
 from epiweave.store.small_counts import hide_in_table, is_small, round_reach
 from epiweave.store.window import Window
@@ -23,8 +24,8 @@ def about_hiding(run: Run) -> str:
     least = run.study.report.hide_counts_below
     if least < 2:
         return ""
-    return tr(
-        "Counts under {least:whole} are hidden, but for zeros. No rank is changed by that.",
+    return tell(
+        "counts_hidden",
         least=least,
     )
 

@@ -12,7 +12,7 @@ from epiweave.control.budget import allocate, coverage, poor_aim, with_default_a
 from epiweave.control.strategies import orders_of
 from epiweave.core.adjustments import not_reported
 from epiweave.core.errors import InputError
-from epiweave.core.notices import Notice
+from epiweave.core.notices import Notice, tell
 from epiweave.report.for_readers import about_hiding
 from epiweave.report.story import answers, methods
 from epiweave.report.story.columns import COVERAGE, between, reading_of_list
@@ -109,9 +109,8 @@ def _other(run: Run, strategy: str) -> PrintedList:
         title=str(Notice("headline_other", {"strategy": name, **sizes})),
         finding=" ".join(map(str, [answers.covers(run, table, held), *answers.spending(table)])),
         warnings=not_reported(recent) + poor_aim(treated, recent) + window.warnings_about(strategy),
-        method=tr(
-            "Localities are taken by the strategy “{strategy:lower}” until {budget} are spent. "
-            "Cases are those of the whole locality. The report has each strategy's track record.",
+        method=tell(
+            "strategy_method",
             strategy=name,
             budget=written(allocation.amount, budget.unit),
         ),
@@ -127,7 +126,7 @@ def _tiers(run: Run, table: pd.DataFrame) -> list[Tier]:
     halfway = [(named + chosen) // 2] if chosen >= 2 * NAMED else []
     stops = sorted({named, *halfway, chosen})
     tiers = [
-        Tier(stop, colour, str(Notice("priority_ranks", {"ranks": between(start + 1, stop)})))
+        Tier(stop, colour, tell("priority_ranks", ranks=between(start + 1, stop)))
         for start, stop, colour in zip([0, *stops], stops, run.study.report.shades, strict=False)
     ]
     return [*tiers, Tier(len(table), REST, tr("No priority"))]

@@ -5,7 +5,7 @@ import shapely
 from matplotlib.figure import Figure
 
 from epiweave.catalogue import label, tr
-from epiweave.core.notices import Notice
+from epiweave.core.notices import tell
 from epiweave.report.lists import PrintedList
 from epiweave.report.maps import Map, MapPlaces
 from epiweave.report.names import printed_names, with_printed_names
@@ -45,7 +45,7 @@ def draw_tiers(page: Page, printed: PrintedList, run: Run, top: float, key_line:
     keys, names = [Key(tier.caption, tier.colour) for tier in filled], printed_names(table, named)
     for row, share in table.query("0 < share_covered < 1")["share_covered"].items():
         colours[row] = IN_PART
-        keys.insert(-1, Key(str(Notice("part_covered", {"share": share})), IN_PART))
+        keys.insert(-1, Key(tell("part_covered", share=share), IN_PART))
     places = MapPlaces(
         run.shapes[table["locality"]].tolist(),
         colours,
@@ -87,7 +87,7 @@ def _write_warnings(page: Page, printed: PrintedList, top: float) -> float:
     lines = [line for warning in wrapped for line in warning]
     bullets = ["" if row else "•" for warning in wrapped for row in range(len(warning))]
     if len(lines) > MOST_WARNING_LINES:
-        lines[MOST_WARNING_LINES - 1 :] = [str(Notice("rest_in_file", {"file": printed.file}))]
+        lines[MOST_WARNING_LINES - 1 :] = [tell("rest_in_file", file=printed.file)]
     page.lines(page.left + 9, top - 10, [heading], size, color=ALERT, weight="bold")
     page.lines(page.left + indent - 8, top - 10, bullets[: len(lines)], size, color=ALERT)
     bottom = page.lines(page.left + indent, top - 10, lines, size, gid="warning") - 3

@@ -28,7 +28,9 @@ def summarise(run: Run) -> Iterator[str]:
     yield from advice
     yield from map(_told, situation.forecast_warnings(run))
     if changes.tally:
-        yield f"{changes.title}: {answers.tally(changes.tally)}"
+        yield _wrapped(
+            " ".join([f"{changes.title}:", answers.tally(changes.tally), *changes.sentences])
+        )
     first, both = ", ".join(listing.chosen["name"].head(3)), len(answers.on_both_lists(run))
     yield _wrapped(
         f"The cascade's list has {len(listing.chosen):,}, with {both:,} on both lists. It starts "

@@ -9,7 +9,7 @@ import shapely
 from epiweave.catalogue import tr
 from epiweave.catalogue.readings import SHEETS, TERMS
 from epiweave.core.arrays import TEXT
-from epiweave.core.notices import notices_in, sentences_of, statements_in
+from epiweave.core.notices import notices_in, sentences_of, statements_in, tell
 from epiweave.report.for_readers import about_hiding
 from epiweave.report.groups import groups_sheet
 from epiweave.report.story import answers, methods, situation
@@ -110,10 +110,11 @@ def sheets_of(run: Run) -> list[Worksheet]:
         "budget": answers.other_budget(run),
         "unit": run.panel.calendar.unit,
     }
-    return [
-        Worksheet(name, *(tr(text, **values) for text in SHEETS[name]), table, name == "Summary")
-        for name, table in tables.items()
-    ]
+    sheets = []
+    for name, table in tables.items():
+        title, note = (tr(text, **values) for text in SHEETS[name])
+        sheets.append(Worksheet(name, title, note, table, is_prose=name == "Summary"))
+    return sheets
 
 
 def _summary(run: Run, changes: ListChanges) -> pd.DataFrame:
@@ -123,9 +124,7 @@ def _summary(run: Run, changes: ListChanges) -> pd.DataFrame:
         changes_in_cascade(run),
     )
     budget, assumed = run.record("budget_summary"), run.recommendation.summary
-    rounded = tr(
-        "In the track record, the cases that a list held are rounded to a multiple of that."
-    )
+    rounded = tell("reach_rounded")
     warnings = [*advice.warnings, *situation.forecast_warnings(run)]
     rows: list[tuple[str, list[Any]]] = [
         (tr("What is happening"), situation.happening(run)),

@@ -35,11 +35,13 @@ def check_brief(output: Output, findings: Findings) -> None:
         )
 
         given = ["share_covered", "people_covered"]
-        more = ["recent_cases", "expected_cases", "interval"]
+        cases = ["recent_cases", "expected_cases", "interval"]
         if printed.vaccinates(output):
-            given, more = [*given, "doses"], [*more, "averted"]
+            given, cases = [*given, "doses"], [*cases, "averted"]
         rest = _check_rows(check, output, squashed(" ".join(pages)), FIRST_PAGE_ROWS, given)
-        _check_rows(check, output, rest, MOST_ROWS, ["change", *given, *more, "chance"])
+        _check_rows(
+            check, output, rest, MOST_ROWS, ["change", given[0], given[-1], *cases, "chance"]
+        )
 
 
 def _check_rows(check: Check, output: Output, text: str, most: int, keys: list[str]) -> str:

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from epiweave.catalogue import label, tr, written
 from epiweave.catalogue.readings import READINGS
 from epiweave.core.calendars import Calendar
-from epiweave.core.notices import Notice
+from epiweave.core.notices import tell
 from epiweave.report.charts import REPORTED, as_days, plot_components, time_axis
 from epiweave.report.figures.sheet import Drawing, Sheet, empty
 from epiweave.report.names import printed_names
@@ -39,7 +39,7 @@ def draw_components(run: Run) -> Drawing:
         for name, key in reversed(COMPONENT_KEYS.items())
     ]
     sheet = Sheet(run, title, 4.4, [tr(READINGS["components"])], [REPORTED, *keys], dated=True)
-    (axes,) = sheet.panels([str(Notice("cases_a", {"unit": run.panel.calendar.unit}))])
+    (axes,) = sheet.panels([tell("cases_a", unit=run.panel.calendar.unit)])
     plot_components(axes, table, dot_size=1.7 if len(table) > 150 else 2.8)
     time_axis(axes, table["date"], run.study.events)
     return Drawing(sheet.figure, table)
@@ -90,7 +90,7 @@ def draw_top_fits(run: Run) -> Drawing:
     rows = run.panel.ids.get_indexer(top["locality"])
     table = _by_locality_and_date(run, top, dates, {k: v[rows] for k, v in grids.items()})
 
-    keys = [REPORTED._replace(label=str(Notice("cases_a", {"unit": Calendar.every(days).unit})))]
+    keys = [REPORTED._replace(label=tell("cases_a", unit=Calendar.every(days).unit))]
     keys += reversed(COMPONENT_KEYS.values())
     sheet, grid = _top_sheet(run, title, [tr(READINGS["top_fits"])], keys)
     for index, (axes, (_, series)) in enumerate(zip(grid, table.groupby("rank"), strict=True)):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from epiweave.catalogue import N_, label, tr, written
 from epiweave.control.plan import effect_of
-from epiweave.core.notices import Notice
+from epiweave.core.notices import Notice, tell
 from epiweave.report.story.columns import recent_span, span_ahead
 from epiweave.report.story.record import track_record
 from epiweave.report.story.situation import warnings_among
@@ -46,9 +46,7 @@ def advice_of(run: Run) -> Answers:
 def _what_it_does(run: Run) -> list[str]:
     advice, table = run.recommendation, run.recommendation.table
     if advice.chosen.empty:
-        return [
-            tr("The order in recommended.csv shows only where a case is likeliest for each person.")
-        ]
+        return [tell("order_only")]
     covered, expected = table["share_covered"], table["expected_cases"]
     held = {
         "share": expected @ covered / (expected.sum() or 1),
@@ -95,22 +93,15 @@ def cascade_of(run: Run) -> Answers:
     sizes = {"chosen": len(chosen), "total": len(listing.table)}
     if not listing.fitted:
         headline = tr("No priority list yet")
-        finding = tr(
-            "The map shows only where cases were reported in the last {span}.",
-            span=recent_span(run),
-        )
+        finding = tell("cases_only", span=recent_span(run))
     elif chosen.empty:
         headline = tr("No priority list")
-        finding = tr(
-            "The counts support no priority set. The map shows only which localities are most "
-            "exposed to cases elsewhere."
-        )
+        finding = tell("exposure_only")
     else:
-        headline = tr("The cascade picks {chosen:whole} of {total:localities}", **sizes)
+        headline = tell("headline_cascade", **sizes)
         shares = listing.table.assign(share_covered=listing.table["priority"].astype(float))
-        finding = tr(
-            "{covers} Without it, the estimated transmission network loses {loss:percent_down} of "
-            "its connectivity. Its size follows from the network, and not from the budget.",
+        finding = tell(
+            "cascade_cuts",
             covers=covers(run, shares, listing.cases_held),
             loss=chosen["connectivity_loss"].iloc[-1],
         )
@@ -120,17 +111,11 @@ def cascade_of(run: Run) -> Answers:
 def how_sure_of_cascade(run: Run) -> str:
     chosen = run.listing.chosen
     if chosen.empty:
-        return tr("With no list, there is no uncertainty to measure.")
+        return tell("no_uncertainty")
     trials = {"draws_share": tr("the parameter draws"), "backbones_share": tr("the backbone rules")}
     if not (tried := [name for column, name in trials.items() if chosen[column].notna().any()]):
-        return tr("The study turns the reruns off, so this is not known.")
-    return tr(
-        "Firm ones stay on the list in at least {firm:percent} of {trials:and} tried; likely ones "
-        "in {likely:percent}.",
-        firm=FIRM,
-        likely=LIKELY,
-        trials=tried,
-    )
+        return tell("no_reruns")
+    return tell("firm_in_cascade", firm=FIRM, likely=LIKELY, trials=tried)
 
 
 def tally(counts: Mapping[str, int]) -> str:
@@ -161,9 +146,8 @@ def on_both_lists(run: Run) -> set[str]:
 def overlap(run: Run) -> str:
     if run.listing.chosen.empty or run.recommendation.chosen.empty:
         return ""
-    return tr(
-        "{mark} marks what is on both lists: {both:whole} of the recommendation's {ours:whole} and "
-        "the cascade's {theirs:whole}.",
+    return tell(
+        "on_both_lists",
         mark=BOTH,
         both=len(on_both_lists(run)),
         ours=len(run.recommendation.chosen),
@@ -174,9 +158,8 @@ def overlap(run: Run) -> str:
 def other_budget(run: Run) -> str:
     """Of control/budget.csv, whose strategy, size and measure may not be the recommendation's."""
     budget = run.record("budget_summary")
-    return tr(
-        "The study also asks for a list by the strategy “{strategy:lower}”, for a budget of "
-        "{amount}. {effect}",
+    return tell(
+        "other_budget",
         strategy=STRATEGIES[budget["strategy"]].label,
         amount=written(budget["budget"], budget["unit"]),
         effect=effect_of(budget, run.panel.calendar),
@@ -194,9 +177,8 @@ def comparison(run: Run) -> str:
         return ""
     count = table.index[np.abs(table.index - len(run.listing.chosen)).argmin()]
     averted = table.loc[count]
-    return tr(
-        "With {count:localities} each, the cascade averts {share:percent} as much as the best "
-        "strategy, “{best:lower}”.",
+    return tell(
+        "cascade_against_best",
         count=count,
         share=averted["cascade"] / (averted.max() or 1),
         best=STRATEGIES[averted.idxmax()].label,

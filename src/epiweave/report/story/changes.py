@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from epiweave.catalogue import label, tr
-from epiweave.core.notices import Notice, statements_in
+from epiweave.core.notices import Notice, statements_in, tell
 from epiweave.store.run import Run
 
 CHANGES = ("entered", "left", "stayed")
@@ -24,13 +24,16 @@ class ListChanges:
     sentences: list[str]
     status: pd.Series
     """For each row of the list's table, one of CHANGES or blank."""
+    since: date | str | None = None
+    """The date of the list that it is compared with."""
+    is_since_issued: bool = False
     tally: dict[str, int] = field(default_factory=dict)
     """Empty if there is nothing to compare."""
     movers: dict[str, pd.DataFrame] = field(default_factory=dict)
     """The highest that entered, and that left."""
 
 
-def issued_before(run: Run, strategy: str) -> dict[str, Any] | None:
+def _issued_before(run: Run, strategy: str) -> dict[str, Any] | None:
     """The `date` and the `chosen` of the last list that was handed out for other counts."""
     return _record(run).get("issued", {}).get(strategy)
 
@@ -50,17 +53,15 @@ def changes_in_cascade(run: Run) -> ListChanges:
     table, before = run.listing.table, run.windows[-2].fit if run.windows[1:] else {}
     if not run.listing.fitted:
         return _nothing(table, tr("There is no list to compare with an earlier one."))
-    if issued := issued_before(run, "cascade"):
+    if issued := _issued_before(run, "cascade"):
         since = [window for window in run.windows if window.fit["last_day"] >= issued["date"]]
         is_unsure = any(window.is_between_maxima for window in since)
-        more = [Notice("between_maxima").sentence] if is_unsure else []
+        more = [tell("between_maxima")] if is_unsure else []
         return _changes(run, "cascade", table, "priority", None, more)
     if before and not before["fitted"]:
-        return _nothing(table, tr("The window before was not fitted, so there is no earlier list."))
+        return _nothing(table, tell("before_not_fitted"))
     if run.latest.switch:
-        return _nothing(
-            table, tr("The list of the window before is of another maximum: see the warning.")
-        )
+        return _nothing(table, tell("before_at_other_maximum"))
     return _changes(run, "cascade", table, "priority", before.get("last_day"))
 
 
@@ -77,7 +78,7 @@ def _changes(
     more: Sequence[str] = (),
 ) -> ListChanges:
     """With no list handed out, against the one that the window before would have given."""
-    if issued := issued_before(run, strategy):
+    if issued := _issued_before(run, strategy):
         places = {locality: place for place, locality in enumerate(issued["chosen"])}
         was_at = table["locality"].map(places).astype(float)
         is_on, was_on = table[flag], was_at.notna()
@@ -91,17 +92,17 @@ def _changes(
         status, was_at = table["status"].fillna(""), table["previous_rank"]
         title, day, notices = "since_window", window_before, [Notice("not_issued")]
     else:
-        return _nothing(
-            table, tr("This is the first list, so there is no earlier list to compare with.")
-        )
+        return _nothing(table, tell("first_list"))
     movers = {
         tr("Highest to enter"): table[status == "entered"],
         tr("Highest to leave"): table.loc[was_at[status == "left"].sort_values().index],
     }
     return ListChanges(
-        str(Notice(title, {"end": run.panel.calendar.bounds(day)[1]})),
+        tell(title, end=run.panel.calendar.bounds(day)[1]),
         [*(notice.sentence for notice in notices), *more],
         status.mask(status == ""),
+        day,
+        bool(issued),
         {label(change): int((status == change).sum()) for change in CHANGES},
         {name: rows.head(NAMED) for name, rows in movers.items() if len(rows)},
     )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from epiweave.catalogue import N_, label, tr, written
-from epiweave.core.notices import Notice
+from epiweave.core.notices import Notice, tell
 from epiweave.store.run import Run
 
 
@@ -75,7 +75,7 @@ def tabulate(
 
     def total(code: str, rows: pd.DataFrame) -> list[str]:
         sums = [written(rows[key].sum()) if key in ADD_UP else "" for key in keys]
-        return ["", str(Notice(code, {"count": len(rows)})), *sums]
+        return ["", tell(code, count=len(rows)), *sums]
 
     totals = []
     if len(listed) > 1 and set(keys) & set(ADD_UP):
@@ -104,10 +104,4 @@ def between(low: float, high: float) -> str:
 
 def reading_of_list() -> str:
     """Why the other columns do not add up."""
-    return tr(
-        "People covered and doses add up to the list's. Cases are those of the whole locality, "
-        "also where only part of it is covered. Those averted may exceed those expected, as they "
-        "are counted for longer and in other localities too, and they do not add up, as neighbours "
-        "avert some of the same. Certainty is the share of predictive samples in which the "
-        "locality belongs on the list."
-    )
+    return tell("reading_of_list")

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from epiweave.catalogue import N_, tr
-from epiweave.core.notices import Notice, count_of, notices_in
+from epiweave.catalogue import tr
+from epiweave.core.notices import Notice, count_of, notices_in, tell
 from epiweave.store.run import Run
 from epiweave.store.small_counts import is_small
 
@@ -26,13 +26,13 @@ SLOWEST_DOUBLING_DAYS = 365
 
 
 def counts_to(run: Run) -> str:
-    return str(Notice("counts_to", {"end": run.panel.calendar.bounds(run.panel.dates[-1])[1]}))
+    return tell("counts_to", end=run.panel.calendar.bounds(run.panel.dates[-1])[1])
 
 
 def invented(run: Run) -> str:
     if run.study.simulation:
-        return tr("SIMULATED localities and cases: this describes no real epidemic.")
-    return tr("SIMULATED cases: this describes no real epidemic.") if run.study.is_simulated else ""
+        return tell("all_invented")
+    return tell("cases_invented") if run.study.is_simulated else ""
 
 
 def last_count(run: Run) -> str:
@@ -52,21 +52,14 @@ def last_count(run: Run) -> str:
     if len(cases) < 2 * steps:
         return tr("Reported in {period}: {cases}.", **now)
     before = {"before": told(cases[-2 * steps : -steps].sum()), "unit": calendar.period}
-    return tr(
-        "Reported in {period}: {cases}, against {before} the {unit:label} before.", **now, **before
-    )
+    return tell("count_against_last", **now, **before)
 
 
 def forecast(run: Run) -> str:
     """Of the last period ahead. A single day would be a Monday's low, or a Friday's high."""
     if not (last := run.record("forecast").get("last_period")):
         return ""
-    return tr(
-        "For {period}, the middle forecast is {q50:cases}, with a 90% interval of {q05:whole} to "
-        "{q95:whole}.",
-        period=run.panel.calendar.steps_to(last["date"], last["steps"]),
-        **last,
-    )
+    return tell("forecast", period=run.panel.calendar.steps_to(last["date"], last["steps"]), **last)
 
 
 def forecast_warnings(run: Run) -> list[Notice]:
@@ -95,7 +88,7 @@ def silent(run: Run) -> str:
         if notice.code == "not_reported":
             return notice.sentence
     step = run.panel.calendar.step_at(run.panel.dates[-1])
-    return tr("No locality's report is known to be missing for {step}.", step=step)
+    return tell("none_silent", step=step)
 
 
 @dataclass(frozen=True)
@@ -132,21 +125,13 @@ class CurrentGrowth:
         national, panel = self.run.table("national_rt"), self.run.panel
         last = national[national["date"] == f"{panel.dates[-1]:%Y-%m-%d}"].dropna(subset="trend")
         if last.empty:
-            return tr("There are too few cases or dates to tell the growth.")
+            return tell("no_growth")
         row, trends = last.iloc[0], self.localities["trend"]
         sentences = _nation(row["trend"], row["doubling_days"], self.period)
         if pd.notna(row.get("rt")):
-            message = N_(
-                "The reproduction number is {rt:.2f} (95% interval {rt_lower:.2f} to "
-                "{rt_upper:.2f})."
-            )
-            sentences.append(tr(message, **row))
+            sentences.append(tell("rt", **row))
         sizes = {trend: (trends == trend).sum() for trend in ("growing", "declining", "unsure")}
-        message = N_(
-            "Cases are growing in {growing:whole} of {total:localities}, and declining in "
-            "{declining:whole}."
-        )
-        sentences.append(tr(message, total=len(trends), **sizes))
+        sentences.append(tell("trends_of_localities", total=len(trends), **sizes))
         if sizes["unsure"]:
             sentences.append(tr("In {unsure:whole} the counts do not tell.", **sizes))
         return " ".join(sentences)
@@ -154,29 +139,16 @@ class CurrentGrowth:
     @property
     def method(self) -> str:
         if not (generation := self.run.study.rt.generation_time):
-            return Notice("no_generation_time").sentence
-        return tr(
-            "The reproduction number is the cases that each case causes, with a generation time of "
-            "{mean:g} days (standard deviation {sd:g}; {source}). It trails infections by the time "
-            "to a report.",
-            **dict(generation),
-        )
+            return tell("no_generation_time")
+        return tell("rt_method", **dict(generation))
 
 
 def _nation(trend: str, doubling_days: float, period: Notice) -> list[str]:
     if trend == "no clear change":
-        return [
-            tr("In {period}, cases in all localities together show no clear change.", period=period)
-        ]
+        return [tell("no_clear_change", period=period)]
     if trend == "unsure":
-        return [
-            tr("In {period}, cases seem to fall, but their counts look incomplete.", period=period)
-        ]
-    found = tr(
-        "In {period}, cases in all localities together are {trend:label}.",
-        period=period,
-        trend=trend,
-    )
+        return [tell("falls_but_incomplete", period=period)]
+    found = tell("trend_of_nation", period=period, trend=trend)
     if not abs(doubling_days) <= SLOWEST_DOUBLING_DAYS:
         return [found]
     if doubling_days > 0:

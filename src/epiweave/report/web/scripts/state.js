@@ -44,10 +44,10 @@ const strategyOf = (name) => study.strategies.find(({ key }) => key === name);
 
 /** The list that was last handed out, or else that of the window before. */
 function earlierList(list, before) {
-  const issued = list.hasAdvice ? advice.issued.recommended : list.isCascade && advice.issued.cascade;
-  if (issued) {
-    const chosen = new Set(issued.chosen);
-    return { ...issued, isIssued: true, has: (row) => chosen.has(row) };
+  const known = list.hasAdvice ? advice.before : list.isCascade && advice.cascadeBefore;
+  if (known && (known.isIssued || list.isPublished)) {
+    const chosen = new Set(known.chosen);
+    return { ...known, has: (row) => chosen.has(row) };
   }
   // The network's lists at two maxima of the likelihood differ with no change in the epidemic.
   const isApart = strategyOf(state.strategy).needsFit && list.window.switched.length;
