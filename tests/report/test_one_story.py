@@ -24,7 +24,7 @@ SENTENCES = {
     "nowcast": rf"last \w+'s {N} cases should come to about {N}",
     "forecast": rf"For {WHEN}, the middle forecast is {N} cases, with a 90% interval of {N} to {N}",
     "growing": rf"growing in {N} of \d+ localities, and declining in {N}",
-    "shares": rf"covers {P} of the people, and {P} of the cases of the last (\d+ \w+)\. It should hold {P}",
+    "shares": rf"covers {P} of the people, and {P} of .*? last (\d+ \w+)\. It should hold {P}",
     "campaign": rf"among {N} people in .*? avert {N} of the {N} cases .*? interval {N} to {N}\)",
     "restriction": rf"with {N} people may avert {N} to {N} of the {N} cases",
     "doses": rf"It takes {N} doses",
@@ -130,10 +130,11 @@ def test_the_page_the_brief_the_workbook_the_csv_and_the_terminal_agree(visit, r
     files = Layout(study.output)
     page, book = visit(files, tab=None), openpyxl.load_workbook(files.workbook)
     front, *back = (" ".join(each.extract_text().split()) for each in PdfReader(files.brief).pages)
+    rows = book["Summary"].iter_rows(4, values_only=True)
     texts = {
         "page": page.inner_text("main"),
         "brief": " ".join([front, *back]),
-        "workbook": " ".join(row[1] for row in book["Summary"].iter_rows(4, values_only=True)),
+        "workbook": " ".join(row[1] for row in rows if row[0] != "The sheet Budget"),
         "terminal": study.said,
     }
     due = due_figures(files, kind)

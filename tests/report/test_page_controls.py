@@ -45,7 +45,7 @@ def allocation_for(study, view):
 def on_show(page):
     return (
         settled(page).inner_text(".answers"),
-        page.inner_text("#list-table caption"),
+        page.inner_text("#list-table tfoot"),
         page.inner_text("#map-legend"),
         page.inner_text("#locality-facts") if page.is_visible("#locality") else None,
         [page.input_value(f"#{name}") for name in ("window", "strategy", "unit")],
@@ -121,7 +121,7 @@ def test_the_same_doses_avert_the_same_and_the_cascade_gets_no_more(visit, run_o
     page = visit(Layout(run_of("daily").output), tab=None)
 
     def averted():
-        return re.search(r"to avert (\d+)", settled(page).inner_text(".answers"))[1]
+        return re.search(r"to avert ([\d,]+)", settled(page).inner_text(".answers"))[1]
 
     published = averted()
     page.fill("#budget", "61000")  # The odd dose was left over.
@@ -130,7 +130,7 @@ def test_the_same_doses_avert_the_same_and_the_cascade_gets_no_more(visit, run_o
     page.click("#show-cascade")
     assert "It takes 61,000 doses." in settled(page).inner_text(".answers")
     assert f"the recommended list averts {published}." in page.inner_text(".answers")
-    assert int(averted()) <= int(published)
+    assert int(averted().replace(",", "")) <= int(published.replace(",", ""))
 
 
 def test_back_undoes_one_choice_and_a_drag_is_one(visit, study):

@@ -64,6 +64,7 @@ def translated(tmp_path_factory):
     cases["cases"] = (cases["cases"] * np.exp(cases["date"].dt.dayofyear / 30 - 2)).round()
     cases.loc[(cases["date"] == cases["date"].max()) & (cases["locality"] == "004"), "cases"] = None
     cases.to_csv(study.folder / "ages_cases.csv", index=False)
+    study.configure(cases=study.settings["cases"] | {"missing": [""]})
     study.run(cores=2)
     study.english, before = study.tables(), study.written_at()
     study.configure(report={"catalogue": write_catalogue(study.folder / "greek.po").name})

@@ -100,6 +100,7 @@ WARNINGS = {
         "The past is too short to learn from, so the forecast is a simple rule: the latest cases, "
         "with a trend that fades."
     ),
+    "forecast_not_converged": "The forecast model did not converge, so the list may be wrong.",
     "forecast_untested": "The study is too short to show how far its forecasts can be trusted.",
     "locality_forecast_beaten": f"The localities' forecasts have {_NOT_BEATEN}",
     "national_forecast_beaten": f"The national forecast has {_NOT_BEATEN}",

@@ -49,7 +49,7 @@ STORY = {
         "the cascade's {theirs:whole}."
     ),
     "other_budget": (
-        "The study also asks for a list by the strategy “{strategy:lower}”, for a budget of "
+        "The list by the study's own strategy, “{strategy:lower}”, is for a budget of "
         "{amount}. {effect}"
     ),
     "cascade_against_best": (

@@ -56,6 +56,8 @@ class Departures(NamedTuple):
 
     bases: Floats
     """A row for each, which is constant or linear in time."""
+    is_even: bool
+    """Whether all time steps are as long, as months are not."""
 
 
 def _bitcast(_context: Any, value: Any) -> Any:
@@ -90,10 +92,17 @@ def _log(value: float, less_one: float) -> float:
 def _grow(cells: Floats, own: Departures, u: Floats) -> None:
     """Fill the first three rows with the factors by which departures u multiply the parts.
 
-    exp(linear in t) is a geometric series, which spares an exp in every cell.
+    At even steps exp(linear in t) is a geometric series, which spares an exp in every cell.
     """
     steps = cells.shape[1]
     for k in range(3):
+        if not own.is_even:
+            for t in range(steps):
+                power = 0.0
+                for basis in range(len(own.bases)):
+                    power += u[k * len(own.bases) + basis] * own.bases[basis, t]
+                cells[k, t] = math.exp(power)
+            continue
         first, rise = 0.0, 0.0
         for basis in range(len(own.bases)):
             first += u[k * len(own.bases) + basis] * own.bases[basis, 0]

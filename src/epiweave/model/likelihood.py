@@ -49,7 +49,9 @@ class Likelihood:
         steps = design.counts.shape[1]
         varying = [term for term in design.scaled_terms if term.by_locality]
         bases = [term.values[0] * np.ones(steps) for term in varying if term.component == 0]
-        self.own, self.width = kernels.Departures(np.reshape(bases, (-1, steps))), len(varying)
+        is_even = design.panel.calendar.unit != "month"
+        self.own = kernels.Departures(np.reshape(bases, (-1, steps)), is_even)
+        self.width = len(varying)
         self.cases, self.count_terms = (
             _cases(design.counts),
             CountTerms(design.counts, design.psi_classes),

@@ -13,7 +13,7 @@ from epiweave.core.arrays import Floats, Ints
 from epiweave.core.geography import distances_km, unit_vectors
 
 LEAST_REACH_KM, MOST_REACH_KM = 1000, 9000
-AT_SEA = -1
+AT_SEA, FEW = -1, 0.1
 COAST_DEGREES = 0.25  # The coasts are rough, so a port may lie this far out.
 
 
@@ -37,12 +37,13 @@ def countries_around(
 def land_under(degrees: np.ndarray) -> Ints:
     """A number for the land that each shape lies on, or AT_SEA.
 
-    Countries join only where both hold a shape, so Canada does not join Alaska to Oregon.
+    A country that holds few of them joins no others, so Canada does not join Alaska to Oregon.
     """
     pieces, points = _pieces(), shapely.point_on_surface(degrees)
     rows, nearest = shapely.STRtree(pieces).query_nearest(points, COAST_DEGREES, all_matches=False)
-    held, piece_of = np.unique(nearest, return_inverse=True)
+    held, piece_of, sizes = np.unique(nearest, return_inverse=True, return_counts=True)
     touching = shapely.dwithin(pieces[held][:, None], pieces[held], 0.01)
+    touching[sizes < FEW * len(degrees)] = False
     land = np.full(len(degrees), AT_SEA)
     land[rows] = connected_components(touching)[1][piece_of]
     return land

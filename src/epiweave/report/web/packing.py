@@ -24,7 +24,7 @@ def screened(block: dict[str, Any], least: int) -> dict[str, Any]:
     """Without the small counts under any key that names counts, however deep it lies."""
 
     def screen(key: str, value: Any) -> Any:
-        if isinstance(value, dict) and key != "colours":
+        if isinstance(value, dict) and key not in ("colours", "columns", "wording"):
             return screened(value, least)
         if key in (*COUNT_COLUMNS, "recent") and isinstance(value, list):
             counts = np.array(value, dtype=float)
