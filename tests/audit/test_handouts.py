@@ -79,7 +79,7 @@ EDITS = [
         in_workbook("worksheets/sheet2", '(r="A5".*?<v>)2', r"\g<1>9"),
         "rank in Rec",
     ),
-    ("priority.xlsx", in_workbook("worksheets/sheet4", "<v>", "<f>1+1</f><v>"), "formula"),
+    ("priority.xlsx", in_workbook("worksheets/sheet5", "<v>", "<f>1+1</f><v>"), "formula"),
     ("priority.xlsx", in_workbook("sharedStrings", ">São Tomé<", ">Other<"), "name in Priorities"),
     ("priority.xlsx", in_workbook("sharedStrings", "is no steady", "is a steady"), "warnings"),
     ("priority.xlsx", lambda content: content[:-99], "not a readable workbook"),
@@ -95,12 +95,14 @@ EDITS = [
     ),
     ("priority.png", in_map(swap_rows_of_pixels), "its pixels do not show"),
     ("recommended.png", in_map(retold("name", "Town 9")), "in the place of"),
-    ("recommended.png", in_map(retold("Expected", "1")), "the printed Expected"),
+    ("recommended.png", in_map(retold("expected_cases", "1")), "the printed expected_cases"),
+    ("recommended.png", in_map(retold("doses", "1")), "the printed doses"),
+    ("report.html", in_text(r"\d doses, 100%", "0 doses, 99%"), "the first screen gives"),
     ("priority.png", in_map(retold("warning", "")), "lacks the warning"),
     ("priority.png", in_map(retold("fingerprint", "Fingerprint 0")), "fingerprint"),
-    ("brief.pdf", in_brief("stayed"), "column 'Status'"),
+    ("brief.pdf", in_brief("stayed"), "other figures"),
     ("brief.pdf", in_brief("Twin (001)"), "the list"),
-    ("brief.pdf", swap_pages, "lacks the warning"),
+    ("brief.pdf", swap_pages, "does not open with"),
 ]
 
 

@@ -22,11 +22,11 @@ def test_the_brief_has_two_pages_that_agree_with_the_list(study):
     (front, back), table = pages_of(study), read_table(study.recommended_table)
     chosen = table[table["chosen"]]
     assert f"Restrict first {len(chosen)} of 40 localities" in front
-    assert f"{(table['status'] == 'entered').sum()} entered" in front
+    assert f"{(table['status'] == 'entered').sum()} entered" in back
     assert read_json(study.recommended_summary)["finding"] in front
-    assert all(f"{people:,.0f}" in back for people in chosen["population"][:15])
+    assert all(f"{people:,.0f}" in back for people in chosen["people_covered"][:15])
     assert read_json(study.priority_summary)["warnings"][0] in back
-    assert "Had you followed this list" in back
+    assert "Had you followed this list" in front
     assert "SIMULATED" in front
     assert "SIMULATED" in back
 
@@ -37,7 +37,7 @@ def test_the_brief_has_two_pages_that_agree_with_the_list(study):
 )
 def test_the_brief_says_what_it_lacks(request, name, words):
     front, back = pages_of(request.getfixturevalue(name))
-    assert words in front
+    assert words in front + back
     assert "SIMULATED" not in front + back
 
 

@@ -166,7 +166,7 @@ def test_the_page_the_brief_the_workbook_the_csv_and_the_terminal_agree(visit, r
     totals = [whole(chosen[key].sum()) for key in given[1:]]
     assert f"All {len(chosen)} on the list {' '.join(totals)}" in front
     assert (
-        page.locator("#list-table tfoot .number").all_text_contents()[2:][: len(totals)] == totals
+        page.locator("#list-table tfoot .number").all_text_contents()[3:][: len(totals)] == totals
     )
 
     heading, *rows = book["Recommended"].iter_rows(3, values_only=True)

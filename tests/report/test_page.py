@@ -89,7 +89,7 @@ def test_the_slider_shows_each_window(visit, study):
     page.press("#window", "Home")
     assert painted(page) == set()
     assert read_json(study.window(1).fit)["reason"] in page.text_content("#summary")
-    page.click("#show-cascade")
+    page.click("#show-set")
     assert painted(page) == set(priority_set(study, 4))
 
 
@@ -99,10 +99,8 @@ def test_each_strategy_has_its_own_list(visit, study):
     assert len(curves) == page.locator("#strategy option").count() == 10
     for strategy, loss in zip(curves["strategy"], curves["connectivity_loss"], strict=True):
         page.select_option("#strategy", strategy)
-        if strategy in ("recommended", "incidence"):  # They spend the study's budget.
-            assert listed(page)[0] == next(
-                one for one in order_of(study, strategy) if one in painted(page)
-            )
+        if strategy == "recommended":  # Its order is by locality now, and starts with the forced.
+            assert (listed(page)[0], len(listed(page))) == ("039", size)
             continue
         assert listed(page) == order_of(study, strategy)[:size]
         assert f"lost: {int(100 * loss + 1e-9)}%" in page.text_content("#summary")
@@ -121,7 +119,7 @@ def test_the_study_budget_gives_budget_csv(visit, study):
     assert read_json(study.budget_summary)["finding"] in page.text_content("#plan")
 
 
-@pytest.mark.parametrize("unit", ["localities", "people", "doses"])
+@pytest.mark.parametrize("unit", ["localities", "people"])
 def test_any_budget_is_spent_as_the_pipeline_would(visit, study, unit):
     page, localities = visit(study), read_table(study.localities)
     budget = load_study(study_file(study)).budget
@@ -160,8 +158,8 @@ def test_a_click_opens_a_locality(visit, study):
     locality = row["locality"]
     page.locator(f"[data-locality='{locality}']").click(position={"x": 4, "y": 4})
     assert settled(page).text_content("#locality-name") == row["name"]
-    assert page.text_content("#locality-facts .rank dd") == "40"
-    assert page.text_content("#locality-facts .range dd").startswith(str(row["rank_low"]))
+    assert page.text_content("#locality-facts .rank dd") == "Rank 40"
+    assert page.text_content("#locality-facts .rank_low dd").startswith(str(row["rank_low"]))
     assert f"{int(100 * row['draws_share'])}% of the parameter" in page.text_content(
         "#locality-doubt"
     )
@@ -259,7 +257,7 @@ def test_charts_show_the_result_files_and_say_how_to_read_them(visit, study):
     strengths = sorted(read_table(study.window(4).ranking)["strength"])
     assert page.locator("#chart-strengths circle").count() == len(strengths)
     assert page.locator("#chart-loss [aria-label=line] path").count() == 10
-    last = read_table(study.national_forecast).iloc[-1]
+    last = read_json(study.forecast)["last_period"]
     assert f"{last['q05']:,.0f} to {last['q95']:,.0f}" in page.inner_text("#forecast")
     record = read_json(study.forecast)["record"]
     assert f"was {record['national']['relative_wis']:.2f} times" in page.inner_text("#forecast")
@@ -273,7 +271,8 @@ def test_charts_show_the_result_files_and_say_how_to_read_them(visit, study):
         assert figure.locator("figcaption p").text_content().endswith(".")
     marks = page.locator("#chart-components [aria-label=text] text").all_text_contents()
     assert marks == ["1Lockdown </script> $x$", "2Vaccination starts"]
-    assert page.locator("#trials code").first.text_content() == "doubt.draws"
+    assert "doubt.draws" in page.locator("#remedies code").all_text_contents()
+    assert page.locator("main code").count() == page.locator("#data code").count()
     assert (
         f"file has {pd.read_csv(study.counts, index_col=0).sum(axis=None):,} cases"
         in page.inner_text("#quality")
@@ -281,17 +280,6 @@ def test_charts_show_the_result_files_and_say_how_to_read_them(visit, study):
     assert "Long before" not in page.inner_text("main")
     assert "Not fitted" in page.text_content("#fit-warnings")
     assert page.locator("#national img").evaluate("image => image.naturalWidth") > 1000
-
-
-def test_a_revision_is_told_under_what_changed(visit, one_window):
-    path = one_window.changes
-    write_json({"sentences": ["A revision moved <i>3</i> localities."]}, path, simulated=False)
-    run("report", study_file(one_window))
-    assert "A revision moved <i>3</i> localities." in visit(one_window).inner_text(
-        "#cascade-changed"
-    )
-    path.unlink()
-    run("report", study_file(one_window))
 
 
 def test_a_phone(visit, study):

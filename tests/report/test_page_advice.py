@@ -30,18 +30,16 @@ def test_it_opens_on_the_recommendation_and_its_record(visit, study):
 def test_the_budget_moves_the_cases_reached_and_averted(visit, study):
     page, table = visit(study, tab=None), read_table(study.recommended_table).set_index("locality")
     summary = read_json(study.recommended_summary)
-    assert f"avert {summary['lower']:,.0f} to {summary['upper']:,.0f}" in page.text_content(
-        "#summary"
-    )
+    assert f"avert {summary['lower']:,.0f} to {summary['upper']:,.0f}" in page.inner_text(".answers")
     page.select_option("#unit", "localities")
     most = []
     for amount in (3, 12):
         settled(page).fill("#budget", str(amount))
         best = table.drop("039").query("name != '=1+1'")["averted"].nlargest(amount - 1).index
         assert painted(page) == {"039", *best}
-        text, reached = page.text_content("#summary"), table["expected_cases"][["039", *best]].sum()
-        assert f"days: {reached:,.0f} cases" in text
-        most.append(int(re.search(r"to ([\d,]+) in", text)[1].replace(",", "")))
+        text, expected = page.inner_text(".answers"), table["expected_cases"]
+        assert f"should hold {expected[['039', *best]].sum() / expected.sum():.0%} of" in text
+        most.append(int(re.search(r"to ([\d,]+) of the", text)[1].replace(",", "")))
     assert most[0] < most[1]
 
 
@@ -53,5 +51,5 @@ def test_a_list_on_show_that_misses_the_cases_says_so(visit, study):
         shares = table[["recent_cases", "population"]] / table[["recent_cases", "population"]].sum()
         cases, people = shares.loc[list(painted(page))].sum()
         seen.add(is_poor := cases <= people)
-        assert ("no greater share" in page.text_content("#window-warnings")) == is_poor
+        assert ("drawn by lot" in page.inner_text(".answers")) == is_poor
     assert seen == {True, False}

@@ -129,7 +129,7 @@ def test_the_map_carries_the_warnings(run, printed, changes, sentence):
     result, _ = run(["A", "B", "C"], **changes)
     assert sentence in " ".join(printed)
     assert sentence in result.output
-    assert ("Where to cut the network" in printed) == changes.get("linked", True)
+    assert ("The cascade picks 1 of 3 localities" in printed) == changes.get("linked", True)
 
 
 def test_localities_may_share_one_point(run, printed):

@@ -75,7 +75,8 @@ def translated(tmp_path_factory):
 
 def english_in(text, study):
     mark = str(epiweave.open(study.output).fingerprint)
-    return set(re.findall("[A-Za-z][A-Za-z_]*", text.replace(mark, ""))) - SAME_IN_ANY_LANGUAGE
+    text = re.sub(rf"{mark}|\w+\.csv", "", text)
+    return set(re.findall("[A-Za-z][A-Za-z_]*", text)) - SAME_IN_ANY_LANGUAGE
 
 
 def test_it_redraws_the_hand_outs_and_changes_no_result(translated):
@@ -156,7 +157,7 @@ def test_the_page(visit, translated, query):
     for chart in page.locator("#map > svg, .chart > svg").all():
         if chart.is_visible():
             chart.hover()
-            texts += [chart.text_content(), page.text_content("#map-tip")]
+            texts += [*chart.locator("text").all_text_contents(), page.text_content("#map-tip")]
     for typed in in_greek("town"), "?x":
         page.fill("#search", typed)
         texts.append(page.text_content("#matches"))

@@ -95,8 +95,9 @@ def test_a_revision_refits_the_windows_that_it_touches(study):
     assert (study.output / "history/2021-04-19/priority.csv").read_bytes() == old_list
     assert (study.output / "history/2021-04-19_2/priority.csv").read_bytes() != old_list
     page = (study.output / "report.html").read_text()
-    assert "from 2021-03-26 to 2021-03-26, by +40 cases" in page
-    assert "priority set of 2021-04-19" in page
+    assert "from 26 March 2021 to 26 March 2021, by +40 cases" in page
+    assert "What changed since the list of 19 April 2021" in page
+    assert "priority set of 2021-04-19" in (study.output / "history/changes.json").read_text()
 
 
 def test_a_list_from_inside_a_window_is_compared_as_it_was_issued(study):

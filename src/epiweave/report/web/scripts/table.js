@@ -29,8 +29,8 @@ function columnsOf(list) {
     text("name", tr("Locality"), (row) => places.name[row], name),
     ranked && text("status", tr("Status"), list.status, status),
     ranked && !list.isPublished && rank("previous_rank", tr("Last rank"), (row) => list.before?.rank?.[row]),
+    figure("population", (row) => places.population[row]),
     ...Object.keys(list.size ? COVERAGE : {}).map((key) => figure(key, (row) => list.given(key, row))),
-    !list.size && figure("population", (row) => places.population[row]),
     {
       ...figure("recent_cases", (row) => sizeOf(list.window.recent[row])),
       show: (row) => newCases(list.window.recent[row]),
