@@ -12,8 +12,8 @@ from audit.folders import run
 from small_study import SmallStudy
 
 import epiweave
-from epiweave.report.advice_text import finding
 from epiweave.report.for_readers import for_readers
+from epiweave.report.story.answers import advice_of
 from epiweave.steps.forecast import assess_present
 from epiweave.store.files import read_table
 from epiweave.store.run import Run
@@ -109,7 +109,8 @@ def test_the_page_says_under_four(finished):
         page.wait_for_selector("body[data-ready]")
         page.fill("#search", "Town 17")
         page.press("#search", "Enter")
-        assert page.text_content("#locality-facts .cases dd") == "<4"
+        page.wait_for_selector("body[aria-busy=false]")
+        assert page.text_content("#locality-facts .recent_cases dd") == "<4"
         assert "Counts under 4 are hidden" in page.text_content("#hiding")
 
 
@@ -118,8 +119,10 @@ def test_no_rank_and_no_share_changes(tmp_path):
     for least in 0, 60:
         study = SmallStudy(tmp_path / str(least), 10, report={"hide_counts_below": least})
         assert run("recommend", study.path).exit_code == 0
-        runs.append(epiweave.open(study.output).recommendation)
-    plain, hidden = (each.table.drop(columns=["recent_cases", "reason"]) for each in runs)
+        runs.append(epiweave.open(study.output))
+    plain, hidden = (
+        each.recommendation.table.drop(columns=["recent_cases", "reason"]) for each in runs
+    )
     assert 3 < hidden.pop("cases_hidden").sum() < 17
     pd.testing.assert_frame_equal(plain, hidden)
-    assert finding(runs[0]) == finding(runs[1])
+    assert advice_of(runs[0]).finding == advice_of(runs[1]).finding

@@ -103,4 +103,4 @@ def test_a_list_that_most_reruns_overturn_is_warned_of(share, warned):
     warnings = prioritise(cascade(edges), edges, FIT, panel, Context(doubt=doubt)).warnings
     assert any("stays one in 49% of the parameter draws" in each for each in warnings) == warned
     assert len(warnings) == 1 + warned
-    assert "33.3% of the recent cases and 33.3% of the people" in warnings[0]
+    assert "33% of the recent cases and 33% of the people" in warnings[0]

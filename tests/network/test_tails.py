@@ -20,7 +20,7 @@ def test_a_steep_power_law_is_recovered_and_beats_the_exponential():
     laws, sentence = laws_of(1e-4 * UNIFORM ** (-1 / 2.8))
     assert laws["power_law"]["parameters"]["alpha"] == pytest.approx(3.8, abs=0.25)
     assert [law["verdict"] for law in laws.values()] == [None, "alike", "alike", "worse"]
-    assert sentence.endswith("the exponential law worse.")
+    assert sentence.endswith("the exponential law fits worse.")
 
 
 def test_a_cut_off_is_found():

@@ -8,7 +8,7 @@ import pytest
 import yaml
 from delayed_reports import DELAYS, all_reports, counts_on, known, places
 
-from epiweave.report.growth import CurrentGrowth
+from epiweave.report.story.situation import CurrentGrowth
 from epiweave.steps.forecast import assess_present, draw_growth
 from epiweave.steps.sources import read_inputs
 from epiweave.store.run import Run
@@ -69,8 +69,8 @@ def test_a_torn_file_in_the_history_is_passed_over(tmp_path):
 @pytest.mark.parametrize(
     ("freq", "steps", "words"),
     [
-        ("7D", 30, "In the last week, cases in all localities together are growing"),
-        ("MS", 30, "In the last month, cases in all localities together are growing"),
+        ("7D", 30, "week to 28 July 2024, cases in all localities together are growing"),
+        ("MS", 30, "In June 2026, cases in all localities together are growing"),
         ("D", 5, "too few cases or dates"),
     ],
 )

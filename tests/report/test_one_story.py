@@ -113,7 +113,9 @@ def due_figures(files, kind):
 def due_cells(chosen):
     """Each locality's figures, as every list should print them."""
     hidden = chosen.get("cases_hidden", pd.Series(False, chosen.index))
-    cells = chosen[["people_covered", "expected_cases", "lower", "upper", "averted"]].map(whole)
+    cells = chosen[["people_covered", "expected_cases", "lower", "upper", "averted_covered"]].map(
+        whole
+    )
     return cells.assign(
         name=chosen["name"],
         share_covered=chosen["share_covered"].map(percent),
@@ -146,7 +148,7 @@ def test_the_page_the_brief_the_workbook_the_csv_and_the_terminal_agree(visit, r
     chosen, is_dosed = table[table["chosen"]], "doses" in due
     cells = due_cells(chosen)
     given = ["share_covered", "people_covered", *(["doses"] if is_dosed else [])]
-    for key in "name", *given, "recent_cases", "chance", *(["averted"] if is_dosed else []):
+    for key in "name", *given, "recent_cases", "chance", *(["averted_covered"] if is_dosed else []):
         assert column(page, key) == cells[key].tolist(), key
     ahead = cells["expected_cases"] + " (" + cells["lower"] + "\N{EN DASH}" + cells["upper"] + ")"
     assert column(page, "expected_cases") == ahead.tolist()
@@ -161,7 +163,7 @@ def test_the_page_the_brief_the_workbook_the_csv_and_the_terminal_agree(visit, r
             row["expected_cases"],
             f"{row['lower']}\N{EN DASH}{row['upper']}",
         ]
-        more += [row["averted"], row["chance"]] if is_dosed else [row["chance"]]
+        more += [row["averted_covered"], row["chance"]] if is_dosed else [row["chance"]]
         assert (" ".join([own[0], own[-1], *more]) in " ".join(back)) == (place < 15)
     totals = [whole(chosen[key].sum()) for key in given[1:]]
     assert f"All {len(chosen)} on the list {' '.join(totals)}" in front
@@ -170,7 +172,16 @@ def test_the_page_the_brief_the_workbook_the_csv_and_the_terminal_agree(visit, r
     )
 
     heading, *rows = book["Recommended"].iter_rows(3, values_only=True)
-    keys = [*given, "rank", "expected_cases", "lower", "upper", "averted", "chance", "recent_cases"]
+    keys = [
+        *given,
+        "rank",
+        "expected_cases",
+        "lower",
+        "upper",
+        "averted_covered",
+        "chance",
+        "recent_cases",
+    ]
     for copy in pd.DataFrame(rows, columns=heading).query("chosen"), saved(page):
         copy = copy.assign(recent_cases=pd.to_numeric(copy["recent_cases"], errors="coerce"))
         for key in "locality", "name", "reason", "status":

@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 from pypdf import PdfReader
 from report.pages import column, drawn, listed, order_of, painted, priority_set, search, settled
-from report.studies import AWKWARD_NAMES, IDS, run, study_file
+from report.studies import AWKWARD_NAMES, IDS, study_file
 
 from epiweave.control.budget import allocate
-from epiweave.store.files import read_json, read_table, write_json
+from epiweave.store.files import read_json, read_table
 from epiweave.store.layout import Layout
 from epiweave.store.windows import read_transmission
 from epiweave.study import load_study

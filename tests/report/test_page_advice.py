@@ -23,14 +23,19 @@ def test_it_opens_on_the_recommendation_and_its_record(visit, study):
     record = read_table(study.track_record).query("unit == 'people' and budget == 0.1")
     means = record.groupby("strategy")["reach"].mean()
     assert f"{means['incidence']:.0%} for the latest incidence" in page.inner_text("#sure")
-    assert f"cascade's list held {means['cascade']:.0%} on the 2 of" in page.inner_text("#sure")
+    assert (
+        f"2 earlier dates that it ranked, the cascade's list held {means['cascade']:.0%}"
+        in page.inner_text("#record")
+    )
     assert page.locator("#chart-reach [aria-label=line] path").count() == 5
 
 
 def test_the_budget_moves_the_cases_reached_and_averted(visit, study):
     page, table = visit(study, tab=None), read_table(study.recommended_table).set_index("locality")
     summary = read_json(study.recommended_summary)
-    assert f"avert {summary['lower']:,.0f} to {summary['upper']:,.0f}" in page.inner_text(".answers")
+    assert f"avert {summary['lower']:,.0f} to {summary['upper']:,.0f}" in page.inner_text(
+        ".answers"
+    )
     page.select_option("#unit", "localities")
     most = []
     for amount in (3, 12):

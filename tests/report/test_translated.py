@@ -35,7 +35,7 @@ SAME_IN_ANY_LANGUAGE = {
     "e",
     "recent_cases",
     "expected_cases",
-    "averted",
+    "averted_covered",
 }
 EVERY_TEXT = """() => {
     for (const each of document.querySelectorAll("script, style")) each.remove();

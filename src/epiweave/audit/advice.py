@@ -155,6 +155,7 @@ def _check_coverage(check: Check, output: Output, summary: dict[str, Any]) -> No
     check.close(
         "people_covered", table["people_covered"], share * people, at, absolute=0.5, relative=1e-12
     )
+    check.close("averted_covered", table["averted_covered"], share * table["averted"], at)
     check.equal("the people on the list", summary["people"], table["people_covered"].sum())
     check.close("population", people, output.localities["population"][at], at)
 

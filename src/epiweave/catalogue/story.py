@@ -28,9 +28,9 @@ STORY = {
     "order_only": (
         "The order in recommended.csv shows only where a case is likeliest for each person."
     ),
-    "cases_only": "The map shows only where cases were reported in the last {span}.",
+    "cases_only": "Its map shows only where cases were reported in the last {span}.",
     "exposure_only": (
-        "The counts support no priority set. The map shows only which localities are most exposed "
+        "The counts support no priority set. Its map shows only which localities are most exposed "
         "to cases elsewhere."
     ),
     "headline_cascade": "The cascade picks {chosen:whole} of {total:localities}",
@@ -62,11 +62,11 @@ STORY = {
     ),
     "first_list": "This is the first list, so there is no earlier list to compare with.",
     "reading_of_list": (
-        "People covered and doses add up to the list's. Cases are those of the whole locality, "
-        "also where only part of it is covered. Those averted may exceed those expected, as they "
-        "are counted for longer and in other localities too, and they do not add up, as neighbours "
-        "avert some of the same. Certainty is the share of predictive samples in which the "
-        "locality belongs on the list."
+        "People covered and doses add up to the list's. Reported and expected cases are those of "
+        "the whole locality, also where only part of it is covered. Cases averted are for the part "
+        "that is covered. They may exceed those expected, as they are counted for longer and in "
+        "other localities too, and they do not add up, as neighbours avert some of the same. "
+        "Certainty is the share of predictive samples in which the locality belongs on the list."
     ),
     "no_track_record": (
         "There is no track record yet: it takes an earlier list and {span} of cases."
@@ -76,11 +76,11 @@ STORY = {
         "{recommended:percent} of the cases of the next {span}, against {incidence:percent} for "
         "the latest incidence{lead} and {best:percent} for hindsight."
     ),
-    "cascade_record_in_part": (
-        "The cascade's list held {cascade:percent} on the {dates:whole} of them that it ranked, "
-        "and this one {recommended:percent}{lead}."
+    "cascade_record": (
+        "On the {dates:dates} that it ranked, the cascade's list held {cascade:percent}, and the "
+        "recommended one {recommended:percent}{lead}."
     ),
-    "lead": "(this list's lead: {low:+.1f} to {high:+.1f} points)",
+    "lead": "(a lead of {low:+.1f} to {high:+.1f} points)",
     "none_free": "No locality is known to have been free of cases for {free}.",
     "arrivals": (
         "Of the {count:localities} free of cases for {free}, about {expected:whole} should report "

@@ -96,6 +96,7 @@ def recommend(
         reason=[" ".join(map(str, parts)) for parts in reasons.values()],
         chance=_chance_of_listing(projection, later, order, allocation),
         **coverage(allocation.treated, panel.population, study.budget),
+        averted_covered=allocation.treated * projection.averted_each,
         recent_cases=pd.DataFrame(recent.counts).sum(min_count=1).astype("Int64").array,
         previous_rank=pd.array([None] * len(order), "Int64"),
         status=None,

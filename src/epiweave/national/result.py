@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from epiweave.core.arrays import Floats
-from epiweave.core.notices import Notice
+from epiweave.core.notices import Notice, uncoded
 from epiweave.national.series import Series, Unsuited, pad
 from epiweave.study.national import NationalSettings
 
@@ -33,17 +33,15 @@ class Result:
     notes: Sequence[Remark]
     """Given as remarks, and then held in words."""
     held_out: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=HELD_OUT_COLUMNS))
-    cautions: Sequence[Notice] = ()
-    """What a reader of `held_out` must be told, or why it is empty."""
+    caveats: Sequence[Remark] = field(default_factory=list)
+    """What a reader of `held_out` must be told, or why it is empty. Held in words, like `notes`."""
     remarks: list[Remark] = field(init=False)
+    cautions: list[Notice] = field(init=False)
 
     def __post_init__(self) -> None:
+        cautions = [each if isinstance(each, Notice) else uncoded(each) for each in self.caveats]
         vars(self).update(remarks=list(self.notes), notes=[worded(note) for note in self.notes])
-
-    @property
-    def caveats(self) -> list[str]:
-        """The cautions, in words."""
-        return list(map(str, self.cautions))
+        vars(self).update(cautions=cautions, caveats=list(map(str, cautions)))
 
 
 def last_fitted_day(series: Series, settings: NationalSettings) -> date:
@@ -100,7 +98,7 @@ def unchecked(
 ) -> Result:
     """The result of a model whose forecast could not be held against unseen days."""
     caution = Notice("unchecked", {"reason": Notice.raised_in(reason)})
-    return Result(table, summary, [*notes, caution], cautions=[caution])
+    return Result(table, summary, [*notes, caution], caveats=[caution])
 
 
 def is_warning(remark: Remark) -> bool:

@@ -20,6 +20,7 @@ CAPTION_ROOM = 0.022
 LARGEST_PART = 0.1  # A part with a greater share of the localities stays where it is.
 LEAST_GAIN = 1.6  # Parts move only if they would make the map's area so many times greater.
 MOST_BOXES = 4
+POINT_REACH = 0.6  # Of the usual distance between points.
 MARGIN, LEAST_KM = 1.6, 1.0
 
 
@@ -49,7 +50,11 @@ class Basemap:
 
     @property
     def everything(self) -> np.ndarray:
+        """Each point stands for an area round it, which is the wider the fewer they are."""
         frames = [box.frame for box in self.boxes]
+        if len(self.countries):
+            reach = POINT_REACH * _size(self.shapes) / np.sqrt(len(self.shapes))
+            frames.append(_extent(self.shapes).buffer(reach, join_style="mitre"))
         return np.array([*self.shapes, self.outline, *frames], dtype=object)
 
 

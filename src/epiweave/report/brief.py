@@ -13,6 +13,7 @@ from matplotlib.ticker import PercentFormatter
 
 from epiweave.catalogue import current_language, label, tr
 from epiweave.catalogue.readings import READINGS
+from epiweave.core.calendars import MONTHLY
 from epiweave.core.notices import sentences_of, tell
 from epiweave.core.terminal import printable
 from epiweave.report import charts
@@ -25,7 +26,7 @@ from epiweave.report.series import last_counts
 from epiweave.report.story import answers, methods, situation
 from epiweave.report.story.changes import changes_in_advice
 from epiweave.report.story.columns import COVERAGE, reading_of_list, tabulate
-from epiweave.report.story.record import mean_reach
+from epiweave.report.story.record import cascade_record, mean_reach
 from epiweave.report.style import as_bytes
 from epiweave.report.vocabulary import RECORD_KEYS
 from epiweave.store.files import SIMULATED
@@ -95,7 +96,11 @@ def _back(run: Run) -> dict[str, Any]:
         for title, rows in changes.movers.items()
     ]
     # A restriction's effect is known only as a range.
-    own = ["doses", "averted"] if advice.summary["measure"] == "vaccination" else ["people_covered"]
+    own = (
+        ["doses", "averted_covered"]
+        if advice.summary["measure"] == "vaccination"
+        else ["people_covered"]
+    )
     keys = [
         "change",
         "share_covered",
@@ -120,6 +125,7 @@ def _back(run: Run) -> dict[str, Any]:
             f"{cascade.headline}.",
             cascade.finding,
             first,
+            cascade_record(run),
             *sentences_of(cascade.warnings),
         ],
         "method": [tr("How the list was made"), methods.advice_method(run)],
@@ -164,6 +170,10 @@ def _draw_forecast(run: Run) -> Figure:
         last_counts(run),
         run.table("national_forecast"),
     )
+    if (calendar := run.panel.calendar) != MONTHLY:  # A week is named by its last day.
+        past, ahead = (
+            t.assign(date=calendar.ends(pd.DatetimeIndex(t["date"]))) for t in (past, ahead)
+        )
     axes = page.plot(page.left + 48, ABOVE_LEGEND, page.right - 10, page.top - 4)
     charts.plot_forecast(axes, past, ahead)
     axes.set_ylabel(tell("cases_a", unit=run.panel.calendar.unit), size=7, labelpad=2)

@@ -17,7 +17,6 @@
 
 #let said(sentences) = sentences.filter(each => each != "").join(" ")
 #let section((title, ..sentences)) = block(breakable: false, above: 11pt)[#heading(title) #said(sentences)]
-#let halves(..cells) = grid(columns: (1fr, 1fr), column-gutter: 18pt, ..cells)
 #let chart(name) = [
   #heading(words.at(name).first())
   #image(name + ".pdf", width: 100%, alt: words.at(name).first())
@@ -54,7 +53,7 @@
   localities(words.first),
   image("map.pdf", alt: words.headline),
 )
-#halves(section(words.sure), section(words.silent))
+#grid(columns: (2fr, 1fr), column-gutter: 18pt, section(words.sure), section(words.silent))
 #if words.warnings.len() > 1 {
   set block(breakable: false)
   block(width: 100%, fill: rgb("#FCF1EE"), stroke: (left: 2.5pt + alert), inset: 7pt, above: 11pt)[
@@ -71,6 +70,8 @@
   #text(7pt, muted, said(words.about_list.slice(1)))
 ]
 #section(words.changes)
-#block(breakable: false, above: 11pt, halves(chart("reach"), chart("forecast")))
+#block(breakable: false, above: 11pt, grid(
+  columns: (1fr, 1fr), column-gutter: 18pt, chart("reach"), chart("forecast"),
+))
 #section(words.cascade)
 #section(words.method)

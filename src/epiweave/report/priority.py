@@ -41,8 +41,7 @@ def draw_tiers(page: Page, printed: PrintedList, run: Run, top: float, key_line:
     numbers = named["rank"].astype("string").fillna("").where(named.index < stops[0], "")
     tier_of_row = np.searchsorted(stops, np.arange(count), side="right")
     colours = np.array([tier.colour for tier in tiers])[tier_of_row]
-    filled = (tier for start, tier in zip([0, *stops], tiers, strict=False) if tier.stop > start)
-    keys, names = [Key(tier.caption, tier.colour) for tier in filled], printed_names(table, named)
+    keys, names = [Key(tier.caption, tier.colour) for tier in tiers], printed_names(table, named)
     for row, share in table.query("0 < share_covered < 1")["share_covered"].items():
         colours[row] = IN_PART
         keys.insert(-1, Key(tell("part_covered", share=share), IN_PART))
@@ -55,7 +54,7 @@ def draw_tiers(page: Page, printed: PrintedList, run: Run, top: float, key_line:
     )
     frame = shapely.box(page.left, key_line + 24, page.right, top)
     Map(page, frame, places).draw(scale_at=(page.right - 3, key_line + 13))
-    page.legend(keys, page.left, key_line)
+    page.legend([key for key in keys if key.colour in colours], page.left, key_line)
     if run.study.is_simulated:
         # Across the map, so that the mark survives cropping.
         x, y = frame.centroid.coords[0]

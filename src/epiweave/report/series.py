@@ -28,7 +28,7 @@ def fitted_counts(
     panel, fit = run.panel, run.latest_fit
     steps = (
         panel.calendar.steps_in_week
-        if len(panel.dates) > min(most_points, MOST_DAILY_POINTS)
+        if min(len(panel.dates), most_points) > MOST_DAILY_POINTS
         else 1
     )
     affordable = max(MOST_POINTS // len(panel.ids), LEAST_POINTS)

@@ -11,7 +11,7 @@ from epiweave.report.for_readers import for_readers
 from epiweave.report.story import answers, situation
 from epiweave.report.story.changes import changes_in_advice
 from epiweave.report.story.columns import COVERAGE, tabulate
-from epiweave.report.story.record import track_record
+from epiweave.report.story.record import cascade_record, track_record
 from epiweave.store.files import labelled
 from epiweave.store.run import Run
 
@@ -38,6 +38,8 @@ def summarise(run: Run) -> Iterator[str]:
         if first
         else "The cascade has no list."
     )
+    if record := cascade_record(run):
+        yield _wrapped(record)
     untold = [notice for notice in listing.notices if notice.code != "not_reported"]
     for notice in untold[:MOST_WARNINGS]:
         yield _wrapped(f"Warning on the cascade: {notice}")

@@ -17,6 +17,7 @@ from epiweave.report.story.answers import CERTAINTIES, certainty_of, on_both_lis
 from epiweave.report.story.changes import ListChanges, changes_in_advice, changes_in_cascade
 from epiweave.report.story.columns import heading_of, reading_of_list
 from epiweave.report.story.quality import quality_table
+from epiweave.report.story.record import cascade_record
 from epiweave.store.geojson import within_180
 from epiweave.store.handouts import Worksheet
 from epiweave.store.priority import reasons_in
@@ -100,7 +101,8 @@ def sheets_of(run: Run) -> list[Worksheet]:
         "Data quality": quality_table(run),
     }
     periods = [
-        f"{key}: {heading_of(run, key)}" for key in ("recent_cases", "expected_cases", "averted")
+        f"{key}: {heading_of(run, key)}"
+        for key in ("recent_cases", "expected_cases", "averted_covered")
     ]
     values = {
         "study": run.study.name,
@@ -135,7 +137,7 @@ def _summary(run: Run, changes: ListChanges) -> pd.DataFrame:
         *((tr("Warning"), [each.sentence]) for each in warnings if each.code != "not_reported"),
         (tr("How the list was made"), [methods.advice_method(run), reading_of_list()]),
         (tr("The projection assumes"), statements_in(assumed, "assumptions")),
-        (tr("The cascade"), [f"{cascade.headline}.", cascade.finding]),
+        (tr("The cascade"), [f"{cascade.headline}.", cascade.finding, cascade_record(run)]),
         (tr("The cascade's changes"), [f"{moves.title}:", tally(moves.tally), *moves.sentences]),
         (
             tr("The cascade's certainty"),

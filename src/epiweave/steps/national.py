@@ -75,7 +75,7 @@ class Country:
             )
             save_figure(draw_unsuited(name, self.series.name, why), path, simulated=simulated)
             return False, f"{name}: not run. {reason}"
-        result = replace(result, notes=[*result.remarks, *self.notices])
+        result = replace(result, notes=[*result.remarks, *self.notices], caveats=result.cautions)
         store.write_result(result, self.folder, name, simulated=simulated)
         figure = import_module(f"epiweave.report.national.{name}").draw(result, self.series)
         save_figure(figure, path, simulated=simulated)

@@ -239,8 +239,8 @@ class Layout:
     recommended_table = ResultFile(
         "recommended.csv",
         f"""rank {_PLACE} chosen:flag expected_cases lower upper averted reason:text chance
-        share_covered ?people_covered ?doses recent_cases previous_rank status:text date:text
-        converged:flag warnings:text ?cases_hidden:text""",
+        share_covered ?people_covered ?doses ?averted_covered recent_cases previous_rank
+        status:text date:text converged:flag warnings:text ?cases_hidden:text""",
     )
     recommended_layer = ResultFile("recommended.geojson")
     recommended_summary = ResultFile("recommended.json")

@@ -37,7 +37,7 @@ def check_brief(output: Output, findings: Findings) -> None:
         given = ["share_covered", "people_covered"]
         cases = ["recent_cases", "expected_cases", "interval"]
         if printed.vaccinates(output):
-            given, cases = [*given, "doses"], [*cases, "averted"]
+            given, cases = [*given, "doses"], [*cases, "averted_covered"]
         rest = _check_rows(check, output, squashed(" ".join(pages)), FIRST_PAGE_ROWS, given)
         _check_rows(
             check, output, rest, MOST_ROWS, ["change", given[0], given[-1], *cases, "chance"]

@@ -75,6 +75,7 @@ def cells_of(
             "lower",
             "upper",
             "averted",
+            "averted_covered",
         ]
     )
     cells = {

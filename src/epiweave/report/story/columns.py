@@ -25,7 +25,7 @@ COLUMNS = {
     "recent_cases": Column(N_("Cases, last {span}")),
     "expected_cases": Column(N_("Expected, next {span}")),
     "interval": Column(N_("95% interval")),
-    "averted": Column(N_("Averted, next {span}")),
+    "averted_covered": Column(N_("Averted, next {span}")),
     "chance": Column(N_("Certainty"), "percent_down"),
     "connectivity_loss": Column(N_("Cut so far"), "percent_down"),
 }
@@ -53,7 +53,7 @@ def span_ahead(run: Run, key: str) -> Notice:
 
 
 def heading_of(run: Run, key: str) -> str:
-    ahead = {"expected_cases": "forecast_days", "averted": "days"}.get(key)
+    ahead = {"expected_cases": "forecast_days", "averted_covered": "days"}.get(key)
     return tr(COLUMNS[key].heading, span=span_ahead(run, ahead) if ahead else recent_span(run))
 
 

@@ -25,7 +25,7 @@ def track_record(run: Run, record: pd.DataFrame) -> str:
     if by_date.empty:
         return tell("no_track_record", span=span)
     means = by_date.mean()
-    ours = tell(
+    return tell(
         "track_record",
         dates=len(by_date),
         unit=unit,
@@ -34,13 +34,14 @@ def track_record(run: Run, record: pd.DataFrame) -> str:
         best=means[HINDSIGHT],
         **means,
     )
+
+
+def cascade_record(run: Run) -> str:
+    by_date = at_a_tenth(run.table("track_record"), run.recommendation.summary["record_unit"])
     if "cascade" not in by_date:
-        return ours
-    fitted = by_date.dropna(subset="cascade")
-    values = {"lead": _lead(fitted, "cascade"), "dates": len(fitted), **fitted.mean()}
-    if len(fitted) == len(by_date):
-        return f"{ours} " + tr("The cascade's list held {cascade:percent}{lead}.", **values)
-    return f"{ours} " + tell("cascade_record_in_part", **values)
+        return ""
+    fitted = by_date.astype(float).dropna(subset="cascade")
+    return tell("cascade_record", lead=_lead(fitted, "cascade"), dates=len(fitted), **fitted.mean())
 
 
 def _lead(by_date: pd.DataFrame, comparator: str) -> str:

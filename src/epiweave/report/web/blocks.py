@@ -42,7 +42,7 @@ from epiweave.study.network import NetworkSettings
 
 MOST_LINKS = 12_000  # More would only blacken the map.
 MAIN_LINKS = 5
-CARD_POINTS = 106  # Two years of weeks. More would hide the present.
+CARD_POINTS = 106  # Two years of weeks, or a season of days. More would hide the present.
 CURVE_POINTS, GROWTH_STEPS = 200, 120
 QUANTILES = ("q05", "q25", "q50", "q75", "q95")
 CHANGE_COLOURS = {"entered": "#C44E00", "left": PALETTE["sky"], "stayed": "#6B737C"}

@@ -47,7 +47,7 @@ function rowsOf(table) {
   const keys = Object.keys(table);
   return (table[keys[0]] ?? []).map((_, index) => {
     const row = Object.fromEntries(keys.map((key) => [key, table[key][index]]));
-    return row.date ? { ...row, date: new Date(row.date) } : row;
+    return row.date ? { ...row, date: drawnAt(row.date) } : row;
   });
 }
 

@@ -17,7 +17,8 @@ const COLOURINGS = {
     }));
     const keyOf = (row) =>
       parts[list.inPart.indexOf(row)] ?? tiers[d3.bisectLeft(stops, list.place.get(row))];
-    return { keys: [...tiers, ...parts], keyOf: (row) => list.has(row) && keyOf(row), rest: tr("No priority") };
+    const keys = [...new Set(list.chosen.map(keyOf))];
+    return { keys, keyOf: (row) => list.has(row) && keyOf(row), rest: tr("No priority") };
   },
 
   change(list) {

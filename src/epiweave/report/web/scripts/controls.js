@@ -83,7 +83,7 @@ function summaryOf(list) {
 /** The epidemic curve above the window slider, dark up to the window's last day. */
 function setUpTimeline() {
   const svg = d3.select("#timeline");
-  const ends = study.windows.map((window) => new Date(window.lastDay));
+  const ends = study.windows.map((window) => drawnAt(window.lastDay));
   // Counts before the first window's own stretch have no room on the slider.
   const from = ends.length > 1 ? 2 * ends[0] - ends[1] : -Infinity;
   const curve = rowsOf(study.curve).filter(({ date }) => date >= from);

@@ -117,7 +117,7 @@ function rankChart(row, everyWindow) {
     .map(([{ number, converged }, { date, rank, size }]) => ({
       number,
       size,
-      date: new Date(date),
+      date: drawnAt(date),
       rank: rank[row],
       converged: converged || !needsFit,
     }))

@@ -19,7 +19,7 @@ function figure(key, value) {
 function columnsOf(list) {
   const ranked = list.order.length > 0;
   const isMain = list.isPublished || list.isCascade;
-  const { expected_cases: expected, lower, upper, averted, chance } = advice.rows;
+  const { expected_cases: expected, lower, upper, chance } = advice.rows;
   const text = (key, title, value, show = value) => ({ key, title, value, show, isText: true });
   const rank = (key, title, value, show) => ({ key, title, value, show, ascending: true });
   const name = (row) => make("span", isMain && isOnBoth(row) ? ON_BOTH : {}, placeButton(row));
@@ -39,7 +39,7 @@ function columnsOf(list) {
       ...figure("expected_cases", (row) => expected[row]),
       show: (row) => `${whole(expected[row])} (${between(lower[row], upper[row])})`,
     },
-    list.hasAdvice && advice.measure === "vaccination" && figure("averted", (row) => averted[row]),
+    list.hasAdvice && advice.measure === "vaccination" && figure("averted_covered", avertedIn(list)),
     list.isPublished && share("chance", study.columns.chance[0], (row) => chance[row]),
     list.hasDoubt && rank("rank_low", tr("Likely ranks"), (row) => places.rankLow[row], rankRange),
     list.hasDoubt && share("draws_share", tr("In draws"), (row) => places.drawsShare[row]),
@@ -63,6 +63,7 @@ function share(key, title, value) {
   return { key, title, value, show };
 }
 
+const avertedIn = (list) => (row) => list.given("share_covered", row) * advice.rows.averted[row];
 const rankRange = (row) => between(places.rankLow[row], places.rankHigh[row]);
 
 /** What the budget does with a locality is said anew for each budget. */
@@ -175,6 +176,7 @@ function saveTable(rows, list) {
     ...Object.fromEntries(Object.keys(COVERAGE).map((key) => [key, (row) => list.given(key, row)])),
     recent_cases: (row) => (recent[row] < 0 ? `<${hideBelow}` : recent[row]),
     ...Object.fromEntries(["expected_cases", "lower", "upper", "averted"].map(ofAdvice)),
+    averted_covered: state.window === LATEST ? avertedIn(list) : () => null,
     chance: each(list.isPublished ? advice.rows.chance : []),
     reason: (row) => safe(reasonOf(list, row)),
     previous_rank: each(list.before?.rank ?? []),

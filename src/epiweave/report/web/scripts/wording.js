@@ -53,6 +53,8 @@ function endOf(day) {
   if (study.step !== "month") return d3.utcDay.offset(new Date(day), study.daysToEnd);
   return d3.utcDay.offset(d3.utcMonth.offset(new Date(day)), -1);
 }
-/** The one name of that step or, given a longer `unit`, of the period that ends with it. */
-const stepAt = (day, unit = study.step) => tell(`step_${unit}`, { end: endOf(day) });
+/** Where a chart draws that step: at the day that names it, which for a month is its first. */
+const drawnAt = (day) => (study.step === "month" ? new Date(day) : endOf(day));
+/** The one name of the step that is drawn there or, given a longer `unit`, of that period. */
+const stepAt = (end, unit = study.step) => tell(`step_${unit}`, { end });
 const countsTo = (day) => tell("counts_to", { end: endOf(day) });
