@@ -1,5 +1,6 @@
 """The brief, the workbook and the GeoPackage."""
 
+import io
 import unicodedata
 
 import geopandas as gpd
@@ -10,7 +11,12 @@ import shapely
 from pypdf import PdfReader
 from report.studies import AWKWARD_NAMES, run, study_file
 
+from epiweave.core.notices import Notice, recorded
+from epiweave.inputs.quality import Note
+from epiweave.report.brief import write_brief
+from epiweave.report.story.quality import first_notes
 from epiweave.store.files import read_json, read_table
+from epiweave.store.run import Run
 
 
 def pages_of(layout):
@@ -96,3 +102,36 @@ def test_a_second_run_writes_the_same_bytes_and_no_path(study):
         True
     ] * 4
     assert not any(str(study.root).encode() in content for content in first)
+
+
+def test_the_notes_on_recent_counts_come_first_and_those_outside_the_study_are_only_summed(study):
+    run = Run.open(study.root)
+    day, locality = run.recommendation.summary["last_day"], run.panel.ids[0]
+    notes = [Note("after_end", each, "", 9000, -9000) for each in run.panel.ids]
+    notes += [Note("negative_count", each, "2020-03-30", 500) for each in run.panel.ids]
+    notes += [
+        Note("backlog_dump", locality, "2020-03-25", 80),
+        Note("backlog_dump", locality, day, 7),
+    ]
+    run._tables["quality"] = pd.DataFrame(notes)
+    first = first_notes(run)
+    assert first["cases"].tolist()[:4] == [7, 500, 80, 500]
+    recent = run.recommendation.table.set_index("locality")["recent_cases"][locality]
+    assert first["share"].iloc[0] == 7 / recent
+
+
+def test_a_brief_with_many_long_warnings_flows_on_and_keeps_them_all(study):
+    run = Run.open(study.root)
+    names = [f"{'Long name ' * 25}{number}" for number in range(20)]
+    summary = run.recommendation.summary
+    summary |= recorded(Notice("rank_on_backlog", {"names": name}) for name in names)
+    pages, lowest = PdfReader(io.BytesIO(write_brief(run))).pages, []
+
+    def note(text, matrix, own, *_):
+        if "Long name" in text:
+            lowest.append(own[4] * matrix[1] + own[5] * matrix[3] + matrix[5])
+
+    text = " ".join(" ".join(page.extract_text(visitor_text=note).split()) for page in pages)
+    assert [name for name in names if name not in text] == []
+    assert len(pages) > 2
+    assert min(lowest) > 40  # The footer lies below.

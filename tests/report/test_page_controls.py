@@ -173,6 +173,11 @@ def test_an_empty_table_is_saved_with_its_header(visit, study):
     assert list(saved(page)) == list(full)
 
 
+def test_the_saved_table_has_each_id_in_a_form_that_no_spreadsheet_takes_for_a_number(visit, study):
+    table = saved(visit(study, tab=None))
+    assert table["locality_text"].tolist() == [f"id {each}" for each in table["locality"]]
+
+
 def test_closing_a_locality_comes_back_to_its_row(visit, study):
     page = visit(study)
     page.get_by_label("All 40").check()

@@ -63,10 +63,13 @@ STORY = {
     "first_list": "This is the first list, so there is no earlier list to compare with.",
     "reading_of_list": (
         "People covered and doses add up to the list's. Reported and expected cases are those of "
-        "the whole locality, also where only part of it is covered. Cases averted are for the part "
-        "that is covered. They may exceed those expected, as they are counted for longer and in "
-        "other localities too, and they do not add up, as neighbours avert some of the same. "
-        "Certainty is the share of predictive samples in which the locality belongs on the list."
+        "the whole locality, also where only part of it is covered. Certainty is the share of "
+        "predictive samples in which the locality belongs on the list."
+    ),
+    "reading_of_averted": (
+        "Cases averted are for the part that is covered. They may exceed those expected, as they "
+        "are counted for longer and in other localities too, and they do not add up to the list's, "
+        "which is worked out as a whole: neighbours avert some of the same."
     ),
     "no_track_record": (
         "There is no track record yet: it takes an earlier list and {span} of cases."

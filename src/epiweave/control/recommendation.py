@@ -22,6 +22,7 @@ from epiweave.control.budget import (
 from epiweave.control.plan import describe_plan
 from epiweave.control.projection import Hindcast, Projection, rounded
 from epiweave.control.reasons import reasons_for
+from epiweave.control.spending import spend
 from epiweave.control.transmission_model import LEVEL
 from epiweave.core.adjustments import adjust, named
 from epiweave.core.arrays import Floats, Ints
@@ -31,7 +32,7 @@ from epiweave.core.panel import Panel
 from epiweave.strategies import STRATEGIES, Evidence, Strategy
 from epiweave.study import Study
 
-CURVE_POINTS = 12
+CURVE_POINTS, LEAST_ON_CURVE = 24, 0.001
 SHARES = ("near", "wave", "imports")
 
 
@@ -111,7 +112,7 @@ def recommend(
     table.insert(0, "rank", np.arange(1, len(table) + 1))
 
     days = [f"{known.dates[-1]:%Y-%m-%d}" for known in knowns]
-    prefixes = _prefixes(order)
+    prefixes = _prefixes(order, panel.population)
     outcomes = projection.outcomes(np.vstack([prefixes, allocation.treated]))
     summary = {
         "last_day": days[-1],
@@ -191,10 +192,15 @@ def _chance_of_listing(
     return times_listed / len(samples)
 
 
-def _prefixes(order: Ints) -> Floats:
-    """Nobody, and then ever more of the order, up to everybody."""
-    sizes = np.unique(np.r_[0, np.geomspace(1, len(order), CURVE_POINTS).round()])
-    return (np.argsort(order) < sizes[:, None]).astype(float)
+def _prefixes(order: Ints, population: Floats) -> Floats:
+    """Nobody, and then ever more people along the order, up to everybody.
+
+    By people and not by localities, as half of a city averts more than half as much as all of it.
+    """
+    people = np.maximum(population, 1)[order]
+    amounts = people.sum() * np.r_[0, np.geomspace(LEAST_ON_CURVE, 1, CURVE_POINTS)]
+    shares = np.array([spend(people, amount, in_part=True) / people for amount in amounts])
+    return shares[:, np.argsort(order)]
 
 
 def _notices(

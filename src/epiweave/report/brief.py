@@ -33,7 +33,7 @@ from epiweave.store.files import SIMULATED
 from epiweave.store.run import Run
 
 FIRST_PAGE_ROWS, MOST_ROWS, CASCADE_NAMED = 12, 15, 10
-MAP_INCHES, CHART_INCHES = (3.9, 4.1), (3.5, 1.85)
+MAP_INCHES, CHART_INCHES = (3.9, 4.7), (3.5, 1.85)
 LONGEST_NAME = 40  # In letters. Longer ones would push the first page over.
 ABOVE_LEGEND = 50  # In points.
 
@@ -115,7 +115,7 @@ def _back(run: Run) -> dict[str, Any]:
     first = tr("The first are {names}. Its map is priority.png.", names=names) if names else ""
     events = charts.events_key(run.study.events, last_counts(run)["date"].iloc[0])
     return {
-        "about_list": [tr("The top of the list"), reading_of_list(), about_hiding(run)],
+        "about_list": [tr("The top of the list"), reading_of_list(run), about_hiding(run)],
         "list": _table(run, MOST_ROWS, keys),
         "changes": [changes.title, answers.tally(changes.tally), *movers, *changes.sentences],
         "reach": [tr("Track record: the next cases held"), tr(READINGS["reach"])],

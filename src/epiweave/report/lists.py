@@ -15,7 +15,7 @@ from epiweave.core.errors import InputError
 from epiweave.core.notices import Notice, tell
 from epiweave.report.for_readers import about_hiding
 from epiweave.report.story import answers, methods
-from epiweave.report.story.columns import COVERAGE, between, reading_of_list
+from epiweave.report.story.columns import COVERAGE, between
 from epiweave.report.vocabulary import CASES_SHADES, REST
 from epiweave.store.run import Run
 from epiweave.store.small_counts import hide_in_list
@@ -79,7 +79,7 @@ def _cascade(run: Run) -> PrintedList:
 def _recommended(run: Run) -> PrintedList:
     told, table = answers.advice_of(run), run.recommendation.table
     table = table.sort_values("chosen", ascending=False, kind="stable", ignore_index=True)
-    method = f"{methods.advice_method(run)} {reading_of_list()}"
+    method = f"{methods.advice_method(run)} {tell('reading_of_list')}"
     columns = [*COVERAGE, "recent_cases", "expected_cases", "chance"]
     texts = told.headline, told.finding, told.warnings, method
     return PrintedList(*texts, table, _tiers(run, table), columns, "recommended.csv")

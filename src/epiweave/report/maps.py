@@ -26,6 +26,7 @@ LABEL_WIDTH = 125
 NAMED_IN_INSET = 3
 MOST_LETTERS = 300  # Names that are longer in all would bury the map.
 NAMED_IF_LONG = 8
+FULL_WIDTH = 500  # A narrower map has room for fewer.
 SAMPLE_SPACING = 4
 MOST_VECTORS = 5000  # A PDF with more shapes is slow to write and to print, so they go as pixels.
 BORDER, LAND, SEA = "#8A929A", "#FAFAF8", "#E4EEF5"
@@ -68,7 +69,8 @@ class Map:
             rows = rows[~shapely.contains_xy(source, *self.main.to_page(self.anchors[rows]).T)]
             free = free - self.inset.frame.buffer(3) - source
         length = sum(len(self.places.labels[row][1]) for row in rows.tolist())
-        named = len(rows) if length <= MOST_LETTERS else NAMED_IF_LONG
+        room = min(1, (self.main.frame.bounds[2] - self.main.frame.bounds[0]) / FULL_WIDTH)
+        named = len(rows) if length <= room * MOST_LETTERS else int(room**2 * NAMED_IF_LONG)
         self._label(self.main, rows, named, free)
         self._scale_bar(self.main, *scale_at, longest=70)
 

@@ -31,7 +31,7 @@ def summarise(run: Run) -> Iterator[str]:
         yield _wrapped(
             " ".join([f"{changes.title}:", answers.tally(changes.tally), *changes.sentences])
         )
-    first, both = ", ".join(listing.chosen["name"].head(3)), len(answers.on_both_lists(run))
+    first, both = "; ".join(listing.chosen["name"].head(3)), len(answers.on_both_lists(run))
     yield _wrapped(
         f"The cascade's list has {len(listing.chosen):,}, with {both:,} on both lists. It starts "
         f"with {first}."

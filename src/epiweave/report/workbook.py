@@ -135,7 +135,7 @@ def _summary(run: Run, changes: ListChanges) -> pd.DataFrame:
         (tr("How sure we are"), [tally(advice.certainties), answers.how_sure(run)]),
         (tr("Who has not reported"), [situation.silent(run)]),
         *((tr("Warning"), [each.sentence]) for each in warnings if each.code != "not_reported"),
-        (tr("How the list was made"), [methods.advice_method(run), reading_of_list()]),
+        (tr("How the list was made"), [methods.advice_method(run), reading_of_list(run)]),
         (tr("The projection assumes"), statements_in(assumed, "assumptions")),
         (tr("The cascade"), [f"{cascade.headline}.", cascade.finding, cascade_record(run)]),
         (tr("The cascade's changes"), [f"{moves.title}:", tally(moves.tally), *moves.sentences]),

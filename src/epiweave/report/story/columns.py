@@ -102,6 +102,7 @@ def between(low: float, high: float) -> str:
     return written(low) if low == high else f"{written(low)}\N{EN DASH}{written(high)}"
 
 
-def reading_of_list() -> str:
-    """Why the other columns do not add up."""
-    return tell("reading_of_list")
+def reading_of_list(run: Run) -> str:
+    """What adds up, and why the rest does not. A restriction's rows give no cases averted."""
+    vaccinates = run.recommendation.summary["measure"] == "vaccination"
+    return f"{tell('reading_of_list')} {tell('reading_of_averted') if vaccinates else ''}".strip()

@@ -51,6 +51,7 @@ def first_notes(run: Run) -> pd.DataFrame:
     recent = notes["locality"].map(advice.table.set_index("locality")["recent_cases"].astype(float))
     notes = notes.assign(
         share=(notes["cases"].astype(float) / recent.astype(float)).where(is_recent & (recent > 0)),
+        meaning=_meanings(notes),
         is_old=~is_recent,
         turn=notes.groupby(["kind", is_recent]).cumcount(),
     )

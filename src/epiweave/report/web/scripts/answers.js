@@ -54,10 +54,12 @@ function outlookOf(list) {
   const { measure, spans, rows } = advice;
   const share = list.sum(rows.expected_cases) / (d3.sum(rows.expected_cases) || 1);
   const sizes = { people: list.total("people_covered"), localities: list.size, span: spans.days };
+  const own = avertedBy(list);
   const ours = avertedBy(listFor(latest, { ...state, strategy: "recommended" }));
   return [
     tell("should_hold", { share, span: spans.forecast_days }),
-    tell(`effect_${measure}`, { ...advice, ...avertedBy(list), ...sizes }),
+    tell(`effect_${measure}`, { ...advice, ...own, ...sizes }),
+    !own.isKnown && tr("That is a rough estimate."),
     state.strategy !== "recommended" &&
       (measure === "vaccination"
         ? tr("For the same budget, the recommended list averts {averted:whole}.", ours)

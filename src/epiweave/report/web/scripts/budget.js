@@ -38,17 +38,14 @@ const COVERAGE = {
 };
 
 /**
- * The cases that a list may avert, from the sum of its rows'. They are exact for the list that was
- * handed out and for some other heads of the recommended order, and are read off between those.
+ * The cases that a list may avert. They are known for the list that was handed out, and for a curve
+ * of others. Any other is read off that by the sum of its rows, and given to two digits only.
  */
 function avertedBy(list) {
   const { curve, rows } = advice;
-  const exact = curve.row_sum.map((sum, at) => [sum, (key) => curve[key][at]]);
-  const own = allocate(recommendedOrder(latest, advice.unit), advice.unit, advice.budget);
-  const ownSum = d3.sum(own, ([row, share]) => share * rows.averted[row]);
-  const known = d3.sort(new Map([...exact, [ownSum, (key) => advice[key]]]), ([sum]) => sum);
-  const along = (key) =>
-    d3.scaleLinear(known.map(([sum]) => sum), known.map(([, value]) => value(key))).clamp(true);
-  const keys = ["averted", "lower", "upper"];
-  return Object.fromEntries(keys.map((key) => [key, along(key)(list.sum(rows.averted))]));
+  const sum = list.sum(rows.averted);
+  const isKnown = sum === listFor(latest, PUBLISHED).sum(rows.averted);
+  const rough = (key) => Number(d3.scaleLinear(curve.row_sum, curve[key]).clamp(true)(sum).toPrecision(2));
+  const [averted, lower, upper] = ["averted", "lower", "upper"].map((key) => (isKnown ? advice[key] : rough(key)));
+  return { averted, lower, upper, isKnown };
 }

@@ -37,6 +37,7 @@ function columnsOf(list) {
     },
     list.hasAdvice && {
       ...figure("expected_cases", (row) => expected[row]),
+      title: `${study.columns.expected_cases[0]} (${study.columns.interval[0]})`,
       show: (row) => `${whole(expected[row])} (${between(lower[row], upper[row])})`,
     },
     list.hasAdvice && advice.measure === "vaccination" && figure("averted_covered", avertedIn(list)),
@@ -169,6 +170,8 @@ function saveTable(rows, list) {
   const cells = {
     locality: (row) => safe(places.id[row]),
     name: (row) => safe(places.name[row]),
+    // Excel and LibreOffice read 05001 as 5001, even in quotes.
+    ...(places.id.some((id) => /^0\d+$/.test(id)) && { locality_text: (row) => `id ${places.id[row]}` }),
     rank: each(list.rank),
     status: list.status,
     compared_with: () => list.before?.date,
