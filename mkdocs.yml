@@ -23,6 +23,7 @@ nav:
       - how-to/refresh.md
       - how-to/audit.md
       - how-to/small-counts.md
+      - how-to/wording.md
       - how-to/cluster.md
       - how-to/own-rule.md
       - how-to/hhh4.md
