@@ -1,19 +1,21 @@
 """Words that stand in result files or settings, and are translated where a hand-out shows them."""
 
+# In the order in which they are shown.
+TRENDS = [
+    "growing",
+    "likely growing",
+    "no clear change",
+    "likely declining",
+    "declining",
+    "unsure",
+    "no estimate",
+]
 LABELS = {
     "time steps": ["day", "week", "fortnight", "month", "weekly", "fortnightly", "monthly"],
     "budgets": ["localities", "people", "doses", "vaccination", "restriction"],
     "changes in a list": ["entered", "left", "stayed"],
     "strategies": ["cascade", "betweenness", "degree", "strength", "impact"],
-    "growth": [
-        "growing",
-        "likely growing",
-        "no clear change",
-        "likely declining",
-        "declining",
-        "unsure",
-        "no estimate",
-    ],
+    "growth": TRENDS,
     "the network": ["alpha", "modularity", "clustering", "path length"],
     "laws": ["power law", "truncated power law", "log-normal law", "exponential law"],
     "models of the counts": [

@@ -5,12 +5,13 @@ import shapely
 from matplotlib.figure import Figure
 
 from epiweave.catalogue import label, tr, written
+from epiweave.catalogue.labels import TRENDS
 from epiweave.catalogue.readings import READINGS
 from epiweave.core.notices import notices_in
 from epiweave.report.maps import Map, MapPlaces
 from epiweave.report.names import printed_names, with_printed_names
 from epiweave.report.page import Page
-from epiweave.report.story.situation import TRENDS, CurrentGrowth, counts_to, warnings_among
+from epiweave.report.story.situation import CurrentGrowth, counts_to, warnings_among
 from epiweave.report.style import ALERT, MUTED
 from epiweave.report.vocabulary import Key
 from epiweave.store.run import Run

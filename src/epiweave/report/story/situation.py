@@ -8,19 +8,11 @@ import numpy as np
 import pandas as pd
 
 from epiweave.catalogue import tr
+from epiweave.catalogue.labels import TRENDS
 from epiweave.core.notices import Notice, count_of, notices_in, tell
 from epiweave.store.run import Run
 from epiweave.store.small_counts import is_small
 
-TRENDS = (
-    "growing",
-    "likely growing",
-    "no clear change",
-    "likely declining",
-    "declining",
-    "unsure",
-    "no estimate",
-)
 LISTED = 10
 SLOWEST_DOUBLING_DAYS = 365
 
