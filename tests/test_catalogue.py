@@ -2,6 +2,7 @@ import ast
 import re
 import runpy
 from datetime import date
+from textwrap import dedent
 
 import pytest
 from hypothesis import given
@@ -14,8 +15,8 @@ from epiweave.catalogue.cautions import REMEDIES
 from epiweave.catalogue.language import TEMPLATE
 from epiweave.core.calendars import DAILY, MONTHLY, WEEKLY
 from epiweave.core.errors import InputError
-from epiweave.core.notices import MESSAGES, Notice, notices_in, recorded, some_of
-from epiweave.store.catalogue import read_catalogue
+from epiweave.core.notices import MESSAGES, Notice, notices_in, recorded, some_of, tell
+from epiweave.store.catalogue import read_catalogue, unknown_messages
 
 PACKAGE = ROOT / "src" / "epiweave"
 HEADER = 'msgid ""\nmsgstr ""\n"Language: es\\n"\n"Content-Type: text/plain; charset=utf-8\\n"\n\n'
@@ -106,6 +107,16 @@ def test_a_few_phrases_may_be_translated_and_numbers_follow_the_language(tmp_pat
         assert tr("Counts to {end:day}", end="2024-12-28") == "Counts to 28 diciembre 2024"
 
 
+def test_the_manuals_example_works_and_a_mistyped_message_is_named(tmp_path):
+    page = (ROOT / "docs/how-to/wording.md").read_text(encoding="utf-8")
+    example = dedent(page.split("```\n")[2])
+    (path := tmp_path / "es.po").write_text(example + '\nmsgid "Clsoe"\nmsgstr "Cerrar"\n')
+    with speaking(language := read_catalogue(path)):
+        said = [tell("takes_doses", doses=doses) for doses in (1, 4_160_363, 2_000_000)]
+    assert said == [f"Hacen falta {n} dosis." for n in ("1", "4.160.363", "2.000.000")]
+    assert unknown_messages(language) == ["Clsoe"]
+
+
 @pytest.mark.parametrize(
     ("content", "words"),
     [
@@ -115,6 +126,7 @@ def test_a_few_phrases_may_be_translated_and_numbers_follow_the_language(tmp_pat
         ),
         (HEADER + 'msgid "{n:whole} removed"\nmsgstr "{n.real}"', "other placeholders"),
         (HEADER + 'msgid "Close"\nmsgstr "Cerrar {"', "no braces"),
+        (HEADER + 'msgid "Close"\nmsgstr "Cerrar', "line 7: a quotation mark"),
         (HEADER + "Cerrar", "line 6, cannot be read"),
         (HEADER.replace(": es", ": zz"), "no known language"),
         ("", "no known language"),

@@ -104,7 +104,7 @@ def test_awkward_panels_give_finite_results_and_a_note(spoil, note):
     assert fit.converged
     assert np.isfinite(fit.last_rates()[["lambda", "phi", "nu"]]).all(axis=None)
     assert np.isfinite([fit.aic, fit.decay, *fit.shares.values()]).all()
-    assert note in " ".join(notes_on(fit))
+    assert note in " ".join(map(str, notes_on(fit)))
 
 
 @pytest.mark.parametrize("seed", range(25))

@@ -1,6 +1,7 @@
 """The brief, the workbook and the GeoPackage."""
 
 import io
+import shutil
 import unicodedata
 
 import geopandas as gpd
@@ -11,9 +12,10 @@ import shapely
 from pypdf import PdfReader
 from report.studies import AWKWARD_NAMES, run, study_file
 
-from epiweave.core.notices import Notice, recorded
+from epiweave.core.notices import Notice, recorded, stated
 from epiweave.inputs.quality import Note
 from epiweave.report.brief import write_brief
+from epiweave.report.story.changes import changes_in_advice
 from epiweave.report.story.quality import first_notes
 from epiweave.store.files import read_json, read_table
 from epiweave.store.run import Run
@@ -135,3 +137,23 @@ def test_a_brief_with_many_long_warnings_flows_on_and_keeps_them_all(study):
     assert [name for name in names if name not in text] == []
     assert len(pages) > 2
     assert min(lowest) > 40  # The footer lies below.
+
+
+def test_the_first_page_says_who_was_forced_in_or_out_or_passed_over(study):
+    front, names = pages_of(study)[0], read_table(study.localities).set_index("locality")["name"]
+    assert f"The study puts {names['039']} first" in front
+    assert "The study leaves out =1+1," in front
+    assert read_json(study.recommended_summary)["passed_over"]
+    assert "Passed over, with more people than the budget had left" in front
+
+
+def test_a_revision_by_a_hidden_count_is_told_without_it(study, tmp_path):
+    run = Run.open(shutil.copytree(study.root, tmp_path / "copy"))
+    values = {"cells": 1, "localities": 1, "first": "a", "last": "b", "net": -4}
+    issued = {"recommended": {"date": "2020-05-12", "chosen": []}}
+    record = {"fingerprint": str(run.fingerprint), "issued": issued}
+    run.write(run.layout.changes, record | stated([Notice("revised", values)]))
+    for least in 4, 5:
+        look = run.study.report.model_copy(update={"hide_counts_below": least})
+        (told,) = changes_in_advice(Run(run.study.model_copy(update={"report": look}))).sentences
+        assert ("-4" in told) == (least == 4)

@@ -29,7 +29,7 @@ def test_a_weekly_refresh_tells_that_weeks_news_also_when_it_is_run_again(tmp_pa
     tally = f"{len(now - issued)} entered, {len(issued - now)} left, {len(now & issued)} stayed."
     book = openpyxl.load_workbook(study.output / "priority.xlsx")
     summary = list(book["Summary"].iter_rows(4, values_only=True))
-    assert (title, tally) in summary
+    assert dict(summary)[title].startswith(f"{tally} The budget or its measure was changed too")
     topics = [topic for topic, _ in summary if not topic.startswith("Warning")]
     assert len(topics) == len(set(topics))
     moved = {row[2] for row in book["Recommended changes"].iter_rows(4, values_only=True)}

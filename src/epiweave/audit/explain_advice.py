@@ -115,7 +115,9 @@ def outlook_paragraph(trace: Trace) -> Paragraph:
     ]
     if pd.notna(row["previous_rank"]):
         before = calendar.step_at(summary["previous_day"])
-        sentences.append(f"With the counts up to {before} it had rank {row['previous_rank']:,.0f}.")
+        sentences.append(
+            f"Under this budget, counts up to {before} give it rank {row['previous_rank']:,.0f}."
+        )
     links = trace.output.table(Layout.spread)
     links = links[links["target"] == trace.locality]
     sent = (

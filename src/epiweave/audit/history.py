@@ -82,7 +82,8 @@ def check_latest_kept(output: Output, links: list[dict[str, Any]], findings: Fin
         check.holds(is_whole, "the chain has lost the link that this run ended on")
     with findings.about(files.changes, files.history_index, files.counts) as check:
         for strategy, issued in read_json(files.changes).get("issued", {}).items():
-            check.equal(f"the last {strategy} list", issued, _last_issued(output, links, strategy))
+            stated = issued and {key: issued[key] for key in ("date", "chosen")}
+            check.equal(f"the last {strategy} list", stated, _last_issued(output, links, strategy))
     for path in files.fingerprint, files.recommended_table, files.priority_table:
         kept = files.history / links[-1]["folder"] / path.name
         with findings.about(path, kept) as check:

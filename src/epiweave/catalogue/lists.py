@@ -38,6 +38,11 @@ LISTS = {
     "since_issued": "What changed since the list of {end:day}",
     "since_window": "What changed since {end:day}",
     "not_issued": "No list was handed out for that date, so it is the one that would have been.",
+    "other_settings": (
+        "The budget or its measure was changed too, so not every move is the epidemic's."
+    ),
+    "forced_in": "The study puts {names} first, whatever the counts.",
+    "forced_out": "The study leaves out {names}, whatever the counts.",
     "rest_of_list": "{count:whole} more",
     "whole_list": "All {count:whole} on the list",
     "given": "{amount}, {share:percent}",
@@ -117,6 +122,10 @@ REVISIONS = {
         "Earlier counts revised, in the file or by a later negative count: {cells:whole}, in "
         "{localities:whole} of the localities, from {first} to {last}, by {net:+,} cases in all."
     ),
+    "revised_by": (
+        "Counts were revised in {localities:localities}, from {first} to {last}, by {net:+,} cases."
+    ),
+    "revised_a_little": "Counts were revised in {localities:localities}, from {first} to {last}.",
     "refitted": "Windows that hold them, and were fitted anew: {windows}.",
     "against_recommendation": "Against the recommendation that was made for {day}, this one",
     "against_priorities": "Against the list that the previous run gave for {day}, this one",

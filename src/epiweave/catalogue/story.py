@@ -62,7 +62,7 @@ STORY = {
     ),
     "first_list": "This is the first list, so there is no earlier list to compare with.",
     "reading_of_list": (
-        "People covered and doses add up to the list's. Reported and expected cases are those of "
+        "What is covered adds up to the list's totals. Reported and expected cases are those of "
         "the whole locality, also where only part of it is covered. Certainty is the share of "
         "predictive samples in which the locality belongs on the list."
     ),

@@ -5,7 +5,7 @@ from epiweave.control.budget import forced_and_barred
 from epiweave.forecast.nowcast import fit_nowcaster
 from epiweave.inputs.check.summary import summarise
 from epiweave.inputs.quality import Ledger
-from epiweave.store.catalogue import read_catalogue
+from epiweave.store.catalogue import read_catalogue, unknown_messages
 from epiweave.store.files import SIMULATED
 from epiweave.store.layout import Layout
 from epiweave.store.sources import inputs_of, require_downloads
@@ -19,7 +19,10 @@ from epiweave.study.inputs import CountriesSettings
 def command(study: Study, everything: bool) -> None:
     """Say what is read from the study's files, and what is doubtful. Nothing is written."""
     require_downloads(study)
-    read_catalogue(study.report.catalogue)
+    for message in unknown_messages(read_catalogue(study.report.catalogue)):
+        click.echo(
+            f"Warning: {study.report.catalogue} translates “{message}”, which is never said."
+        )
     click.echo(f"Study {study.name}" + (f" ({SIMULATED})" if study.is_simulated else ""))
     if study.countries:
         _check_countries(study.countries)

@@ -23,6 +23,12 @@
   #text(7pt, muted, said(words.at(name).slice(1)))
 ]
 
+// Left alone, a long heading would take the names' room.
+#let narrow(words) = context {
+  let widths = words.split(" ").map(word => measure(word).width)
+  block(width: calc.min(measure(words).width, calc.max(52pt, ..widths)), words)
+}
+
 #let localities(list) = if list.rows.len() > 0 {
   set text(7.5pt)
   show table: block.with(breakable: false)
@@ -31,8 +37,8 @@
     align: (column, _) => bottom + if column == 1 { start } else { end },
     inset: 3pt,
     stroke: (_, row) => (bottom: 0.5pt + if row == 0 { muted } else { rule }),
-    table.header(..list.headings.map(each => text(muted, each.replace(", ", ",\n")))),
-    ..list.rows.flatten(),
+    table.header(..list.headings.map(each => text(muted, narrow(each)))),
+    ..list.rows.map(((rank, name, ..cells)) => (rank, name, ..cells.map(narrow))).flatten(),
     ..list.totals.flatten().map(strong),
   )
 }

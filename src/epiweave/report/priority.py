@@ -116,19 +116,14 @@ def _write_list(page: Page, printed: PrintedList, run: Run, bottom: float) -> fl
     rows = [*table.rows, *table.totals]
     header = bottom + len(rows) * ROW_HEIGHT + 4
     lines = header - 1 - ROW_HEIGHT * np.arange(1, len(rows) + 1)
-    gids, right = ["rank", "name", *table.keys], page.right
+    gids, right, top = ["rank", "name", *table.keys], page.right, header
     for column in range(len(gids) - 1, 1, -1):
         cells = [row[column] for row in rows]
         widest = max(page.measure(cell, SMALL) for cell in cells)
         heading = page.wrap(table.headings[column], max(widest, 62), SMALL)
-        page.lines(
-            right,
-            header + SMALL * (1 + LEADING * (len(heading) - 1)),
-            heading,
-            SMALL,
-            color=MUTED,
-            ha="right",
-        )
+        own_top = header + SMALL * (1 + LEADING * (len(heading) - 1))
+        page.lines(right, own_top, heading, SMALL, color=MUTED, ha="right")
+        top = max(top, own_top)
         for y, cell in zip(lines, cells, strict=True):
             page.text(right, y, cell, SMALL, ha="right", gid=gids[column])
         right -= 12 + max(widest, *(page.measure(line, SMALL) for line in heading))
@@ -140,4 +135,4 @@ def _write_list(page: Page, printed: PrintedList, run: Run, bottom: float) -> fl
             page.left + 20, y, page.shorten(name, right - page.left - 20, SMALL), SMALL, gid="name"
         )
         page.rule(page.left, page.right, y - 2.8)
-    return header + SMALL * (1 + LEADING)
+    return top

@@ -11,7 +11,7 @@ from epiweave.core.notices import Notice, stated
 from epiweave.network.cascade.connectivity import in_priority_set
 from epiweave.report.summary import summarise
 from epiweave.store import manifest
-from epiweave.store.files import read_table, require, write_bytes
+from epiweave.store.files import read_json, read_table, require, write_bytes
 from epiweave.store.history import keep, last_issued, last_link, list_before, read_kept
 from epiweave.store.jobs import note_origins
 from epiweave.store.layout import Layout
@@ -44,9 +44,14 @@ def keep_priorities(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
 
 def _issued(run: Run, name: str, flag: str) -> dict[str, Any] | None:
     """The list that the hand-outs' "What changed" is against."""
-    if (table := last_issued(run, name)) is None:
+    if (path := last_issued(run, name)) is None:
         return None
-    return {"date": table["date"].iloc[0], "chosen": _chosen(table, flag).index.tolist()}
+    table, mark = read_table(path), path.with_name(Layout.fingerprint.path)
+    issued = {"date": table["date"].iloc[0], "chosen": _chosen(table, flag).index.tolist()}
+    if name == Layout.recommended_table.path and mark.is_file():
+        then, now = read_json(mark)["made_from"], run.fingerprint.made_from
+        issued["other_budget"] = then["settings"]["budget"] != now["settings"]["budget"]
+    return issued
 
 
 def _moves_in_advice(run: Run, kept: Path) -> list[Notice]:

@@ -25,8 +25,8 @@ def read_catalogue(path: Path | None) -> Language:
     from babel.messages.pofile import PoFileError, read_po
 
     try:
-        with path.open("rb") as file:
-            catalogue = read_po(file, abort_invalid=True)
+        content = path.read_bytes()
+        catalogue = read_po(BytesIO(content), abort_invalid=True)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Correct `report.catalogue`.") from None
     except (PoFileError, LookupError, ValueError) as error:
@@ -35,11 +35,18 @@ def read_catalogue(path: Path | None) -> Language:
             f"{path}{line} cannot be read as a gettext catalogue in UTF-8. Start from a copy of "
             f"{TEMPLATE}, and fill in each msgstr."
         ) from None
+    for number, text in enumerate(content.splitlines(), 1):
+        if b'"' in text and not text.startswith(b"#") and not text.rstrip().endswith(b'"'):
+            raise InputError(f"{path}, line {number}: a quotation mark is missing. Close the text.")
     if catalogue.locale is None:
         raise InputError(f'{path} names no known language. Give its header "Language: es\\n".')
     used = [message for message in catalogue if message.id and not message.fuzzy]
     for message in used:
         _refuse_other_placeholders(message, path)
+        if isinstance(forms := message.string, tuple) and any(forms):
+            # The template has two forms, and Spanish a third, for millions.
+            last = [form for form in forms if form][-1]
+            message.string = tuple(form or last for form in forms)
     catalogue.charset = "utf-8"
     write_mo(compiled := BytesIO(), catalogue)
     compiled.seek(0)
@@ -49,6 +56,15 @@ def read_catalogue(path: Path | None) -> Language:
         raise InputError(f"{path}: its Plural-Forms cannot be read. Correct that line.") from None
     messages = {str(m.id): str(m.string) for m in used if m.string and not m.pluralizable}
     return Language(str(catalogue.locale), translations, messages)
+
+
+def unknown_messages(language: Language) -> list[str]:
+    """Those that it translates but no hand-out uses: mistyped ones, or an older release's."""
+    from babel.messages.pofile import read_po
+
+    with TEMPLATE.open("rb") as file:
+        known = read_po(file)
+    return [message for message in language.messages if message not in known]
 
 
 def _refuse_other_placeholders(message: "Message", path: Path) -> None:

@@ -57,7 +57,7 @@ def list_before(run: Run, folder: Path) -> Path | None:
     return next((run.layout.history / name for name in names if tables(name) != current), None)
 
 
-def last_issued(run: Run, name: str) -> pd.DataFrame | None:
+def last_issued(run: Run, name: str) -> Path | None:
     """The list with this file name that was last handed out for other counts, of no later date.
 
     So a rerun of this week's counts, as with another budget, still tells this week's news.
@@ -68,7 +68,7 @@ def last_issued(run: Run, name: str) -> pd.DataFrame | None:
         folder = history / link["folder"]
         is_kept = name in link["files"] and (folder / name).is_file()
         if is_kept and _age(folder)[0] <= today and _content(folder / COUNTS) != counts:
-            return read_table(folder / name)
+            return folder / name
     return None
 
 

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from epiweave.catalogue import N_, label, tr, written
+from epiweave.control.budget import forced_and_barred
 from epiweave.control.plan import effect_of
-from epiweave.core.notices import Notice, tell
+from epiweave.core.notices import Notice, some_of, statements_in, tell
 from epiweave.report.story.columns import recent_span, span_ahead
 from epiweave.report.story.record import track_record
 from epiweave.report.story.situation import warnings_among
@@ -20,6 +21,7 @@ from epiweave.strategies import STRATEGIES
 FIRM, LIKELY = 0.8, 0.5
 CERTAINTIES = (N_("firm"), N_("likely"), N_("unsure"))
 BOTH = "†"
+NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -34,10 +36,11 @@ class Answers:
 def advice_of(run: Run) -> Answers:
     advice, summary = run.recommendation, run.recommendation.summary
     code = f"headline_{summary['measure'] if len(advice.chosen) else 'nobody'}"
-    rules = [notice.sentence for notice in advice.notices if notice.code == "follows_rule"]
+    notices = [*advice.notices, *statements_in(summary, "assumptions")]
+    rules = [each.sentence for each in notices if each.code in ("follows_rule", "passed_over")]
     return Answers(
         str(Notice(code, {"chosen": len(advice.chosen), "total": len(advice.table)})),
-        " ".join([*_what_it_does(run), *rules]),
+        " ".join([*_what_it_does(run), *overrides(run), *rules]),
         warnings_among(advice.notices),
         _tally_of(level_of(advice.chosen["chance"])),
     )
@@ -59,6 +62,19 @@ def _what_it_does(run: Run) -> list[str]:
         *spending(table),
     ]
     return list(map(str, notices))
+
+
+def overrides(run: Run) -> list[str]:
+    """Whom the study forces in or out, who would else seem to be ranked so by their cases."""
+    places, settled = (
+        run.panel.localities,
+        forced_and_barred(run.panel.localities, run.study.budget),
+    )
+    return [
+        tell(code, names=some_of(places["name"].iloc[rows].tolist(), NAMED))
+        for code, rows in zip(("forced_in", "forced_out"), settled, strict=True)
+        if rows
+    ]
 
 
 def covers(run: Run, table: pd.DataFrame, cases_held: float | None) -> Notice:

@@ -1,6 +1,6 @@
 """What changed in a list since the one that was last handed out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
@@ -9,13 +9,12 @@ import numpy as np
 import pandas as pd
 
 from epiweave.catalogue import label, tr
-from epiweave.core.notices import Notice, statements_in, tell
+from epiweave.core.notices import Notice, sentences_of, statements_in, tell
 from epiweave.store.run import Run
+from epiweave.store.small_counts import is_small
 
 CHANGES = ("entered", "left", "stayed")
 NAMED = 3
-# Of what history/changes.json says. The rest is for the analyst, or is in the tally.
-TOLD = ("revised", "localities_added", "localities_dropped")
 
 
 @dataclass(frozen=True)
@@ -27,6 +26,8 @@ class ListChanges:
     since: date | str | None = None
     """The date of the list that it is compared with."""
     is_since_issued: bool = False
+    listed_then: list[str] = field(default_factory=list)
+    """The ids on that list, in its order."""
     tally: dict[str, int] = field(default_factory=dict)
     """Empty if there is nothing to compare."""
     movers: dict[str, pd.DataFrame] = field(default_factory=dict)
@@ -42,6 +43,18 @@ def _record(run: Run) -> dict[str, Any]:
     """history/changes.json, unless single steps have made other lists since."""
     record = run.record("changes") if run.layout.changes.is_file() else {}
     return record if record.get("fingerprint") == str(run.fingerprint) else {}
+
+
+def _other_causes(run: Run, issued: dict[str, Any]) -> Iterator[Notice]:
+    """What, besides new cases, may have moved a list since."""
+    if issued.get("other_budget"):
+        yield Notice("other_settings")
+    for notice in statements_in(_record(run)):
+        if notice.code == "revised":
+            is_hidden = is_small(notice.values["net"], run.study.report.hide_counts_below)
+            yield Notice("revised_a_little" if is_hidden else "revised_by", notice.values)
+        elif notice.code in ("localities_added", "localities_dropped"):
+            yield notice
 
 
 def changes_in_advice(run: Run) -> ListChanges:
@@ -87,7 +100,7 @@ def _changes(
             table.index,
         )
         title, day = "since_issued", issued["date"]
-        notices = [each for each in statements_in(_record(run)) if each.code in TOLD]
+        notices = list(_other_causes(run, issued))
     elif window_before:
         status, was_at = table["status"].fillna(""), table["previous_rank"]
         title, day, notices = "since_window", window_before, [Notice("not_issued")]
@@ -99,10 +112,11 @@ def _changes(
     }
     return ListChanges(
         tell(title, end=run.panel.calendar.bounds(day)[1]),
-        [*(notice.sentence for notice in notices), *more],
+        [*sentences_of(notices), *(more if status.isin(["entered", "left"]).any() else [])],
         status.mask(status == ""),
         day,
         bool(issued),
+        table["locality"][was_at[status.isin(["stayed", "left"])].sort_values().index].tolist(),
         {label(change): int((status == change).sum()) for change in CHANGES},
         {name: rows.head(NAMED) for name, rows in movers.items() if len(rows)},
     )

@@ -126,6 +126,8 @@ class CurrentGrowth:
         sentences.append(tell("trends_of_localities", total=len(trends), **sizes))
         if sizes["unsure"]:
             sentences.append(tr("In {unsure:whole} the counts do not tell.", **sizes))
+        if sum(sizes.values()) < len(trends):
+            sentences.append(tr("Elsewhere no trend is certain."))
         return " ".join(sentences)
 
     @property

@@ -8,7 +8,7 @@ import pandas as pd
 from epiweave.catalogue.lists import VERDICTS
 from epiweave.core.notices import Notice
 from epiweave.evaluate.track_record import TENTH
-from epiweave.report.story.answers import advice_of, level_of
+from epiweave.report.story.answers import advice_of, level_of, overrides
 from epiweave.report.story.changes import ListChanges, changes_in_advice, changes_in_cascade
 from epiweave.report.story.columns import span_ahead
 from epiweave.report.story.record import mean_reach
@@ -39,8 +39,9 @@ def advice_block(run: Run) -> dict[str, Any]:
         "arrival": numbers(arrivals),
         "chosen": table["chosen"].tolist(),
         "inCascade": ids.isin(run.listing.chosen["locality"]).tolist(),
-        "before": _before(run, run.recommendation.table, changes_in_advice(run)),
-        "cascadeBefore": _before(run, run.listing.table, changes_in_cascade(run)),
+        "before": _before(run, changes_in_advice(run)),
+        "cascadeBefore": _before(run, changes_in_cascade(run)),
+        "overrides": overrides(run),
         "warnings": _for_any_budget(advice_of(run).warnings),
         "cascadeWarnings": _for_any_budget(run.listing.notices),
         "recordKeys": [{"key": name, **key._asdict()} for name, key in RECORD_KEYS.items()],
@@ -51,10 +52,9 @@ def _for_any_budget(warnings: Iterable[Notice]) -> list[str]:
     return [each.sentence for each in warnings if each.code not in OF_OWN_LIST]
 
 
-def _before(run: Run, table: pd.DataFrame, changes: ListChanges) -> dict[str, Any] | None:
+def _before(run: Run, changes: ListChanges) -> dict[str, Any] | None:
     """The list that one is compared with, so that the map and the table tell the same changes."""
-    was_on = table["locality"][changes.status.isin(["stayed", "left"])]
-    rows = run.panel.ids.get_indexer(was_on).tolist()
+    rows = run.panel.ids.get_indexer(changes.listed_then).tolist()
     known = {"date": changes.since, "isIssued": changes.is_since_issued, "chosen": rows}
     return known if changes.since else None
 

@@ -47,6 +47,8 @@ function findingOf(list) {
     ...list.inPart.map((row) =>
       tell("in_part", { share: list.given("share_covered", row), name: places.name[row] }),
     ),
+    ...(state.unit === "set" ? [] : advice.overrides),
+    list.hasPassedOver && tr("Those with more people than the budget had left are passed over."),
   ];
 }
 

@@ -1,5 +1,8 @@
 // Spend a budget along a ranking, by the rule of `epiweave.control.spending`.
 
+const SETTLED = new Set([...study.budget.include, ...study.budget.exclude]);
+const isSettled = (row) => SETTLED.has(row);
+
 function costOf(row, unit) {
   if (unit === "doses") return places.doses[row];
   return unit === "people" ? Math.max(places.population[row], 1) : 1;
@@ -11,9 +14,8 @@ function costOf(row, unit) {
  * go to part of one.
  */
 function allocate(order, unit, amount) {
-  const { include, exclude, dosesPerPerson, leastLeft } = study.budget;
-  const settled = new Set([...include, ...exclude]);
-  const queue = order.length ? [...include, ...order.filter((row) => !settled.has(row))] : [];
+  const { include, dosesPerPerson, leastLeft } = study.budget;
+  const queue = order.length ? [...include, ...order.filter((row) => !isSettled(row))] : [];
   const covered = new Map();
   let left = amount;
   let hasPassedOver = false;

@@ -31,6 +31,8 @@ async function update(changes) {
   list.hasDoubt = view.window === LATEST && view.strategy === "cascade" && list.order.length > 0;
   list.before = earlierList(list, before);
   list.status = (row) => statusOf(list.has(row), list.before?.has(row));
+  const byWindow = list.before?.isIssued ? before : list.before;
+  list.statusByWindow = (row) => statusOf(list.has(row), byWindow?.has(row));
   shownList = list;
   for (const listener of listeners) listener(list);
   document.body.ariaBusy = false;
@@ -77,6 +79,9 @@ function listFor(window, { strategy, unit, amount }) {
     size: chosen.length,
     loss: window.losses[strategy] ?? [],
     inPart: chosen.filter((row) => covered.get(row) < 1),
+    hasPassedOver: open
+      .slice(0, d3.max(chosen, (row) => (isSettled(row) ? 0 : rank[row])) ?? 0)
+      .some((row) => !covered.has(row) && !isSettled(row)),
     given,
     total: (key) => d3.sum(chosen, (row) => given(key, row)),
     has: (row) => place.has(row),
@@ -88,8 +93,7 @@ function listFor(window, { strategy, unit, amount }) {
 function recommendedOrder(window, unit) {
   const order = window.byUnit[unit === "set" ? "localities" : unit] ?? window.orders.recommended;
   const { include, exclude } = study.budget;
-  const settled = new Set([...include, ...exclude]);
-  return order ? [...include, ...order.filter((row) => !settled.has(row)), ...exclude] : [];
+  return order ? [...include, ...order.filter((row) => !isSettled(row)), ...exclude] : [];
 }
 
 const isOnBoth = (row) => advice.chosen[row] && advice.inCascade[row];

@@ -173,8 +173,9 @@ function saveTable(rows, list) {
     // Excel and LibreOffice read 05001 as 5001, even in quotes.
     ...(places.id.some((id) => /^0\d+$/.test(id)) && { locality_text: (row) => `id ${places.id[row]}` }),
     rank: each(list.rank),
-    status: list.status,
-    compared_with: () => list.before?.date,
+    status: list.statusByWindow,
+    change: list.status,
+    changed_since: () => list.before?.date,
     population: each(places.population),
     ...Object.fromEntries(Object.keys(COVERAGE).map((key) => [key, (row) => list.given(key, row)])),
     recent_cases: (row) => (recent[row] < 0 ? `<${hideBelow}` : recent[row]),
