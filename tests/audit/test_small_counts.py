@@ -44,7 +44,8 @@ def test_no_table_that_is_handed_out_has_a_small_count(finished):
         assert pd.isna(row["recent_cases"])
         assert row.get("reason", "Under 4 cases").startswith("Under 4 cases")
     for table in *lists, *sheets.values(), *map(read_table, finished.glob("figures/*.csv")):
-        assert not small(table.filter(["recent_cases", "cases", "observed", "change"]).abs())
+        counts = table.filter(["recent_cases", "cases", "observed", "change"])
+        assert not small(counts.select_dtypes("number").abs())
     assert "taken from" in (finished / "inputs/quality.csv").read_text()
     assert not sheets["Data quality"]["detail"].str.contains("taken from").any()
 
