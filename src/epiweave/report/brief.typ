@@ -23,24 +23,29 @@
   #text(7pt, muted, said(words.at(name).slice(1)))
 ]
 
+#let widest-word(text) = calc.max(..text.split(" ").map(word => measure(word).width))
 // Left alone, a long heading would take the names' room.
-#let narrow(words) = context {
-  let widths = words.split(" ").map(word => measure(word).width)
-  block(width: calc.min(measure(words).width, calc.max(52pt, ..widths)), words)
-}
+#let narrow(text) = block(width: calc.min(measure(text).width, calc.max(52pt, widest-word(text))), text)
 
 #let localities(list) = if list.rows.len() > 0 {
   set text(7.5pt)
-  show table: block.with(breakable: false)
-  table(
-    columns: (auto, 1fr, ..list.at("keys").map(_ => auto)),
-    align: (column, _) => bottom + if column == 1 { start } else { end },
-    inset: 3pt,
-    stroke: (_, row) => (bottom: 0.5pt + if row == 0 { muted } else { rule }),
-    table.header(..list.headings.map(each => text(muted, narrow(each)))),
-    ..list.rows.map(((rank, name, ..cells)) => (rank, name, ..cells.map(narrow))).flatten(),
-    ..list.totals.flatten().map(strong),
-  )
+  block(breakable: false, layout(room => {
+    let with-names(width) = table(
+      columns: (auto, width, ..list.at("keys").map(_ => auto)),
+      align: (column, _) => bottom + if column == 1 { start } else { end },
+      inset: 3pt,
+      stroke: (_, row) => (bottom: 0.5pt + if row == 0 { muted } else { rule }),
+      table.header(..list.headings.map(each => text(muted, narrow(each)))),
+      ..list.rows.map(((rank, name, ..cells)) => (rank, name, ..cells.map(narrow))).flatten(),
+      ..list.totals.flatten().map(strong),
+    )
+    // A table that cannot fit is made smaller, so that no name runs into a figure.
+    let tightest = with-names(6pt + calc.max(70pt, ..list.rows.map(row => widest-word(row.at(1)))))
+    let needed = measure(tightest).width
+    if needed <= room.width { with-names(1fr) } else {
+      scale(room.width / needed * 100%, reflow: true, block(width: needed, tightest))
+    }
+  }))
 }
 
 #grid(
