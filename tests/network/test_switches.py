@@ -128,7 +128,7 @@ def test_the_page_tells_of_the_jump_and_shows_no_moves(refreshed):
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
         page.goto(refreshed.report.as_uri())
         page.wait_for_selector("body[data-ready]")
-        page.locator("#show-cascade").dispatch_event("click")
+        page.locator("#show-set").dispatch_event("click")
         page.wait_for_selector("body[aria-busy=false]")
         for part in "#cascade-answers .warnings", "#fit-warnings":
             assert NO_CHANGE in page.text_content(part)

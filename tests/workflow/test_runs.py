@@ -92,7 +92,7 @@ def test_a_small_default_study_is_labelled_everywhere_and_refreshes(tmp_path):
     output = tmp_path / "results" / "lebanon-simulated"
     assert len((result.stdout + result.stderr).splitlines()) <= 40
     assert "SIMULATED: lebanon-simulated, 2020-02-21 to 2020-07-09" in result.stdout
-    assert f"1. {read_table(output / 'recommended.csv')['name'][0]}\n" in result.stdout
+    assert f"1. {read_table(output / 'recommended.csv')['name'][0]}: " in result.stdout
     assert result.stderr.count("Fitting the windows: done in") == 1
     assert "Finished jobid" in (output / "logs" / "snakemake.log").read_text()
     jobs = {log.stem for log in (output / "logs").glob("*.log")} - {"snakemake"}

@@ -57,9 +57,7 @@ STORY = {
         "strategy, “{best:lower}”."
     ),
     "before_not_fitted": "The window before was not fitted, so there is no earlier list.",
-    "before_at_other_maximum": (
-        "The list of the window before is of another maximum: see the warning."
-    ),
+    "before_at_other_maximum": ("The earlier list is of another maximum: see the warning."),
     "first_list": "This is the first list, so there is no earlier list to compare with.",
     "reading_of_list": (
         "What is covered adds up to the list's totals. Reported and expected cases are those of "

@@ -11,7 +11,7 @@ from epiweave.report.for_readers import for_readers
 from epiweave.report.story import answers, situation
 from epiweave.report.story.changes import changes_in_advice
 from epiweave.report.story.columns import COVERAGE, tabulate
-from epiweave.report.story.record import cascade_record, track_record
+from epiweave.report.story.record import track_record
 from epiweave.store.files import labelled
 from epiweave.store.run import Run
 
@@ -28,18 +28,15 @@ def summarise(run: Run) -> Iterator[str]:
     yield from advice
     yield from map(_told, situation.forecast_warnings(run))
     if changes.tally:
-        yield _wrapped(
-            " ".join([f"{changes.title}:", answers.tally(changes.tally), *changes.sentences])
-        )
-    first, both = "; ".join(listing.chosen["name"].head(3)), len(answers.on_both_lists(run))
+        causes = changes.sentences if changes.is_since_issued else []
+        yield _wrapped(" ".join([f"{changes.title}:", answers.tally(changes.tally), *causes]))
+    first, both = "; ".join(listing.chosen["name"].head(2)), len(answers.on_both_lists(run))
     yield _wrapped(
         f"The cascade's list has {len(listing.chosen):,}, with {both:,} on both lists. It starts "
         f"with {first}."
         if first
         else "The cascade has no list."
     )
-    if record := cascade_record(run):
-        yield _wrapped(record)
     untold = [notice for notice in listing.notices if notice.code != "not_reported"]
     for notice in untold[:MOST_WARNINGS]:
         yield _wrapped(f"Warning on the cascade: {notice}")

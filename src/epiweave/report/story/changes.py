@@ -68,6 +68,8 @@ def changes_in_cascade(run: Run) -> ListChanges:
         return _nothing(table, tr("There is no list to compare with an earlier one."))
     if issued := _issued_before(run, "cascade"):
         since = [window for window in run.windows if window.fit["last_day"] >= issued["date"]]
+        if any(window.switch for window in since if window.fit["last_day"] > issued["date"]):
+            return _nothing(table, tell("before_at_other_maximum"))
         is_unsure = any(window.is_between_maxima for window in since)
         more = [tell("between_maxima")] if is_unsure else []
         return _changes(run, "cascade", table, "priority", None, more)
