@@ -4,9 +4,7 @@
 #let (ink, muted, rule, alert) = ("#1F2429", "#59626B", "#D3D7DB", "#A3281A").map(rgb)
 
 #set document(title: words.study + ": " + words.headline, date: none)
-#set text(font: "DejaVu Sans", size: 8.5pt, fill: ink, lang: words.language)
-// With either, some PDF readers part a word when it is copied or searched for.
-#set text(ligatures: false, kerning: false)
+#set text(font: "DejaVu Sans", size: 8.5pt, fill: ink, lang: words.language, ligatures: false)
 #set par(leading: 0.6em, spacing: 0.8em)
 #set page(
   margin: (x: 36pt, top: 36pt, bottom: 44pt),
