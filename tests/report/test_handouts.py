@@ -141,7 +141,8 @@ def test_a_brief_with_many_long_warnings_flows_on_and_keeps_them_all(study):
 
 def test_the_first_page_says_who_was_forced_in_or_out_or_passed_over(study):
     front, names = pages_of(study)[0], read_table(study.localities).set_index("locality")["name"]
-    assert f"The study puts {names['039']} first" in front
+    # Some versions of pypdf read a kerned "To" as "T o".
+    assert f"The study puts {names['039']} first".replace(" ", "") in front.replace(" ", "")
     assert "The study leaves out =1+1," in front
     assert read_json(study.recommended_summary)["passed_over"]
     assert "Passed over, with more people than the budget had left" in front

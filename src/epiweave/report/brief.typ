@@ -4,6 +4,7 @@
 #let (ink, muted, rule, alert) = ("#1F2429", "#59626B", "#D3D7DB", "#A3281A").map(rgb)
 
 #set document(title: words.study + ": " + words.headline, date: none)
+// Leave kerning on: without it, typst 0.15 fails on Arabic names.
 #set text(font: "DejaVu Sans", size: 8.5pt, fill: ink, lang: words.language, ligatures: false)
 #set par(leading: 0.6em, spacing: 0.8em)
 #set page(
