@@ -105,7 +105,7 @@ def test_a_list_that_is_opened_in_mid_run_stays_beside_its_map():
 
 def test_the_refresh_then_keeps_the_old_windows_and_passes_the_audit():
     before = written_at("windows/0[1-5]/*")
-    assert "to 2025-05-05" in epiweave("run", "study.yaml")
+    assert "to 2025-05-11" in epiweave("run", "study.yaml")
     assert before
     assert written_at("windows/0[1-5]/*") == before
     assert "Runs in history/: 2" in epiweave("audit", RESULTS)
