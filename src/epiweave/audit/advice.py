@@ -104,7 +104,7 @@ def _check_list(check: Check, output: Output, record: pd.DataFrame) -> None:
     costs = {
         "localities": np.ones(len(people)),
         "people": people,
-        "doses": np.ceil((people * budget.vaccination.uptake).round(6)) * each,
+        "doses": output.doses_for(people),
     }[summary["unit"]]
     forced, barred = forced_in_and_out(output)
     tenth = max(output.localities["population"].sum() / 10, 1)
@@ -145,11 +145,9 @@ def _check_list(check: Check, output: Output, record: pd.DataFrame) -> None:
 
 
 def _check_coverage(check: Check, output: Output, summary: dict[str, Any]) -> None:
-    table, vaccination = output.recommended, output.study.budget.vaccination
+    table = output.recommended
     share, people, at = table["share_covered"], table["population"], table["locality"]
-    doses = (
-        np.ceil((people.clip(lower=1) * vaccination.uptake).round(6)) * vaccination.doses_per_person
-    )
+    doses = output.doses_for(people)
     due = share * doses if summary["measure"] == "vaccination" else share * np.nan
     check.close("doses", table["doses"], due, at, absolute=1e-3)
     check.close(

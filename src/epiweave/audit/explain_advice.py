@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from epiweave.audit.advice import forced_in_and_out
@@ -76,8 +75,7 @@ def _ranked_by(trace: Trace, table: pd.DataFrame, summary: dict[str, Any]) -> tu
     if summary["unit"] == "localities":
         return table["averted"], averted
     if summary["unit"] == "doses":
-        vaccination = trace.output.study.budget.vaccination
-        people = np.ceil((people * vaccination.uptake).round(6)) * vaccination.doses_per_person
+        people = trace.output.doses_for(people)
     return 1e5 * table["averted"] / people, f"{averted} for each 100,000 {summary['unit']}"
 
 

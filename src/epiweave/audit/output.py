@@ -121,6 +121,12 @@ class Output:
         """Earlier releases' lists gave none, and their hand-outs were laid out otherwise."""
         return self.has_advice and "doses" in self.recommended
 
+    def doses_for(self, people: Any) -> Any:
+        """What whole localities of so many people take. One without people counts as one person."""
+        vaccination = self.study.budget.vaccination
+        courses = np.ceil((np.maximum(people, 1) * vaccination.uptake).round(6))
+        return courses * vaccination.doses_per_person
+
     @cached_property
     def language(self) -> Language:
         """That of the hand-outs, from the copy of the study's catalogue."""

@@ -77,7 +77,7 @@ def _front(run: Run) -> dict[str, Any]:
         "headline": advice.headline,
         "happening": [tr("What is happening"), *situation.happening(run)],
         "to_do": [tr("What to do"), advice.finding],
-        "first": _table(run, FIRST_PAGE_ROWS, list(COVERAGE)),
+        "first": _table(run, run.recommendation.table, FIRST_PAGE_ROWS, list(COVERAGE)),
         "sure": [
             tr("How sure we are"),
             answers.tally(advice.certainties),
@@ -95,28 +95,18 @@ def _back(run: Run) -> dict[str, Any]:
         f"{title}: {' · '.join(printed_names(advice.table, rows))}."
         for title, rows in changes.movers.items()
     ]
-    # A restriction's effect is known only as a range.
-    own = (
-        ["doses", "averted_covered"]
-        if advice.summary["measure"] == "vaccination"
-        else ["people_covered"]
-    )
-    keys = [
-        "change",
-        "share_covered",
-        own[0],
-        "recent_cases",
-        "expected_cases",
-        "interval",
-        *own[1:],
-        "chance",
-    ]
+    cases = ["recent_cases", "expected_cases", "interval"]
+    if advice.summary["measure"] == "vaccination":
+        figures = ["doses", *cases, "averted_covered"]
+    else:  # A restriction's effect is known only as a range.
+        figures = ["people_covered", *cases]
+    keys = ["change", "share_covered", *figures, "chance"]
     names = " · ".join(printed_names(run.listing.table, run.listing.chosen.head(CASCADE_NAMED)))
     first = tr("The first are {names}. Its map is priority.png.", names=names) if names else ""
     events = charts.events_key(run.study.events, last_counts(run)["date"].iloc[0])
     return {
         "about_list": [tr("The top of the list"), reading_of_list(run), about_hiding(run)],
-        "list": _table(run, MOST_ROWS, keys),
+        "list": _table(run, advice.table.assign(change=changes.status), MOST_ROWS, keys),
         "changes": [changes.title, answers.tally(changes.tally), *movers, *changes.sentences],
         "reach": [tr("Track record: the next cases held"), tr(READINGS["reach"])],
         "forecast": [tr("What comes next"), tr(READINGS["forecast"]), events],
@@ -132,8 +122,7 @@ def _back(run: Run) -> dict[str, Any]:
     }
 
 
-def _table(run: Run, most: int, keys: list[str]) -> dict[str, Any]:
-    table = run.recommendation.table.assign(change=changes_in_advice(run).status)
+def _table(run: Run, table: pd.DataFrame, most: int, keys: list[str]) -> dict[str, Any]:
     chosen = table[table["chosen"]]
     return tabulate(
         run, chosen, printed_names(table, chosen.head(most), LONGEST_NAME), keys

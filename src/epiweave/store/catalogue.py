@@ -60,6 +60,8 @@ def read_catalogue(path: Path | None) -> Language:
 
 def unknown_messages(language: Language) -> list[str]:
     """Those that it translates but no hand-out uses: mistyped ones, or an older release's."""
+    if not language.messages:
+        return []
     from babel.messages.pofile import read_po
 
     with TEMPLATE.open("rb") as file:

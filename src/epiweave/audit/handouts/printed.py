@@ -50,13 +50,9 @@ def whole(output: Output, number: float) -> str:
 
 def _percent(share: float, rounding: float) -> str:
     points = floor(100 * share + rounding + 1e-9)
-    return (
-        "<1%"
-        if share and not points
-        else ">99%"
-        if share < 1 - 1e-9 < points / 100
-        else f"{points}%"
-    )
+    if share and not points:
+        return "<1%"
+    return ">99%" if share < 1 - 1e-9 < points / 100 else f"{points}%"
 
 
 def cells_of(
@@ -95,10 +91,8 @@ def cells_of(
 
 def _with_coverage(output: Output, rows: pd.DataFrame) -> pd.DataFrame:
     """The cascade's set takes whole localities."""
-    vaccination, people = output.study.budget.vaccination, rows["population"]
-    courses = np.ceil((people.clip(lower=1) * vaccination.uptake).round(6))
-    doses = courses * vaccination.doses_per_person
-    return rows.assign(share_covered=1.0, people_covered=people, doses=doses)
+    people = rows["population"]
+    return rows.assign(share_covered=1.0, people_covered=people, doses=output.doses_for(people))
 
 
 def totals_of(output: Output, listed: pd.DataFrame) -> dict[str, str]:
