@@ -19,6 +19,7 @@ nav:
   - How-to guides:
       - how-to/install.md
       - how-to/own-files.md
+      - how-to/campaign.md
       - how-to/ages.md
       - how-to/refresh.md
       - how-to/audit.md
@@ -29,6 +30,7 @@ nav:
       - how-to/hhh4.md
   - Methods and evidence:
       - methods/recommendation.md
+      - methods/campaigns.md
       - methods/forecast.md
       - methods/nowcast.md
       - methods/model.md

@@ -33,7 +33,13 @@ from epiweave.study.forecast import ForecastSettings
 Rows = Iterator[dict[str, Any]]
 
 BLOCK, RESAMPLES = 4, 2000
-CHOSEN_ON = ("italy_provinces", "slovenia_municipalities", "south_germany_influenza", "2023-24")
+CHOSEN_ON = (
+    "italy_provinces",
+    "slovenia_municipalities",
+    "south_germany_influenza",
+    "2023-24",
+    "2024-25",
+)
 # The weeks between origins.
 WEEKLY = {"south_germany_influenza": 3, "west_africa_ebola": 2, "colombia_dengue": 10}
 # The days between origins, and the score of version 0.1.0's `epiweave backtest` on 700 days.
@@ -187,6 +193,14 @@ def counties() -> Rows:
         }
 
 
+def print_rows(rows: Rows) -> None:
+    """As a Markdown table."""
+    for number, row in enumerate(rows):
+        if not number:
+            click.echo(f"\n| {' | '.join(row)} |\n|---|{'--:|' * (len(row) - 1)}")
+        click.echo(f"| {' | '.join(map(str, row.values()))} |")
+
+
 TASKS = {task.__name__: task for task in (weekly, flusight, counties, daily)}
 
 
@@ -194,10 +208,7 @@ TASKS = {task.__name__: task for task in (weekly, flusight, counties, daily)}
 @click.argument("tasks", nargs=-1, type=click.Choice(list(TASKS)))
 def main(tasks: tuple[str, ...]) -> None:
     for task in tasks or TASKS:
-        for number, row in enumerate(TASKS[task]()):
-            if not number:
-                click.echo(f"\n| {' | '.join(row)} |\n|---|{'--:|' * (len(row) - 1)}")
-            click.echo(f"| {' | '.join(map(str, row.values()))} |")
+        print_rows(TASKS[task]())
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from epiweave.catalogue.cautions import REMEDIES
 from epiweave.catalogue.formats import NOUNS
 from epiweave.catalogue.language import TEMPLATE
 from epiweave.core.notices import MESSAGES
-from epiweave.strategies import STRATEGIES
+from epiweave.strategies import LONG_RUN, STRATEGIES
 
 SOURCES = [
     ("**/vendor/**", "ignore"),
@@ -31,7 +31,7 @@ def messages() -> Iterator[tuple[str | tuple[str, str], str]]:
     yield from ((forms, "a count") for forms in NOUNS.values())
     yield from ((text, f"notice {code}") for code, text in MESSAGES.items())
     yield from ((text, f"remedy for {code}") for code, text in REMEDIES.items())
-    yield from ((each.label, "a strategy") for each in STRATEGIES.values())
+    yield from ((each.label, "a strategy") for each in (STRATEGIES | LONG_RUN).values())
     yield from ((text, topic) for topic, texts in labels.LABELS.items() for text in texts)
     yield from ((text, "data quality") for text in [*labels.QUALITY.values(), labels.OTHER_QUALITY])
     for table in readings.READINGS, readings.NATIONAL_READINGS, readings.NATIONAL_TITLES:

@@ -7,6 +7,7 @@ from small_study import ROOT
 from tutorials import follow_first_list, follow_python
 
 from epiweave import cli
+from epiweave.study.diseases import DISEASES
 
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("*/README.md")]
 
@@ -81,3 +82,11 @@ def test_the_tutorials_do_what_they_show(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     follow_first_list(monkeypatch)
     follow_python()
+
+
+def test_the_how_to_lists_the_presets_as_they_are():
+    text = (ROOT / "docs/how-to/campaign.md").read_text(encoding="utf-8")
+    rows = [
+        "| `{}` | {} | {} | {} | {} |".format(name, *preset) for name, preset in DISEASES.items()
+    ]
+    assert "\n".join(rows) in text

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from epiweave.api import EndemicEpidemic, Results
     from epiweave.api.advice import recommend
     from epiweave.api.forecasting import forecast_cases, nowcast_cases, reproduction_number
+    from epiweave.api.track_record import track_record
     from epiweave.core.errors import InputError
     from epiweave.network import to_networkx
     from epiweave.network.cascade.ranking import cascade
@@ -31,6 +32,7 @@ __all__ = [
     "reproduction_number",
     "run",
     "to_networkx",
+    "track_record",
     "workflow_file",
 ]
 
@@ -46,6 +48,7 @@ _HOMES = {
     "open": "store.run:Run.open",
     "reproduction_number": "api.forecasting:reproduction_number",
     "recommend": "api.advice:recommend",
+    "track_record": "api.track_record:track_record",
     "run": "pipeline.launch:run",
     "workflow_file": "pipeline.launch:workflow_file",
     "to_networkx": "network:to_networkx",

@@ -66,7 +66,7 @@ def test_every_number_of_a_study_is_bounded_and_refused_by_its_key(kind):
     assert ("restriction", "delay_days") in [path[-2:] for path, _ in numbers]
     assert [path for path, number in numbers if not is_bounded(number)] == []
     for path, _ in numbers:
-        key = re.escape(".".join(part for part in path if part not in ("[]", "{}")))
+        key = r"(\.a)?\.".join(part for part in path if part not in ("[]", "{}"))
         for value in ABSURD:
             message = rf"study.yaml, key '{key}(\.0|\.a)*': should be (less|greater) than"
             with pytest.raises(epiweave.InputError, match=message):

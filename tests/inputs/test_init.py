@@ -94,4 +94,22 @@ def test_an_amount_added_later_does_not_change_the_measure(folder, cases):
     settings = yaml.safe_load(path.read_text())
     settings.setdefault("budget", {})["localities"] = 2
     budget = load_study(folder.write("b.yaml", yaml.safe_dump(settings))).budget
-    assert budget.action is budget.vaccination
+    assert budget.action is budget.neutral
+
+
+@pytest.mark.parametrize(
+    ("file", "options", "disease", "measure", "label", "lead_days"),
+    [
+        ("colera_2024.csv", [], "cholera", "vaccination", None, 20),
+        ("shigella.csv", [], "shigellosis", "neutral", "water, sanitation and hygiene", 7),
+        ("cases.csv", ["--disease", "Dengue"], "dengue", "neutral", "vector control", 7),
+        ("giardia.csv", [], None, "neutral", None, None),
+    ],
+)
+def test_the_measure_suits_the_disease(folder, file, options, disease, measure, label, lead_days):
+    path = folder.path / "a.yaml"
+    epiweave("init", folder.write(file, CASES), folder.write("b.csv", PLACES), "-o", path, *options)
+    study = load_study(path)
+    assert (study.disease, study.budget.taken) == (disease, measure)
+    assert (study.budget.neutral.label, study.budget.lead_days) == (label, lead_days)
+    assert ("not checked" in " ".join(path.read_text().replace("#", "").split())) == bool(disease)

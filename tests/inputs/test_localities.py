@@ -154,7 +154,9 @@ def test_the_most_telling_columns_are_the_id_and_the_name(folder):
         "ADM1_EN,ADM1_PCODE,ADM2_EN,ADM2_PCODE,pop,lon,lat\nNorth,N,Évora,01001,1200,35.5,33.9\n"
         "North,N,Napoli,NA,3400,35.6,34.0\nSouth,S,St. John,c,560,35.7,34.1\nTotal,,,,5160,10,10\n"
     )
-    assert folder.read(CASES, text).panel.localities.equals(folder.read().panel.localities)
+    localities = folder.read(CASES, text).panel.localities
+    assert localities.pop("region").tolist() == ["North", "North", "South"]
+    assert localities.equals(folder.read().panel.localities)
 
 
 def test_numbered_rows_are_not_taken_for_numeric_ids(folder):

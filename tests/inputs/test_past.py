@@ -112,7 +112,10 @@ def every_table(keys, change=lambda table: table):
     census = {"date": "date", "group": "age", "locality": "locality", "population": "population"}
     sections = {
         "cases": (AGES, {"group": "age", "date": "date", "locality": "locality", "count": "cases"}),
-        "localities": (PLACES, {"locality": "locality", "name": "name", "crs": "EPSG:4326"}),
+        "localities": (
+            PLACES,
+            {"locality": "locality", "name": "name", "region": "name", "crs": "EPSG:4326"},
+        ),
         "population": (BY_AGE, census),
         "mapping": (pd.DataFrame({"from": ["Elsewhere"], "to": ["a"]}), {}),
         "links": (LINKS, {"date": "date"}),

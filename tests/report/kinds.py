@@ -4,6 +4,7 @@ import delayed_reports
 import numpy as np
 import pandas as pd
 from age_study import with_ages
+from seasons import seasonal_panel
 from small_study import SmallStudy
 
 VACCINATION = {"measure": "vaccination", "vaccination": {"uptake": 0.85, "doses_per_person": 2}}
@@ -45,6 +46,30 @@ def hidden(study):
     study.configure(report={"hide_counts_below": 30}, budget={"localities": 14, **VACCINATION})
 
 
+def campaign(study):
+    """With every limit, and regions whose names are not plain."""
+    panel, _ = seasonal_panel(years=3)
+    study.counts = pd.DataFrame(panel.counts.astype(int), panel.dates, panel.ids)
+    study.write_cases(150)
+    names = {"South": "=South <b>#1"}
+    panel.localities.replace({"region": names}).to_csv(study.folder / "places.csv", index=False)
+    people = panel.localities.set_index("locality")["population"]
+    done = pd.DataFrame({"date": "2012-06-01", "people": people[["004", "009"]] // [1, 3]})
+    done.to_csv(study.folder / "done.csv")
+    limits = {"07": {"min": 90_000}, "North": {"max": 150_000}, names["South"]: {"min": 50_000}}
+    budget = {"doses": 900_001, "starts": "2013-03-01", "lasts_days": 120, "done": "done.csv"}
+    budget |= {"site_cost": 4000, "least_lot": 20_000, "reserve": 0.1, "rounds": 2}
+    budget |= {"regions": limits, "vaccination": {"wastage": 0.1}}
+    study.configure(disease="cholera", budget=budget, windows={"steps": 10, "skip": 12})
+    study.configure(forecast={"days": 300}, report={"hide_counts_below": 5})
+
+
+def neutral(study):
+    with_ages(study)
+    study.configure(budget={"measure": "neutral", "neutral": {"label": "hand <i>washing</i>"}})
+
+
+PLANS = {"campaign": campaign, "neutral": neutral}
 KINDS = {
     "daily": daily,
     "weekly": weekly,
@@ -58,7 +83,7 @@ KINDS = {
 def run_of_kind(folder, kind):
     """The study, with what its run said as `said`."""
     study = SmallStudy(folder, doubt={"draws": 10})
-    KINDS[kind](study)
+    (KINDS | PLANS)[kind](study)
     study.run()
     study.said = (study.output / ".run/summary.txt").read_text(encoding="utf-8")
     return study

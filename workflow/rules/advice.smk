@@ -5,13 +5,16 @@
 # old map would count as fresh after a drawing that failed. In each such pair, `stage_` does the work,
 # and the other rule bears the name to ask for as a target.
 
-ADVISED_BY = ["budget", "forecast", "rt.generation_time", "windows", "seed"]
+ADVISED_BY = ["budget", "disease", "forecast", "rt.generation_time", "windows", "seed"]
 HINDCASTS = earlier_windows("<results>/control/replays/{window}_forecast.csv")
 SKIPPED_HINDCASTS = ["<results>/control/replays/skipped.csv"] if study.windows.skip else []
 DRAFT_RECOMMENDATION = {
     "recommended_table": "<results>/.run/drafts/recommended.csv",
     "recommended_summary": "<results>/.run/drafts/recommended.json",
 }
+DRAFT_REGIONS = {"regions": "<results>/.run/drafts/regions.csv"}
+# A fixed first day comes nearer with each refresh, and the hindcasts look as far ahead as the plan.
+LAST_DATE = ["<results>/inputs/national.csv"] if study.budget.starts else []
 DRAFT_GROUPS, PUBLISHED_GROUPS = {}, {}
 if study.has_groups:
     DRAFT_GROUPS["recommended_groups"] = "<results>/.run/drafts/recommended_groups.csv"
@@ -30,6 +33,7 @@ rule replay_forecast:
     input:
         **ANCIENT_PANEL,
         span=span("<results>/inputs/windows/{window}_history.json"),
+        last_date=LAST_DATE,
         settings=settings(*ADVISED_BY),
     output:
         hindcast="<results>/control/replays/{window}_forecast.csv",
@@ -47,6 +51,7 @@ rule replay_skipped:
     input:
         **ANCIENT_PANEL,
         span=span("<results>/inputs/windows/01_history.json"),
+        last_date=LAST_DATE,
         settings=settings(*ADVISED_BY),
     output:
         skipped_hindcasts="<results>/control/replays/skipped.csv",
@@ -69,6 +74,7 @@ rule draft_recommendation:
     output:
         **DRAFT_RECOMMENDATION,
         **DRAFT_GROUPS,
+        **DRAFT_REGIONS,
         adjusted_counts="<results>/control/adjusted_counts.csv",
         reasons="<results>/control/reasons.csv",
         spread="<results>/control/spread.csv",
@@ -84,9 +90,10 @@ rule draft_recommendation:
 
 
 rule stage_recommendation:
-    """Draw the recommended list's map, and add both to history/."""
+    """Draw the recommended list's map and the sheet to sign, and add the list to history/."""
     input:
-        **(FINGERPRINT | DRAFT_RECOMMENDATION | DRAFT_GROUPS | CATALOGUE),
+        **(FINGERPRINT | DRAFT_RECOMMENDATION | DRAFT_GROUPS | DRAFT_REGIONS | CATALOGUE),
+        reasons="<results>/control/reasons.csv",
         outline=OUTLINE,
         earlier_lists=HISTORY,
         settings=settings(*FINGERPRINTED, "report"),
@@ -110,6 +117,9 @@ rule draw_recommendation:
         **(PUBLISHED_GROUPS | KEPT_CATALOGUE),
         recommended_map=shown("<results>/recommended.png", "recommended_map", "Recommendation"),
         recommended_layer="<results>/recommended.geojson",
+        regions="<results>/regions.csv",
+        campaign_table="<results>/campaign.csv",
+        campaign_sheet="<results>/campaign.pdf",
         fingerprint="<results>/fingerprint.json",
         recommended_summary="<results>/recommended.json",
         recommended_table=shown("<results>/recommended.csv", "recommended", "Recommendation"),

@@ -31,6 +31,7 @@ rule forecast_cases:
         forecast="<results>/forecast/forecast.json",
         national_forecast=shown("<results>/forecast/national.csv", "forecast", "Forecast"),
         locality_forecast="<results>/forecast/localities.csv",
+        region_forecast="<results>/forecast/regions.csv",
         hub_forecast="<results>/forecast/hub.csv",
         forecast_record="<results>/forecast/record.csv",
     log:

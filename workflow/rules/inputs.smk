@@ -69,6 +69,8 @@ rule stage_inputs:
             "end",
             "windows",
             "model",
+            # Whether an earlier campaign still counts hangs on the new one.
+            "budget" if study.budget.done else "budget.done",
         ),
     output:
         staged=temp(directory("<results>/.run/staged/inputs")),

@@ -126,6 +126,7 @@ rule stage_report:
         arrivals="<results>/control/arrivals.csv",
         arrivals_record="<results>/control/arrivals.json",
         reasons="<results>/control/reasons.csv",
+        regions="<results>/regions.csv",
         national=NATIONAL,
         national_series="<results>/inputs/national.csv",
         settings=settings(*FINGERPRINTED, "report", "events", "cases"),

@@ -47,13 +47,14 @@ def forecast_cases(
     seed: Seed = 0,
     options: dict[str, Any] | None = None,
 ) -> Forecast:
-    """The ensemble's forecast: `.localities`, `.national`, `.groups` and `.to_hubverse()`.
+    """The ensemble's forecast: `.localities`, `.regions`, `.national`, `.groups`, each locality's
+    `.totals` over all the days, and `.to_hubverse()`.
 
-    Gives a `RuntimeWarning` if the past is too short to learn from.
+    Gives a `RuntimeWarning` if the past is too short to learn from, or for so many days.
 
     Args:
         cases, localities, links, population, start, end, options: As for `EndemicEpidemic`.
-        days: How far ahead to forecast.
+        days: How far ahead to forecast, up to 550.
         covariate_values: Every column but `date` and `locality` is a covariate.
         draws, seed: The number of predictive samples, and what drives them.
     """
@@ -74,6 +75,8 @@ def forecast_cases(
     forecaster = fit_on_nowcast(fit_nowcaster(inputs.panel, inputs.reporting.revisions), settings)
     if forecaster.fell_back:
         warnings.warn(str(Notice("forecast_fell_back")), RuntimeWarning, stacklevel=3)
+    for notice in forecaster.beyond_past(inputs.panel.calendar.steps_covering(days)):
+        warnings.warn(str(notice), RuntimeWarning, stacklevel=3)
     return forecast_with_groups(forecaster, settings.days, settings.draws, seed)
 
 

@@ -1,23 +1,30 @@
 """The recommendation's order and list, and the track record, from the counts and the hindcasts."""
 
-from math import ceil
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from epiweave.audit.campaign import check_campaign
 from epiweave.audit.findings import Check, Findings
 from epiweave.audit.handouts.printed import reasons_of
 from epiweave.audit.output import Output, OutputWindow
+from epiweave.audit.plain_plan import (
+    covered_along,
+    forced_in_and_out,
+    outlays,
+    period_of,
+    shares_left,
+)
 from epiweave.audit.provenance import check_hashes, check_hiding, check_label
 from epiweave.audit.reading import read_json, read_table
 from epiweave.audit.track_record import (
     KEYS,
-    covered_in_part,
-    covered_whole,
+    has_grounds,
     last_day,
     people_at,
     ranked,
+    ranked_by,
     ranks_by_rule,
     rule_followed,
     simple_ranks,
@@ -57,17 +64,30 @@ def check_advice(output: Output, findings: Findings) -> None:
             check.same(
                 "reason", table["reason"], reasons_of(output)[table["locality"]], table["locality"]
             )
+    if output.lists(files.campaign_table):
+        check_campaign(output, findings)
     if not output.is_whole:
         return
     with findings.about(files.recommended_table, files.locality_forecast) as check:
-        forecast = read_table(files.locality_forecast, {"locality": str, "mean": float})
-        table = output.recommended
-        totals = forecast.groupby("locality")["mean"].sum().reindex(table["locality"])
-        stated = table["expected_cases"]
-        check.close("expected_cases", stated, totals, totals.index, relative=1e-4, absolute=1e-3)
+        _check_expected(check, output)
     if output.lists(files.adjusted_counts):
         with findings.about(files.adjusted_counts, files.counts, files.silences) as check:
             _check_adjusted(check, output)
+
+
+def _check_expected(check: Check, output: Output) -> None:
+    """Against the forecast's file, if that reaches to the end of the plan's period."""
+    forecast = read_table(
+        output.files.locality_forecast, {"locality": str, "horizon": float, "mean": float}
+    )
+    means, scored = (
+        forecast.pivot(index="horizon", columns="locality", values="mean"),
+        period_of(output).scored,
+    )
+    if len(means) >= scored.stop:
+        totals = means.iloc[scored].sum().reindex(output.recommended["locality"])
+        stated = output.recommended["expected_cases"]
+        check.close("expected_cases", stated, totals, totals.index, relative=1e-4, absolute=1e-3)
 
 
 def _check_adjusted(check: Check, output: Output) -> None:
@@ -100,23 +120,20 @@ def _check_list(check: Check, output: Output, record: pd.DataFrame) -> None:
     rule = None if is_completed else rule_followed(record, latest, unit)
     check.equal("the rule followed", summary["followed"].get(last_day(latest)), rule)
 
-    each = budget.vaccination.doses_per_person
-    costs = {
-        "localities": np.ones(len(people)),
-        "people": people,
-        "doses": output.doses_for(people),
-    }[summary["unit"]]
+    each, costs = budget.course, outlays(output, summary)
     forced, barred = forced_in_and_out(output)
     tenth = max(output.localities["population"].sum() / 10, 1)
-    if budget.measure != "restriction":
-        tenth = ceil(round(tenth * budget.vaccination.uptake, 6)) * each
-    by_default = max(tenth, costs[output.ids.isin(forced)].sum())
+    if summary["unit"] == "doses":
+        tenth = output.doses_for(tenth)
+    by_default = max(tenth, costs[output.ids.isin(forced)].sum() / (1 - budget.reserve))
     given = budget.localities or budget.people or budget.doses
     check.close("the budget", summary["budget"], given or by_default, absolute=each)
 
-    benefit = table["averted"].reindex(output.ids).to_numpy() / costs
-    ranks = ranks_by_rule(latest, rule) if rule else ranked(latest, -benefit)
+    benefit = ranked_by(table.reindex(output.ids)) / costs
+    ranks = ranks_by_rule(latest, rule, costs) if rule else ranked(latest, -benefit)
     others = [one for one in output.ids[np.argsort(ranks)] if one not in (*forced, *barred)]
+    left = shares_left(output, summary)
+    others.sort(key=lambda one: left[one] == 0)
     check.same("locality", table.index, [*forced, *others, *barred])
     if output.is_whole:
         beside = output.priority.set_index("locality").loc[output.ids]
@@ -127,12 +144,7 @@ def _check_list(check: Check, output: Output, record: pd.DataFrame) -> None:
             check.close(f"rank_{name} of priority.csv", beside[f"rank_{name}"], again, output.ids)
     check.close("rank", table["rank"], np.arange(1, len(people) + 1), table.index)
 
-    queue = output.ids.get_indexer([*forced, *others] if latest.recent.sum().sum() else forced)
-    covered, amount = pd.Series(0.0, output.ids), summary["budget"]
-    if summary["unit"] == "doses":
-        covered.iloc[queue] = covered_in_part(costs[queue], amount // each * each)
-    else:
-        covered.iloc[queue] = covered_whole(costs[queue], amount, summary.get("least_left", 0))
+    covered = covered_along(output, summary, others if has_grounds(latest) else [])
     check.close("share_covered", table["share_covered"], covered[table.index], table.index)
     check.same("chosen", table["chosen"], covered[table.index] > 0, table.index)
     if output.tells_doses:
@@ -156,13 +168,3 @@ def _check_coverage(check: Check, output: Output, summary: dict[str, Any]) -> No
     check.close("averted_covered", table["averted_covered"], share * table["averted"], at)
     check.equal("the people on the list", summary["people"], table["people_covered"].sum())
     check.close("population", people, output.localities["population"][at], at)
-
-
-def forced_in_and_out(output: Output) -> tuple[list[str], list[str]]:
-    """The ids of those that the study's budget includes, and of those that it excludes."""
-    by_name = dict(zip(output.localities["name"], output.ids, strict=True))
-    forced, barred = (
-        list(dict.fromkeys(word if word in output.ids else by_name[word] for word in words))
-        for words in (output.study.budget.include, output.study.budget.exclude)
-    )
-    return forced, barred

@@ -24,6 +24,7 @@ WHOLE = [
     "priority.csv",
     "priority.geojson",
     "recommended.csv",
+    "campaign.csv",
     "recommended.geojson",
 ]
 

@@ -4,15 +4,16 @@ from typing import Any
 
 import pandas as pd
 
-from epiweave.audit.advice import forced_in_and_out
+from epiweave.audit.plain_plan import forced_in_and_out, outlays, shares_left
 from epiweave.audit.reading import read_json
 from epiweave.audit.trace import Paragraph, Trace, figure
-from epiweave.audit.track_record import counts_for_rule
+from epiweave.audit.track_record import LONG_RUN, counts_for_rule, long_run_cases, ranked_by
 from epiweave.catalogue import written
 from epiweave.core.calendars import Calendar
 from epiweave.store.layout import Layout
 
 NAMED_SOURCES = 3
+BY_REGION = {"for_floor": "its region has a floor", "at_ceiling": "its region is at its ceiling"}
 
 
 def standing_paragraph(trace: Trace) -> Paragraph:
@@ -21,11 +22,19 @@ def standing_paragraph(trace: Trace) -> Paragraph:
     row, budget = table.loc[trace.locality], written(summary["budget"], summary["unit"])
     chosen, (forced, barred) = table[table["chosen"]], forced_in_and_out(output)
     score, measure = _ranked_by(trace, table, summary)
+    reasons = output.table(Layout.reasons) if output.tells_doses else None
+    verdicts = (
+        set() if reasons is None else set(reasons["code"][reasons["locality"] == trace.locality])
+    )
 
     if trace.locality in forced:
         why = "the study includes it, whatever its rank"
     elif trace.locality in barred:
         why = "the study excludes it"
+    elif not shares_left(output, summary)[trace.locality]:
+        why = "an earlier campaign has reached it"
+    elif moved := verdicts & BY_REGION.keys():
+        why = BY_REGION[moved.pop()]
     elif row["chosen"]:
         why = f"the budget of {budget} reaches it"
     elif trace.locality in summary["passed_over"]:
@@ -60,7 +69,15 @@ def standing_paragraph(trace: Trace) -> Paragraph:
 def _ranked_by(trace: Trace, table: pd.DataFrame, summary: dict[str, Any]) -> tuple[pd.Series, str]:
     """The figure that orders the list, and what it is."""
     people, calendar = table["population"].clip(lower=1), Calendar.of(trace.output.counts.index)
-    if rule := summary["followed"].get(summary["last_day"]):
+    ids, rule = trace.output.ids, summary["followed"].get(summary["last_day"])
+    scale, each = 1e5, f" for each 100,000 {summary['unit']}"
+    if summary["unit"] == "localities":
+        scale, each = 1, ""
+    each += ", site costs included" if trace.output.study.budget.site_cost else ""
+    costs = pd.Series(outlays(trace.output, summary) / scale, ids)
+    if rule in LONG_RUN:
+        return long_run_cases(trace.window, rule) / costs, f"the rule '{rule}'{each}"
+    if rule:
         counts = counts_for_rule(trace.window)
         if rule == "recent_cases":
             return counts.sum(), f"their cases in the last {calendar.length(len(counts))}"
@@ -69,14 +86,19 @@ def _ranked_by(trace: Trace, table: pd.DataFrame, summary: dict[str, Any]) -> tu
             1e5 * latest / people,
             f"their cases in the last {calendar.period} for each 100,000 people",
         )
-    averted = (
-        f"the cases that {summary['measure']} should avert in {calendar.span(summary['days'])}"
-    )
-    if summary["unit"] == "localities":
-        return table["averted"], averted
-    if summary["unit"] == "doses":
-        people = trace.output.doses_for(people)
-    return 1e5 * table["averted"] / people, f"{averted} for each 100,000 {summary['unit']}"
+    cases = f"the cases expected in {_span(summary, calendar)}"
+    if summary.get("claims_effect", True):
+        cases = f"the cases that {_measure(summary)} should avert in {_span(summary, calendar)}"
+    return ranked_by(table.loc[ids]) / costs, cases + each
+
+
+def _span(summary: dict[str, Any], calendar: Calendar) -> str:
+    span = calendar.span(summary["days"])
+    return f"the {span} to {summary['ends']}" if summary.get("campaign") else span
+
+
+def _measure(summary: dict[str, Any]) -> str:
+    return str(summary.get("label") or summary["measure"].replace("neutral", "the measure"))
 
 
 def _neighbours(ranked: pd.DataFrame, locality: str) -> dict[str, str]:
@@ -103,11 +125,13 @@ def outlook_paragraph(trace: Trace) -> Paragraph:
     row, summary = table.loc[trace.locality], read_json(files.recommended_summary)
     calendar = Calendar.of(trace.output.counts.index)
     interval = f"{written(row['lower'])} to {written(row['upper'])}"
-    averted = f"{written(row['averted'], 'cases')} in {calendar.span(summary['days'])}"
+    averted = f"{written(row['averted'], 'cases')} in {_span(summary, calendar)}"
+    where = "there" if summary.get("direct") else "there and onward"
+    effect = f"By itself, {_measure(summary)} in all of it should avert {averted}, {where}."
     sentences = [
         row["reason"],
         f"The 95% interval of the cases expected is {interval}.",
-        f"By itself, {summary['measure']} in all of it should avert {averted}, there and onward.",
+        effect if summary.get("claims_effect", True) else "No cases are claimed as averted.",
         f"It belongs on the list in {written(row['chance'], 'percent_down')} of "
         f"{summary['draws']:,} predictive samples.",
     ]

@@ -125,7 +125,7 @@ class Output:
         """What whole localities of so many people take. One without people counts as one person."""
         vaccination = self.study.budget.vaccination
         courses = np.ceil((np.maximum(people, 1) * vaccination.uptake).round(6))
-        return courses * vaccination.doses_per_person
+        return np.ceil((courses / (1 - vaccination.wastage)).round(6)) * self.study.budget.course
 
     @cached_property
     def language(self) -> Language:

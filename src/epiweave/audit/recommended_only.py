@@ -41,6 +41,7 @@ class RecommendedOnly(Output):
         ]
         return (
             path == files.recommended_map
+            or (path == files.campaign_table and "starts" in self.recommended)
             or (path in unhashed and path.is_file())
             or super().lists(path)
         )
@@ -62,5 +63,6 @@ def check_saved_study(output: Output, findings: Findings) -> None:
     """The settings that the list is recomputed by are those that its fingerprint was made from."""
     with findings.about(output.files.study, output.files.fingerprint) as check:
         saved, made_from = read_json(check.path), read_json(output.files.fingerprint)["made_from"]
+        (saved["budget"].get("done") or {}).pop("path", None)  # No path is fingerprinted.
         for key in Settings.model_fields.keys() & made_from["settings"].keys() - {"simulation"}:
             check.holds(saved[key] == made_from["settings"][key], f"has other settings for '{key}'")

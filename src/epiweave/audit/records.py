@@ -20,6 +20,12 @@ class Look(BaseModel):
     catalogue: str | None = None
 
 
+class Spending(BudgetSettings):
+    """The study's `budget`. What its earlier campaigns reached is in inputs/localities.csv."""
+
+    done: Any = None
+
+
 class Settings(BaseModel):
     """The part of the study that needs no source file, and so can be read anywhere."""
 
@@ -31,7 +37,7 @@ class Settings(BaseModel):
     model: ModelSettings
     network: NetworkSettings
     forecast: ForecastSettings
-    budget: BudgetSettings
+    budget: Spending
     report: Look
 
     @property

@@ -96,6 +96,15 @@ WARNINGS = {
         "cases go on where they are, and spread to places nearby."
     ),
     # Forecasts and budgets
+    "floors_unmet": "This budget does not meet the floor of {names}.",
+    "far_total_unsure": (
+        "To judge by this study's past, the total of all cases so far ahead can be {times:.0f} "
+        "times as high as expected, or as low. Go by the intervals and the shares."
+    ),
+    "beyond_past": (
+        "A forecast {ahead} ahead is beyond what {past} of counts can support. Its range is wide, "
+        "and its middle little more than a guess."
+    ),
     "forecast_fell_back": (
         "The past is too short to learn from, so the forecast is a simple rule: the latest cases, "
         "with a trend that fades."
@@ -138,7 +147,7 @@ REMEDIES = {
     "empty_backbone": "A lower `network.min_weight` keeps more links.",
     "sampled_cascade": "`network.cascade_sources: all` is exact, and can take hours.",
     "steady_state_untested": "`epiweave topology` has not run.",
-    "measure_assumed": "Set `budget.measure` to `vaccination` or `restriction`.",
+    "measure_assumed": "Set `budget.measure` to `vaccination`, `restriction` or `neutral`.",
     "no_ranking": "`recent_cases` and `population` need none.",
     "nobody_affordable": "Raise it, or exclude fewer.",
     "incomplete_end": (

@@ -12,7 +12,7 @@ TRENDS = [
 ]
 LABELS = {
     "time steps": ["day", "week", "fortnight", "month", "weekly", "fortnightly", "monthly"],
-    "budgets": ["localities", "people", "doses", "vaccination", "restriction"],
+    "budgets": ["localities", "people", "doses", "vaccination", "restriction", "neutral"],
     "changes in a list": ["entered", "left", "stayed"],
     "strategies": ["cascade", "betweenness", "degree", "strength", "impact"],
     "growth": TRENDS,
@@ -104,6 +104,8 @@ QUALITY = {
     "file_skipped": "Files that were skipped",
     "no_age_group": "Cases without an age group",
     "unlinked": "Localities that no link reaches",
+    "no_region": "Localities without a region",
+    "campaign_expired": "Earlier campaigns that no longer count",
     "no_population": "Localities without people",
     "locality_dropped": "Localities left out",
     "coincident_point": "Localities on one point",

@@ -14,6 +14,8 @@ TIMES = {
 LISTS = {
     "headline_vaccination": "Vaccinate first in {chosen:whole} of {total:localities}",
     "headline_restriction": "Restrict first {chosen:whole} of {total:localities}",
+    "headline_neutral": "Act first in {chosen:whole} of {total:localities}",
+    "headline_labelled": "Start {label} in {chosen:whole} of {total:localities}",
     "headline_nobody": "No locality is recommended",
     "headline_other": "“{strategy:label}” picks {chosen:whole} of {total:localities}",
     "covers": "The list covers {people:percent} of the people.",
@@ -22,6 +24,7 @@ LISTS = {
         "last {span}."
     ),
     "should_hold": "It should hold {share:percent} of the cases of the next {span}.",
+    "should_hold_then": "It should hold {share:percent} of the cases of {span}.",
     "nobody_listed": "No locality is on the list.",
     "effect_vaccination": (
         "A campaign among {people:people} in {localities:localities} is projected to avert "
@@ -32,8 +35,22 @@ LISTS = {
         "Restricting {localities:localities} with {people:people} may avert {lower:whole} to "
         "{upper:whole} of the {projected:cases} expected in {span}."
     ),
+    "effect_neutral": (
+        "Reaching {people:people} in {localities:localities} is projected to avert {averted:whole} "
+        "of the {projected:cases} expected in {span} ({level:percent} interval {lower:whole} to "
+        "{upper:whole})."
+    ),
+    "effect_unknown": (
+        "It reaches {people:people} in {localities:localities}. No effect is given for the "
+        "measure, so no cases are claimed as averted."
+    ),
+    "region_totals": (
+        "{region}. Cases in the last {recent_span}: {recent}. Expected in {span}: "
+        "{expected_cases:whole} ({level:percent} interval {lower:whole} to {upper:whole})."
+    ),
     "takes_doses": "It takes {doses:doses}.",
     "in_part": "The budget reaches only {share:percent} of {name}.",
+    "several_in_part": "It covers {count:localities} only in part.",
     "rest_in_file": "… The rest are in {file}.",
     "since_issued": "What changed since the list of {end:day}",
     "since_window": "What changed since {end:day}",
@@ -47,6 +64,7 @@ LISTS = {
     "whole_list": "All {count:whole} on the list",
     "given": "{amount}, {share:percent}",
     "part_covered": "{share:percent} covered",
+    "parts_covered": "Covered in part",
     "priority_ranks": "Priority {ranks}",
     "strongest_links": "The strongest {drawn:whole} of {links:links} are drawn.",
 }
@@ -57,6 +75,34 @@ PLANS = {
         "{uptake:g}% of the people in a chosen locality get {doses:doses} at once, whatever their "
         "past infections, which lowers their risk of infection by {efficacy:g}%."
     ),
+    "vaccination_in_rounds": (
+        "{uptake:g}% of the people in a chosen locality get {doses:doses}, whatever their past "
+        "infections, which lowers their risk of infection by {efficacy:g}%."
+    ),
+    "neutral_assumed": "The measure averts {effect:g}% of the cases among those whom it covers.",
+    "no_effect_assumed": "Localities are ranked by the cases that the measure can reach.",
+    "period_assumed": (
+        "It starts on {starts:day}, and the cases from {works_from:day} to {ends:day} are counted."
+    ),
+    "interval_of_forecast": (
+        "The interval covers the uncertainty of the forecast. It takes these assumptions as true."
+    ),
+    "caveat_direct": (
+        "Only the cases among those who are reached are counted, and none that they would pass on."
+    ),
+    "caveat_unknown": "Whether the measure works there is not judged.",
+    "preset": (
+        "What the study does not set comes from the preset for {disease} ({source}; not checked "
+        "against that source)."
+    ),
+    "rounds": "Teams visit {count:times}, {days:days} apart.",
+    "wastage": "The doses allow for {share:g}% being wasted.",
+    "reserve": "Of the {budget}, {held} are held back.",
+    "site_costs": "Opening a locality costs as much as {each}: {total} in all.",
+    "least_lot": "A locality gets at least {least}, or all that it needs.",
+    "region_floor": "{region} gets at least {amount}.",
+    "region_ceiling": "{region} gets at most {amount}.",
+    "left_out_as_done": "Left out, as earlier campaigns have reached them: {names}.",
     "restriction_assumed": (
         "A restriction stops {links:g}% of the transmission into and out of a chosen locality, and "
         "{local:g}% of that within it. The contacts that it stops are not made elsewhere, and "
@@ -100,12 +146,16 @@ REASONS = {
     "expected_rate": "{cases} expected in {span}: {ratio:,} times the national rate.",
     "expected_low_rate": "{cases} expected in {span}: under a tenth of the national rate.",
     "rests_on_backlog": "Its rank rests on a suspected backlog of {step}.",
+    "reached_in_part": "Earlier campaigns have reached {share:percent} of it.",
     "reach_group": "Reach {first}.",
     "reach_groups": "Reach {first} first, then {second}.",
 }
 # The parts of a reason that hold only under the study's own budget.
 VERDICTS = {
     "too_large": "Too large for the budget left.",
+    "for_floor": "It gets this much to meet its region's floor.",
+    "at_ceiling": "Its region has reached its ceiling.",
+    "reached_before": "An earlier campaign has reached it.",
     "excluded": "The study excludes it.",
     "included": "The study includes it, whatever its rank.",
     "ranked_by": "Ranked by {rule:lower}.",

@@ -69,6 +69,20 @@ STORY = {
         "are counted for longer and in other localities too, and they do not add up to the list's, "
         "which is worked out as a whole: neighbours avert some of the same."
     ),
+    "reading_of_sheet": (
+        "Target people are those to be reached. Any doses include those that will be wasted. "
+        "Expected cases are those of the whole locality, if nothing is done."
+    ),
+    "reading_of_direct": "Cases averted are among the people who are covered, and add up.",
+    "no_campaign_record": (
+        "There is no track record yet: it takes an earlier plan whose period is over, {span} later."
+    ),
+    "campaign_record": (
+        "Had you made this plan on {dates:dates}, a tenth of the {unit:label} would have held "
+        "{recommended:percent} of the cases in its {span}, against {simple:percent} for the best "
+        "simple rule, “{rule:lower}”{lead}, and {best:percent} for hindsight. Those dates overlap: "
+        "the record rests on {periods:.1f} independent periods, in {years:.1f} years."
+    ),
     "no_track_record": (
         "There is no track record yet: it takes an earlier list and {span} of cases."
     ),
@@ -76,6 +90,12 @@ STORY = {
         "Had you followed this list on {dates:dates}, a tenth of the {unit:label} would have held "
         "{recommended:percent} of the cases of the next {span}, against {incidence:percent} for "
         "the latest incidence{lead} and {best:percent} for hindsight."
+    ),
+    "usual_method": (
+        "Without a forecast, a ministry would rank by mean yearly incidence and by persistence, "
+        "the share of reports with a case, over {span}. Here the two ranks are added, and the "
+        "same budget is spent along that order, within the same limits. It agrees on "
+        "{both:whole} of the plan's {ours:localities}."
     ),
     "cascade_record": (
         "On the {dates:dates} that it ranked, the cascade's list held {cascade:percent}, and the "
@@ -96,6 +116,11 @@ STORY = {
         "Localities are ranked by the cases that {measure:label} is expected to avert for each "
         "{each}, there and onward, within {span}. The budget is {budget}. {assumed} Expected cases "
         "are those that follow if nothing is done. {caveat}"
+    ),
+    "direct_method": (
+        "Localities are ranked by the cases expected in {span}, for each {each} that they take. "
+        "The budget is {budget}. {assumed} Expected cases are those that follow if nothing is "
+        "done. {caveat}"
     ),
     "cascade_without_model": (
         "Priorities come from a model of the counts, which could not be fitted to those of "

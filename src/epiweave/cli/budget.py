@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import click
 
@@ -9,7 +9,7 @@ from epiweave.steps.budget import has_network, spend_budget, what_if
 from epiweave.store.run import Run
 from epiweave.strategies import STRATEGIES
 from epiweave.study import Study
-from epiweave.study.control import UNITS, BudgetSettings
+from epiweave.study.control import UNITS, BudgetSettings, Measure
 from epiweave.study.loading import validated
 
 
@@ -20,7 +20,7 @@ from epiweave.study.loading import validated
 @click.option("--people", type=int, help="Act on at most this many people.")
 @click.option("--doses", type=int, help="Give out this many doses.")
 @click.option("--strategy", type=click.Choice(list(STRATEGIES)), help="The ranking to follow.")
-@click.option("--measure", type=click.Choice(["restriction", "vaccination"]), help="What is done.")
+@click.option("--measure", type=click.Choice(get_args(Measure)), help="What is done.")
 @click.option("--include", multiple=True, metavar="LOCALITY", help="Force in, by id or name.")
 @click.option("--exclude", multiple=True, metavar="LOCALITY", help="Force out, by id or name.")
 @click.option(
@@ -53,5 +53,6 @@ def command(study: Study, window: int | None, output: Path | None, **options: An
 
 def _changed(settings: BudgetSettings, changes: dict[str, Any]) -> BudgetSettings:
     """An amount on the command line replaces the study's, whatever the unit of each."""
-    kept = settings.model_dump() | (dict.fromkeys(UNITS) if set(UNITS) & set(changes) else {})
-    return validated(BudgetSettings, kept | changes, "The budget")
+    for unit in changes.keys() & set(UNITS):
+        settings = settings.with_amount(unit, changes[unit])
+    return validated(BudgetSettings, settings.model_dump() | changes, "The budget", stored=True)

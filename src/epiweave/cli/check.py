@@ -1,7 +1,7 @@
 import click
 
 from epiweave.cli import study_argument
-from epiweave.control.budget import forced_and_barred
+from epiweave.control.feasibility import refuse_impossible
 from epiweave.forecast.nowcast import fit_nowcaster
 from epiweave.inputs.check.summary import summarise
 from epiweave.inputs.quality import Ledger
@@ -33,7 +33,7 @@ def command(study: Study, everything: bool) -> None:
         inputs = inputs_of(study, ledger)
         panel, revisions = inputs.panel, inputs.reporting.revisions
         study.windows.refuse_too_many(len(panel.dates), panel.step_days)
-        forced_and_barred(panel.localities, study.budget)
+        refuse_impossible(panel, study.budget)
         click.echo("\n".join(summarise(panel, ledger, study.windows, everything=everything)))
         for notice in fit_nowcaster(panel, revisions).notices:
             if notice.severity == "warning":

@@ -19,6 +19,7 @@ from epiweave.model.suggestions import Suggestion, suggestions_for
 from epiweave.store.files import replacing
 from epiweave.store.sources import inputs_of
 from epiweave.study.case_files import files_at
+from epiweave.study.diseases import DISEASES, preset_name
 from epiweave.study.loading import load_study, validate_study
 
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
@@ -26,11 +27,12 @@ _HEADING = """\
 # Written by `epiweave init`. Each key but the paths is a guess: correct what is wrong.
 # `epiweave check` on this file says what is read; docs/reference/inputs.md lists the other keys.
 """
-_MEASURE = Suggestion(
+_NEUTRAL = Suggestion(
     "budget",
     "measure",
-    "vaccination",
-    "What is done in the chosen localities: `vaccination` or `restriction`.",
+    "neutral",
+    "The disease is not known, so no cases are claimed as averted. Set `vaccination` or "
+    "`restriction`; or remove this and name the `disease`.",
 )
 _BLAND = words.BLAND | words.COUNT | words.NEW | words.WEEK | words.PLACE | words.DATE
 
@@ -44,6 +46,7 @@ _BLAND = words.BLAND | words.COUNT | words.NEW | words.WEEK | words.PLACE | word
 @click.option(
     "--name", help="The study's name; that of CASES, its disease or its folder if not given."
 )
+@click.option("--disease", help="A preset, such as cholera; guessed from the files if not given.")
 @click.option(
     "--output",
     "-o",
@@ -60,6 +63,7 @@ def command(
     contacts: Path | None,
     name: str | None,
     output: Path,
+    disease: str | None = None,
 ) -> None:
     """Write a study file for CASES and LOCALITIES, from guesses.
 
@@ -78,6 +82,8 @@ def command(
         "contacts": contacts,
     }
     settings: dict[str, Any] = {"name": name or _name_for(cases, localities)}
+    if disease:
+        settings["disease"] = disease
     for section, path in files.items():
         if path:
             settings[section] = {"path": _as_seen_from(output.resolve().parent, path.resolve())}
@@ -97,7 +103,10 @@ def command(
                 continue
             # How long the series is seldom hangs on the answer.
             likely = fault.supposed_panel if isinstance(fault, Question) else None
-            suggestions = [*(suggestions_for(likely) if likely else ()), _MEASURE]
+            suggestions = [
+                *(suggestions_for(likely) if likely else ()),
+                *_choose_measure(settings, ""),
+            ]
             _write(settings, ledger, output, suggestions, str(fault))
             swapped = isinstance(fault, NoColumn) and fault.section == "localities"
             order = "\nOr are the files swapped? The cases come first." if swapped else ""
@@ -106,9 +115,9 @@ def command(
                 f"{fault}{order}\nWrote {output} with the guesses so far. Settle this, and then "
                 f"run `epiweave check {output}`.{again}"
             ) from None
-    disease = ledger.disease or words.disease_in(str(settings["cases"].get("where", "")))
-    settings["name"] = name or _name_for(cases, localities, disease)
-    suggestions = [*suggestions_for(panel), _MEASURE]
+    in_file = ledger.disease or words.disease_in(str(settings["cases"].get("where", "")))
+    settings["name"] = name or _name_for(cases, localities, in_file)
+    suggestions = [*suggestions_for(panel), *_choose_measure(settings, in_file)]
     _write(settings, ledger, output, suggestions)
     click.echo("\n".join(summarise(panel, ledger, load_study(output).windows)))
     click.echo("\nSettings")
@@ -117,6 +126,25 @@ def command(
             textwrap.indent(textwrap.fill(f"{each.section}.{each.key}: {each.reason}", 96), "  ")
         )
     click.echo(f"\nWrote {output}. Run it with `epiweave run {output}`.")
+
+
+def _choose_measure(settings: dict[str, Any], in_file: str) -> list[Suggestion]:
+    """Name the disease in `settings`, if it has a preset; and give that preset's keys."""
+    try:
+        name = preset_name(settings.get("disease") or in_file or words.disease_in(settings["name"]))
+    except ValueError:
+        return [_NEUTRAL]
+    settings["disease"] = name
+    reasons = {
+        "measure": f"What is usual against {name}: {DISEASES[name].source}.",
+        "neutral": "Its name in the hand-outs. Add `effect: 0.3` if it averts 30% of the cases.",
+        "lead_days": "From the last count to the start. Or give its day, as `starts`.",
+        "lasts_days": "For how long its effect is counted.",
+    }
+    return [
+        Suggestion("budget", key, value, reasons[key])
+        for key, value in DISEASES[name].budget.items()
+    ]
 
 
 def _as_seen_from(folder: Path, path: Path) -> str:

@@ -74,7 +74,9 @@ def group_table(panel: Panel, expected: Floats, averted: Floats) -> pd.DataFrame
 
 def first_groups(table: pd.DataFrame) -> dict[str, Notice]:
     """By locality, whom to reach first. None is named where nothing is expected to be averted."""
-    first = table[(table["order"] <= NAMED_GROUPS) & (table["averted"] > 0)]
+    first = table[
+        (table["order"] <= NAMED_GROUPS) & (table["averted"].fillna(table["expected_cases"]) > 0)
+    ]
     return {
         locality: Notice(
             "reach_groups" if groups[1:] else "reach_group",

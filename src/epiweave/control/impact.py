@@ -18,11 +18,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from epiweave.control.timing import MOST_SHORT_DAYS
 from epiweave.core.arrays import Floats
 from epiweave.core.calendars import Calendar
 from epiweave.core.panel import Panel
 from epiweave.study import Study
-from epiweave.study.control import RestrictionSettings, VaccinationSettings
+from epiweave.study.control import NeutralSettings, RestrictionSettings, VaccinationSettings
 from epiweave.study.forecast import ForecastSettings
 
 if TYPE_CHECKING:
@@ -43,11 +44,13 @@ ISOLATION = Intervention(links_cut=1.0)
 
 
 def intervention_of(
-    action: RestrictionSettings | VaccinationSettings, step_days: int
+    action: RestrictionSettings | VaccinationSettings | NeutralSettings, step_days: int
 ) -> Intervention:
     delay = Calendar.every(step_days).steps_nearest(action.delay_days)
     if isinstance(action, VaccinationSettings):
         return Intervention(protection=action.uptake * action.efficacy, delay=delay)
+    if isinstance(action, NeutralSettings):  # Any effect gives the same order.
+        return Intervention(protection=action.effect or 1, delay=delay)
     return Intervention(action.links_cut, action.local_cut, delay=delay)
 
 
@@ -99,5 +102,8 @@ def forecaster_for(panel: Panel, study: Study) -> "Forecaster | None":
 
 
 def horizon(study: Study, panel: Panel) -> int:
-    """The time steps over which cases are projected: rounded up, as the forecast's are."""
-    return panel.calendar.steps_covering(study.forecast.days)
+    """The time steps over which cases are projected: rounded up, as the forecast's are.
+
+    The short-memory model knows no season, and is not run further than a short list looks.
+    """
+    return panel.calendar.steps_covering(min(study.forecast.days, MOST_SHORT_DAYS))

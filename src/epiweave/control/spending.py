@@ -9,7 +9,7 @@ from epiweave.core.arrays import Floats
 LEAST_LEFT = 0.05
 
 
-def spend(costs: Floats, amount: float, *, in_part: bool) -> Floats:
+def spend(costs: Floats, amount: float, *, in_part: bool, site_cost: float = 0) -> Floats:
     """What each locality gets of a budget.
 
     Args:
@@ -17,12 +17,14 @@ def spend(costs: Floats, amount: float, *, in_part: bool) -> Floats:
         amount: The budget.
         in_part: Whether the last one gets what is left. If not, one that does not fit is passed
             over, and the list then goes on only while `LEAST_LEFT` of the budget remains.
+        site_cost: What each that gets anything takes besides.
     """
+    needs, costs = costs, costs + site_cost
     if in_part:
-        return np.clip(amount - (costs.cumsum() - costs), 0, costs)
+        return np.clip(amount - (costs.cumsum() - needs), 0, needs)
     spent = np.where(costs.cumsum() <= amount, costs, 0.0)
     waiting, left = np.flatnonzero(spent == 0), amount - spent.sum()
     while left >= LEAST_LEFT * amount and len(waiting := waiting[costs[waiting] <= left]):
         spent[waiting[0]] = costs[waiting[0]]
         waiting, left = waiting[1:], left - costs[waiting[0]]
-    return spent
+    return np.where(spent > 0, needs, 0)

@@ -52,7 +52,7 @@ class Panel:
     """A row for each date and a column for each locality. NaN is a missing count."""
     localities: pd.DataFrame
     """The columns locality, name, population, lon and lat, in the order of `counts`. Populations
-    are those of the last date."""
+    are those of the last date. Some studies add `region`, and the people `reached` by campaigns."""
     covariates: dict[str, Floats] = field(default_factory=dict)
     """Each shaped like `counts`, or with one row or one column where it is the same for all."""
     links: pd.DataFrame | None = None
@@ -78,6 +78,12 @@ class Panel:
     @property
     def population(self) -> Floats:
         return self.localities["population"].to_numpy(float)
+
+    @property
+    def regions(self) -> tuple[pd.Index, Floats]:
+        """Their names in order, and by locality and region 1 for a member. There may be none."""
+        members = pd.get_dummies(self.localities.get("region", pd.Series(None, self.ids, object)))
+        return members.columns.astype(str), members.to_numpy(float)
 
     @property
     def group_count(self) -> int:

@@ -35,7 +35,7 @@ class Dispersion:
 
     def overdispersion(self, means: Floats, ahead: Floats) -> Floats:
         """Of a locality's total in a period, given the nation's."""
-        return _overdispersion(self.local, means, ahead)
+        return overdispersion(self.local, means, ahead)
 
 
 FIRST_DISPERSION = Dispersion(FIRST_NATIONAL, FIRST_LOCAL)
@@ -48,7 +48,7 @@ def fit_dispersion(
     counted = stands_for[..., None] * ~np.isnan(outcomes)
     seen, expected = (np.nansum(counted * each, axis=1) for each in (outcomes, means))
     errors = np.log((seen + 1) / (expected + 1))
-    local = _fit_local(means * np.exp(errors)[:, None], outcomes, weights)
+    local = fit_local(means * np.exp(errors)[:, None], outcomes, weights)
     # The error of a small total is mostly chance, which the localities' own spread brings.
     evidence = weights[:, None] ** NATIONAL_FORGETTING * expected / (expected + 30)
     # From the mean absolute error, which one missed wave does not rule.
@@ -59,15 +59,18 @@ def fit_dispersion(
     return Dispersion(np.maximum.accumulate(national), local)
 
 
-def _overdispersion(parameters: Floats, means: Floats, ahead: Floats) -> Floats:
+def overdispersion(parameters: Floats, means: Floats, ahead: Floats | float = 1.0) -> Floats:
+    """Of counts with these means. The parameters are as `FIRST_LOCAL`."""
     large, small, large_power, small_power = parameters
     return np.exp(large) * ahead**large_power + np.exp(small) * ahead**small_power / np.sqrt(
         means + 0.1
     )
 
 
-def _fit_local(means: Floats, outcomes: Floats, weights: Floats) -> Floats:
-    """The negative binomial's maximum likelihood, held near `FIRST_LOCAL`."""
+def fit_local(
+    means: Floats, outcomes: Floats, weights: Floats, first: Floats = FIRST_LOCAL
+) -> Floats:
+    """The negative binomial's maximum likelihood, held near `first`. As in `fit_dispersion`."""
     cells = np.flatnonzero(~np.isnan(outcomes) & (means > 0.01))
     if len(cells) > LOCAL_ROWS:
         cells = np.random.default_rng(0).choice(cells, LOCAL_ROWS, replace=False)
@@ -77,10 +80,10 @@ def _fit_local(means: Floats, outcomes: Floats, weights: Floats) -> Floats:
     ahead = horizon.astype(float) + 1
 
     def deviance(parameters: Floats) -> float:
-        size = 1 / _overdispersion(parameters, mean, ahead)
+        size = 1 / overdispersion(parameters, mean, ahead)
         fit = gammaln(count + size) - gammaln(size) - size * np.log1p(mean / size)
         fit -= count * np.log1p(size / mean)
-        return float(np.sum([1, 1, 4, 4] * (parameters - FIRST_LOCAL) ** 2) - np.sum(weight * fit))
+        return float(np.dot([1, 1, 4, 4], (parameters - first) ** 2) - np.sum(weight * fit))
 
     bounds = [(-8, 2), (-8, 3), (0, 2), (0, 2)]
-    return minimize(deviance, FIRST_LOCAL, bounds=bounds, options={"ftol": 1e-8, "eps": 1e-5}).x
+    return minimize(deviance, first, bounds=bounds, options={"ftol": 1e-8, "eps": 1e-5}).x

@@ -15,7 +15,8 @@ from epiweave.core.arrays import Floats, Ints
 from epiweave.core.geography import EARTH_RADIUS_KM, unit_vectors
 from epiweave.core.panel import Panel
 
-HORIZONS = 5  # periods that are learnt; later ones are extrapolated
+HORIZONS = 5  # periods that the short-range members learn
+SAMPLED_LOCALITIES = 200  # at each past origin
 NEAR, REGION = 10, 50  # localities
 
 
@@ -49,6 +50,15 @@ class History:
         """The nation's cases in so many steps before each of `ends`."""
         return self._national[np.maximum(ends, 0)] - self._national[np.maximum(ends - steps, 0)]
 
+    def between(self, starts: Ints, ends: Ints) -> Floats:
+        """Each locality's cases from each of these steps to another, along a new last axis."""
+        return self._running[ends] - self._running[starts]
+
+    @cached_property
+    def first_report(self) -> Ints:
+        """Each locality's first step with a known count."""
+        return np.isnan(self.panel.counts).cumprod(axis=0).sum(axis=0)
+
     def after_towers(self, origin: int) -> Floats:
         """Each locality's cases in a period from the kept excess of its towers, which fades.
 
@@ -58,12 +68,14 @@ class History:
         kept = (self.adjusted.counts[steps] - self.counts[steps])[::-1]
         return 0.5 ** (np.arange(len(kept)) // self.period) @ kept
 
-    def outcomes(self, origin: int, localities: Ints) -> Floats:
-        """What followed, by locality and period ahead. NaN where a count is unknown."""
-        ahead = np.full((HORIZONS * self.period, len(localities)), np.nan)
-        known = self.panel.counts[origin : origin + len(ahead), localities]
+    def outcomes(
+        self, origin: int, localities: Ints, periods: int = HORIZONS, until: int | None = None
+    ) -> Floats:
+        """What followed, by locality and period ahead. NaN where unknown, and from `until` on."""
+        ahead = np.full((periods * self.period, len(localities)), np.nan)
+        known = self.panel.counts[:until][origin : origin + len(ahead), localities]
         ahead[: len(known)] = np.maximum(known, 0)
-        return ahead.reshape(HORIZONS, self.period, -1).sum(axis=1).T
+        return ahead.reshape(periods, self.period, -1).sum(axis=1).T
 
     def near(self, origin: int) -> csr_array:
         """The share of each source's (column's) cases that reach each target, by links if given."""
@@ -100,3 +112,13 @@ class History:
         other = rows != others
         weights = (1 + distances[other] / extent) ** -float(decay)
         return csr_array((weights, (rows[other], others[other])), shape=(size, size))
+
+
+def sample_of(sizes: Floats, seed: int) -> tuple[Ints, Floats]:
+    """Localities, and how many each stands for, by priority sampling (Duffield et al., 2007)."""
+    if len(sizes) <= SAMPLED_LOCALITIES:
+        return np.arange(len(sizes)), np.ones(len(sizes))
+    priorities = sizes / (1 - np.random.default_rng(seed).random(len(sizes)))
+    order = np.argsort(-priorities, kind="stable")
+    sample = order[:SAMPLED_LOCALITIES]
+    return sample, np.maximum(priorities[order[SAMPLED_LOCALITIES]] / sizes[sample], 1)

@@ -49,6 +49,8 @@ class TrainingSample:
     """The nation's log change that was forecast, by period ahead."""
     outcomes: Floats
     """By locality and period ahead. Read it through `known`."""
+    rows: Ints
+    """The sampled localities."""
 
     def known(self, origin: int, period: int) -> Floats:
         """The outcomes as they stood at a later origin."""

@@ -79,6 +79,10 @@ class Forecast:
     periods: PeriodQuantiles | None = field(default=None, repr=False)
     groups: pd.DataFrame | None = field(default=None, repr=False)
     """By age group, if there are any. The nation's rows come last, with no locality."""
+    regions: pd.DataFrame | None = field(default=None, repr=False)
+    """By region, from the same samples. It has no rows if the localities have no regions."""
+    totals: pd.DataFrame | None = field(default=None, repr=False)
+    """A row for each locality, with the `mean` and the quantiles of its cases in all the days."""
 
     def to_hubverse(
         self,
@@ -117,25 +121,35 @@ def forecast_from(
     panel, calendar = forecaster.panel, forecaster.panel.calendar
     steps, period = calendar.steps_covering(days), calendar.steps_in_week
     drawn = ceil(steps / period) * period if whole_weeks else steps
-    by_step, by_period, total = [], [], np.zeros(())
+    by_step, by_period, by_region, total, whole = [], [], [], np.zeros(()), np.zeros(())
+    regions, members = panel.regions
     for step, future in enumerate(forecaster.futures(drawn, draws, np.random.default_rng(seed)), 1):
         counts = with_nation(future)
-        by_step.append(quantiles_of(counts))
         total = total + counts
+        if step <= steps:
+            by_step.append(quantiles_of(counts))
+            by_region.append(quantiles_of(future @ members))
+            whole = whole + future
         if step % period == 0:
             by_period.append(quantiles_of(total, HUB_LEVELS))
             total = np.zeros(())
-    quantiles, mean = np.stack(by_step[:steps]), with_nation(forecaster.expected(steps))
-    ahead = calendar.dates_after(panel.dates[-1], steps)
-
-    def table(series: slice) -> pd.DataFrame:
-        by_series = quantiles[:, :, series].transpose(2, 0, 1).reshape(-1, len(LEVELS))
-        dates = pd.DatetimeIndex(np.tile(ahead, len(by_series) // steps))
-        columns = [dates, (dates - panel.dates[-1]).days, mean[:, series].T.ravel()]
-        columns += list(by_series.astype(np.int64).T)
-        return pd.DataFrame(dict(zip(NATIONAL_COLUMNS, columns, strict=True)))
-
-    localities = table(slice(-1))
+    quantiles, mean = np.stack(by_step), with_nation(forecaster.expected(steps))
+    localities = _by_date(panel, mean[:, :-1], quantiles[..., :-1])
     localities.insert(0, "locality", panel.ids.repeat(steps))
+    regional = _by_date(panel, mean[:, :-1] @ members, np.stack(by_region))
+    regional.insert(0, "region", regions.repeat(steps))
+    totals = pd.DataFrame(quantiles_of(whole).T.astype(np.int64), columns=QUANTILES)
+    totals.insert(0, "mean", mean[:, :-1].sum(axis=0))
+    totals.insert(0, "locality", panel.ids)
     periods = PeriodQuantiles(panel, np.reshape(by_period, (-1, len(HUB_LEVELS), mean.shape[1])))
-    return Forecast(localities, table(slice(-1, None)), forecaster.converged, periods)
+    national = _by_date(panel, mean[:, -1:], quantiles[..., -1:])
+    return Forecast(localities, national, forecaster.converged, periods, None, regional, totals)
+
+
+def _by_date(panel: Panel, mean: Floats, quantiles: Floats) -> pd.DataFrame:
+    """One series after another, from means by step and series, and quantiles by level too."""
+    ahead = panel.calendar.dates_after(panel.dates[-1], len(mean))
+    dates = pd.DatetimeIndex(np.tile(ahead, mean.shape[1]))
+    by_level = quantiles.transpose(1, 2, 0).reshape(len(LEVELS), -1).astype(np.int64)
+    columns = [dates, (dates - panel.dates[-1]).days, mean.T.ravel(), *by_level]
+    return pd.DataFrame(dict(zip(NATIONAL_COLUMNS, columns, strict=True)))

@@ -11,12 +11,14 @@ from epiweave.core.errors import InputError
 from epiweave.inputs.layout.tables import Stream, open_frame
 from epiweave.inputs.place.layers import locate_features, locate_points
 from epiweave.inputs.quality import Ledger
-from epiweave.inputs.reading import Inputs, assemble
+from epiweave.inputs.reading import DONE, Inputs, assemble
 from epiweave.inputs.text.table import Origin
+from epiweave.study.control import BudgetSettings
 from epiweave.study.inputs import (
     CasesOptions,
     CensusOptions,
     DatedOptions,
+    DoneOptions,
     LinksOptions,
     LocalitiesOptions,
     TableOptions,
@@ -42,15 +44,18 @@ def panel_from_frames(
     contacts: pd.DataFrame | None = None,
     model: ModelSettings | None = None,
     needs_people: bool = False,
+    done: pd.DataFrame | None = None,
+    budget: BudgetSettings | None = None,
 ) -> Inputs:
     """`cases` has any form that a file may have, or a date index; NaN is a missing count.
 
     `localities` has lon and lat, or is a GeoDataFrame. `interval` is in time steps. `options` takes
     the keys of a study's `cases` section, such as `cumulative`. Columns named `group` and `date`
     are those of age groups and of changes. A forecast `needs_people`, and refuses cases among none.
+    `done` has the campaigns before that of `budget`.
     """
     frames = {"cases": cases, "localities": localities, "links": links, "covariates": covariates}
-    frames |= {"population": population, "contacts": contacts}
+    frames |= {"population": population, "contacts": contacts, DONE: done}
     for name, frame in frames.items():
         if not isinstance(frame, pd.DataFrame) and (frame is not None or name in _NEEDED):
             raise InputError(f"{name} must be a DataFrame, not {type(frame).__name__}.")
@@ -71,6 +76,7 @@ def panel_from_frames(
         "covariates": DatedOptions(),
         "population": CensusOptions(**named("population", "date", "group")),
         "contacts": TableOptions(),
+        DONE: DoneOptions(),
     }
     sections = {name: each for name, each in sections.items() if frames[name] is not None}
     plain, ledger = LocalitiesOptions(), Ledger()
@@ -90,4 +96,5 @@ def panel_from_frames(
         lambda _: interval,
         needs_people=needs_people,
         is_frame=True,
+        budget=budget,
     )

@@ -20,6 +20,7 @@ from epiweave.inputs.check.repairs import Cases, absorb_negatives
 from epiweave.inputs.interpret.cases import cases_of
 from epiweave.inputs.layout.several import open_cases
 from epiweave.inputs.layout.tables import Stream, open_table
+from epiweave.inputs.place.campaigns import people_reached
 from epiweave.inputs.place.census import add_populations, census_of, with_census
 from epiweave.inputs.place.covariates import covariates_of, refuse_impossible_offsets
 from epiweave.inputs.place.gazetteer import Gazetteer
@@ -33,6 +34,7 @@ from epiweave.inputs.reporting import Reporting, cut_to_study
 from epiweave.inputs.text.table import Origin, TextTable
 from epiweave.inputs.text.words import shorten
 from epiweave.study import Study
+from epiweave.study.control import BudgetSettings
 from epiweave.study.inputs import (
     CasesOptions,
     CasesSettings,
@@ -43,6 +45,7 @@ from epiweave.study.inputs import (
 from epiweave.study.model import ModelSettings
 
 SECTIONS = ("population", "mapping", "links", "covariates", "contacts")
+DONE = "budget.done"
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,8 @@ def read_inputs(
 ) -> Inputs:
     sections = {name: given for name in SECTIONS if (given := getattr(study, name))}
     sections["cases"] = cases
+    if study.budget.done:
+        sections[DONE] = study.budget.done
 
     def open_file(section: str, options: TableOptions, ledger: Ledger, known: Gazetteer) -> Stream:
         if section == "cases":
@@ -75,7 +80,9 @@ def read_inputs(
     origin = Origin(str(localities.path), "localities", localities, ledger)
     located = read_located(localities.path, origin, localities)
     period, interval_of = (study.start, study.end), study.windows.interval
-    return assemble(located, localities, sections, open_file, study.model, period, interval_of)
+    budget = study.budget if study.budget.done else None
+    arguments = localities, sections, open_file, study.model, period, interval_of
+    return assemble(located, *arguments, budget=budget)
 
 
 def assemble(
@@ -89,12 +96,14 @@ def assemble(
     *,
     needs_people: bool = True,
     is_frame: bool = False,
+    budget: BudgetSettings | None = None,
 ) -> Inputs:
     """`sections` has the options of each table that is given.
 
     `interval_of` gives the steps between the ends of windows, from the days in a step.
     `needs_people` says whether cases among no people would spoil the results.
     `is_frame` keeps the zeros at the end, since a caller in Python may never see the quality table.
+    `budget` is the plan for which earlier campaigns are counted.
     """
     ledger, options = located[0].origin.ledger, sections["cases"]
     notes_so_far = len(ledger.notes)
@@ -121,7 +130,11 @@ def assemble(
         table.origin.note("matched", f"the cases use the column '{shorten(min(better.values()))}'")
         arguments = localities, sections, opener, model, period, interval_of
         return assemble(
-            (table, located[1]), *arguments, needs_people=needs_people, is_frame=is_frame
+            (table, located[1]),
+            *arguments,
+            needs_people=needs_people,
+            is_frame=is_frame,
+            budget=budget,
         )
     origin, labels = stream.head.origin, tuple(census["group"].unique() if options.group else ())
     if labels:
@@ -151,6 +164,10 @@ def assemble(
         grids = covariates_of(table, model.columns, panel.dates, gazetteer, order)
         panel = replace(panel, covariates=grids)
         refuse_impossible_offsets(panel, model, table.source)
+    if budget and DONE in sections:
+        last_day = panel.calendar.bounds(panel.dates[-1])[1]
+        reached = people_reached(table_of(DONE), gazetteer, sections[DONE], budget, last_day)
+        panel = replace(panel, localities=panel.localities.assign(reached=reached.astype(np.int64)))
     return Inputs(panel, shapes_of(places), ledger.table(), reporting, counts_before)
 
 
@@ -168,8 +185,10 @@ def _cleaned(
     ledger: Ledger,
 ) -> tuple[Panel, Callable[[int], Floats]]:
     """The panel, with `Inputs.counts_before`."""
-    localities = places.frame[["locality", "name", "population", "lon", "lat"]]
-    localities = localities.astype({"locality": str, "name": str})
+    localities = places.frame.filter(["locality", "name", "population", "lon", "lat", "region"])
+    localities = localities.astype(
+        dict.fromkeys(localities.filter(["locality", "name", "region"]), str)
+    )
     dates, counts = cases.counts.index, cases.counts.to_numpy(float)
     days, ids = dates.strftime("%Y-%m-%d").tolist(), localities["locality"].tolist()
     interval = interval_of(cases.calendar.step_days)

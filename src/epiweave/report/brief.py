@@ -1,13 +1,8 @@
 """The brief. Its first page stands alone; `brief.typ` lays the text out, and lets it flow."""
 
-import json
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
-import matplotlib as mpl
 import pandas as pd
-import typst
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
@@ -15,11 +10,10 @@ from epiweave.catalogue import current_language, label, tr
 from epiweave.catalogue.readings import READINGS
 from epiweave.core.calendars import MONTHLY
 from epiweave.core.notices import sentences_of, tell
-from epiweave.core.terminal import printable
 from epiweave.report import charts
 from epiweave.report.for_readers import about_hiding
 from epiweave.report.lists import printed_list
-from epiweave.report.names import printed_names, with_printed_names
+from epiweave.report.names import printed_names
 from epiweave.report.page import Page
 from epiweave.report.priority import draw_tiers
 from epiweave.report.series import last_counts
@@ -28,6 +22,7 @@ from epiweave.report.story.changes import changes_in_advice
 from epiweave.report.story.columns import COVERAGE, reading_of_list, tabulate
 from epiweave.report.story.record import cascade_record, mean_reach
 from epiweave.report.style import as_bytes
+from epiweave.report.typesetting import typeset
 from epiweave.report.vocabulary import RECORD_KEYS
 from epiweave.store.files import SIMULATED
 from epiweave.store.run import Run
@@ -40,27 +35,8 @@ ABOVE_LEGEND = 50  # In points.
 
 def write_brief(run: Run) -> bytes:
     pictures = {"map": _draw_map(run), "reach": _draw_reach(run), "forecast": _draw_forecast(run)}
-    with TemporaryDirectory() as name:
-        folder = Path(name)
-        for picture, figure in pictures.items():
-            (folder / f"{picture}.pdf").write_bytes(as_bytes(figure, "pdf"))
-        (source := folder / "brief.typ").write_bytes(
-            Path(__file__).with_suffix(".typ").read_bytes()
-        )
-        # As data, so that no name is read as markup.
-        words = json.dumps(_for_print(_front(run) | _back(run), run.panel.localities))
-        fonts: list[Any] = [Path(mpl.get_data_path(), "fonts", "ttf")]
-        return typst.compile(
-            source, font_paths=fonts, ignore_system_fonts=True, sys_inputs={"words": words}
-        )
-
-
-def _for_print(words: Any, localities: pd.DataFrame) -> Any:
-    if isinstance(words, str):
-        return with_printed_names(" ".join(printable(words).split()), localities)
-    if isinstance(words, dict):
-        return {key: _for_print(each, localities) for key, each in words.items()}
-    return [_for_print(each, localities) for each in words]
+    drawn = {f"{name}.pdf": as_bytes(figure, "pdf") for name, figure in pictures.items()}
+    return typeset("brief", _front(run) | _back(run), run.panel.localities, drawn)
 
 
 def _front(run: Run) -> dict[str, Any]:
@@ -96,10 +72,8 @@ def _back(run: Run) -> dict[str, Any]:
         for title, rows in changes.movers.items()
     ]
     cases = ["recent_cases", "expected_cases", "interval"]
-    if advice.summary["measure"] == "vaccination":
-        figures = ["doses", *cases, "averted_covered"]
-    else:  # A restriction's effect is known only as a range.
-        figures = ["people_covered", *cases]
+    given = "doses" if advice.summary["measure"] == "vaccination" else "people_covered"
+    figures = [given, *cases, *(["averted_covered"] if advice.tells_averted else [])]
     keys = ["change", "share_covered", *figures, "chance"]
     names = " · ".join(printed_names(run.listing.table, run.listing.chosen.head(CASCADE_NAMED)))
     first = tr("The first are {names}. Its map is priority.png.", names=names) if names else ""

@@ -13,7 +13,7 @@ def national_groups(run: Run) -> pd.DataFrame:
     recent, advice = run.panel.last_interval(run.study.windows), run.table("recommended_groups")
     assert recent.groups
     cases = np.nansum(recent.groups.counts, axis=(0, 1))
-    table = advice.groupby("group")[["population", "expected_cases", "averted"]].sum()
+    table = advice.groupby("group")[["population", "expected_cases", "averted"]].sum(min_count=1)
     table = table.loc[list(run.panel.groups.labels)]
     people = table["population"].clip(lower=1)
     cases[is_small(cases, run.study.report.hide_counts_below)] = np.nan

@@ -42,9 +42,10 @@ def draw_tiers(page: Page, printed: PrintedList, run: Run, top: float, key_line:
     tier_of_row = np.searchsorted(stops, np.arange(count), side="right")
     colours = np.array([tier.colour for tier in tiers])[tier_of_row]
     keys, names = [Key(tier.caption, tier.colour) for tier in tiers], printed_names(table, named)
-    for row, share in table.query("0 < share_covered < 1")["share_covered"].items():
-        colours[row] = IN_PART
-        keys.insert(-1, Key(tell("part_covered", share=share), IN_PART))
+    if len(parts := table.query("0 < share_covered < 1")["share_covered"]):
+        colours[parts.index] = IN_PART
+        code = "parts_covered" if len(parts) > 1 else "part_covered"
+        keys.insert(-1, Key(tell(code, share=parts.iloc[0]), IN_PART))
     places = MapPlaces(
         run.shapes[table["locality"]].tolist(),
         colours,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from epiweave.catalogue import N_
 from epiweave.report.style import INK, PALETTE
-from epiweave.strategies import STRATEGIES
+from epiweave.strategies import LONG_RUN, STRATEGIES
 
 
 class Key(NamedTuple):
@@ -38,7 +38,13 @@ STRATEGY_KEYS = {
 }
 RECORD_KEYS = {
     **{name: STRATEGY_KEYS[name] for name in ("recommended", "incidence", "cascade", "random")},
+    "five_years": Key(LONG_RUN["five_years"].label, PALETTE["orange"], "dashed"),
     "hindsight": Key(N_("Hindsight"), PALETTE["blue"], "dotted"),
+}
+SCORED = {
+    **{name: key.label for name, key in STRATEGY_KEYS.items()},
+    **{name: rule.label for name, rule in LONG_RUN.items()},
+    "hindsight": RECORD_KEYS["hindsight"].label,
 }
 OWN_FIT, LATEST_FIT = PALETTE["blue"], PALETTE["vermilion"]
 FORECAST_SHADES = ("#08519C", "#9CC7E4", "#DCEAF5")

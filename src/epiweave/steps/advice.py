@@ -30,14 +30,17 @@ def replay_skipped(study: Study, inputs: Layout, outputs: Layout) -> None:
     origins = range(interval, len(run.window(1).known.dates), interval)[-MOST_WINDOWS:]
     tables = [_hindcast(run, steps).assign(steps=steps) for steps in origins]
     table = pd.concat(tables) if tables else pd.DataFrame()
-    run.write(outputs.skipped_hindcasts, table.reindex(columns=Layout.skipped_hindcasts.required))
+    columns = [*Layout.skipped_hindcasts.required, *table.filter(["expected_cases"])]
+    run.write(outputs.skipped_hindcasts, table.reindex(columns=columns))
 
 
 def _hindcast(run: Run, steps: int) -> pd.DataFrame:
     study = for_recommending(run.study, run.panel)
-    hindcast = Projection(run.past_forecaster, study, steps).hindcast
-    return pd.DataFrame(
-        {"locality": run.panel.ids, "averted": hindcast.averted_each, "arrival": hindcast.arrival}
+    projection = Projection(run.past_forecaster, study, steps)
+    table = pd.DataFrame({"locality": run.panel.ids, "averted": projection.claimed_each})
+    table["arrival"] = projection.hindcast.arrival
+    return (
+        table if projection.claims_effect else table.assign(expected_cases=projection.averted_each)
     )
 
 
@@ -69,6 +72,7 @@ def recommend_localities(
     run.write(outputs.arrivals_record, score_arrivals(latest.known, hindcasts, study))
     table = hide_in_list(advice.table, study.report.hide_counts_below)
     run.write(outputs.recommended_table, table)
+    run.write(outputs.regions, hide_in_list(advice.regions, study.report.hide_counts_below))
     run.write(outputs.recommended_summary, {"window": latest.number, **advice.summary})
 
 

@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from epiweave.control.budget import order_by_return, with_default_amount
-from epiweave.control.impact import rank_impact, sensitivity
+from epiweave.control.feasibility import refuse_impossible
+from epiweave.control.impact import horizon, intervention_of, rank_impact, sensitivity
 from epiweave.control.plan import BudgetPlan, plan_budget
 from epiweave.control.priority import warnings_about_fit
 from epiweave.control.projection import Projection
@@ -39,6 +40,7 @@ def spend_budget(
 
 def what_if(window: Window, folder: Path | None) -> list[str]:
     """The same for the run's study as it is now, leaving the run's own results alone."""
+    refuse_impossible(window.known, window.run.study.budget)
     plan = _plan(window, compare=False)
     if folder:
         _write(plan, window, folder / "budget.csv", folder / "budget.json")
@@ -77,7 +79,9 @@ def _plan(window: Window, *, compare: bool) -> BudgetPlan:
     projection = Projection(window.ensemble, study)
     # These two orders depend on the intervention and on the budget's unit.
     if strategy == "impact" and forecaster:
-        averted_each = sensitivity(forecaster.dynamics(projection.horizon), projection.intervention)
+        # That model cannot see as far as a campaign, so it is asked about one that starts now.
+        at_once = intervention_of(study.budget.action, known.step_days)
+        averted_each = sensitivity(forecaster.dynamics(horizon(study, known)), at_once)
         order = order_by_return(averted_each, known.population, study.budget)
         notices += [] if forecaster.fit.converged else [Notice("impact_not_converged")]
     elif strategy == "recommended":

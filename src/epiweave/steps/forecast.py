@@ -30,11 +30,14 @@ def forecast_cases(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
     )
     record = record_of(run.past_forecaster, study.windows.interval(panel.step_days), study.seed)
     notices = [Notice("forecast_fell_back")] if forecaster.fell_back else []
+    notices += forecaster.long_range_warnings(panel.calendar.steps_covering(study.forecast.days))
     notices += record.notices + run.nowcaster.notices
     run.write(outputs.locality_forecast, forecast.localities.assign(converged=forecast.converged))
     run.write(outputs.national_forecast, forecast.national.assign(converged=forecast.converged))
     if forecast.groups is not None:
         run.write(outputs.group_forecast, forecast.groups)
+    if forecast.regions is not None:
+        run.write(outputs.region_forecast, forecast.regions)
     run.write(outputs.hub_forecast, forecast.to_hubverse(**study.hub.model_dump()))
     run.write(outputs.forecast_record, record.national)
     summary = {
@@ -45,6 +48,7 @@ def forecast_cases(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
         "fell_back": forecaster.fell_back,
         "last_period": forecast.periods and forecast.periods.last_for_nation(),
         "weights": forecaster.weights(),
+        "long_range_weights": forecaster.long_range_weights().tolist(),
         "record": record.summary,
     }
     run.write(outputs.forecast, summary | recorded(notices) | _recent_dynamics(run))

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from epiweave.catalogue import speaking
+from epiweave.report.campaign import campaign_of, write_sheet
 from epiweave.report.for_readers import about_hiding, for_readers
 from epiweave.report.lists import printed_list
 from epiweave.report.priority import draw_list
@@ -18,9 +19,12 @@ from epiweave.study import Study
 
 
 def draw_recommendation(study: Study, inputs: Layout, outputs: Layout) -> None:
-    """Put the recommended list beside its map, layer and fingerprint, and keep them in history/."""
+    """Put the recommended list beside its map, layer, sheet to sign and fingerprint.
+
+    The list and the map are also kept in history/.
+    """
     run = Run(study, inputs)
-    _copy([Layout.recommended_table, Layout.recommended_summary], inputs, outputs)
+    _copy([Layout.recommended_table, Layout.recommended_summary, Layout.regions], inputs, outputs)
     if study.has_groups:
         _copy([Layout.recommended_groups], inputs, outputs)
     table, mark, simulated = run.recommendation.table, run.fingerprint, study.is_simulated
@@ -29,6 +33,9 @@ def draw_recommendation(study: Study, inputs: Layout, outputs: Layout) -> None:
     if study.report.catalogue:  # The audit needs it, wherever the folder is taken.
         write_bytes(study.report.catalogue.read_bytes(), outputs.catalogue)
     print_map(run, "recommended", outputs.recommended_map)
+    run.write(outputs.campaign_table, campaign := campaign_of(run))
+    with speaking(read_catalogue(study.report.catalogue)):
+        write_bytes(write_sheet(run, campaign), outputs.campaign_sheet)
     keep(run, outputs.recommended_map)
 
 

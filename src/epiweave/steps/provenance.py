@@ -17,6 +17,8 @@ from epiweave.store.jobs import note_origins
 from epiweave.store.layout import Layout
 from epiweave.store.run import Run
 from epiweave.study import Study
+from epiweave.study.control import BudgetSettings
+from epiweave.study.section import overlay
 
 
 def keep_priorities(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
@@ -50,7 +52,10 @@ def _issued(run: Run, name: str, flag: str) -> dict[str, Any] | None:
     issued = {"date": table["date"].iloc[0], "chosen": _chosen(table, flag).index.tolist()}
     if name == Layout.recommended_table.path and mark.is_file():
         then, now = read_json(mark)["made_from"], run.fingerprint.made_from
-        issued["other_budget"] = then["settings"]["budget"] != now["settings"]["budget"]
+        defaults = BudgetSettings().model_dump(mode="json")  # An earlier release had fewer keys.
+        issued["other_budget"] = (
+            overlay(defaults, then["settings"]["budget"]) != now["settings"]["budget"]
+        )
     return issued
 
 

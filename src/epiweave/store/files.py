@@ -19,7 +19,16 @@ from epiweave.core.errors import InputError
 from epiweave.store.open_files import refuse_open
 
 SIMULATED = "SIMULATED"
-TEXT_COLUMNS = ("locality", "location", "name", "source", "target", "likely_source", "group")
+TEXT_COLUMNS = (
+    "locality",
+    "location",
+    "name",
+    "source",
+    "target",
+    "likely_source",
+    "group",
+    "region",
+)
 
 # A spreadsheet runs a cell that starts like a formula; an apostrophe stops it. Text that already
 # has apostrophes there gets one more, so that reading restores it exactly.

@@ -129,7 +129,7 @@ class Layout:
 
     counts = ResultFile("inputs/counts.csv")
     silences = ResultFile("inputs/suspected_silences.csv", "date:text locality:text")
-    localities = ResultFile("inputs/localities.csv", f"{_PLACE} lon lat")
+    localities = ResultFile("inputs/localities.csv", f"{_PLACE} lon lat ?region:text ?reached")
     shapes = ResultFile("inputs/localities.geojson")
     links = ResultFile("inputs/links.csv", f"?date:text {_EDGES}")
     covariates = ResultFile("inputs/covariates.csv")
@@ -206,7 +206,7 @@ class Layout:
         "control/adjusted_counts.csv", "date:text locality:text kind:text reported used"
     )
     skipped_hindcasts = ResultFile(
-        "control/replays/skipped.csv", "steps:whole locality:text averted arrival"
+        "control/replays/skipped.csv", "steps:whole locality:text averted arrival ?expected_cases"
     )
     reasons = ResultFile("control/reasons.csv", "locality:text code:text values:text")
     spread = ResultFile("control/spread.csv", _EDGES)
@@ -220,6 +220,7 @@ class Layout:
         "forecast/localities.csv", f"locality:text {_AHEAD} converged:flag"
     )
     group_forecast = ResultFile("forecast/groups.csv", f"locality:text group:text {_AHEAD}")
+    region_forecast = ResultFile("forecast/regions.csv", f"region:text {_AHEAD}")
     hub_forecast = ResultFile(
         "forecast/hub.csv",
         """reference_date:text target:text horizon target_end_date:text location:text
@@ -240,8 +241,21 @@ class Layout:
         "recommended.csv",
         f"""rank {_PLACE} chosen:flag expected_cases lower upper averted reason:text chance
         share_covered ?people_covered ?doses ?averted_covered recent_cases previous_rank
-        status:text date:text converged:flag warnings:text ?cases_hidden:text""",
+        status:text date:text converged:flag warnings:text ?region:text ?starts:text ?ends:text
+        ?cases_hidden:text""",
     )
+    regions = ResultFile(
+        "regions.csv",
+        """region:text localities population recent_cases expected_cases lower upper chosen
+        people_covered doses ?cases_hidden:text""",
+    )
+    campaign_table = ResultFile(
+        "campaign.csv",
+        """region:text locality:text name:text rank chosen:flag target_people doses starts:text
+        ends:text expected_cases lower upper reason:text usual_rank mean_incidence persistence
+        usual_chosen:flag disagreement:text fingerprint:text""",
+    )
+    campaign_sheet = ResultFile("campaign.pdf")
     recommended_layer = ResultFile("recommended.geojson")
     recommended_summary = ResultFile("recommended.json")
     recommended_groups = ResultFile(

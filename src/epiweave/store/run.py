@@ -107,6 +107,9 @@ class Run:
             shares, people = table[["share_covered", "population"]].to_numpy(float).T
             table = table.assign(**coverage(shares, people, budget))
             table["averted_covered"] = shares * table["averted"]
+        table = table.assign(
+            **{key: None for key in ("region", "starts", "ends") if key not in table}
+        )
         whole = dict.fromkeys(["people_covered", "doses", "recent_cases", "previous_rank"], "Int64")
         table = table.astype(whole | {"status": TEXT})
         held = self._held(table, "share_covered", summary["recent_since"], summary["last_day"])

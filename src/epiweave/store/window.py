@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from epiweave.control.budget import costs_of, with_default_amount
+from epiweave.control.budget import ranking_costs, with_default_amount
 from epiweave.control.impact import forecaster_for, projection_settings
 from epiweave.control.priority import warnings_about_fit
-from epiweave.control.projection import Hindcast
+from epiweave.control.projection import Hindcast, ranked_by
 from epiweave.control.recommendation import following, recommended_order, unit_of
 from epiweave.control.strategies import rank_strategies
 from epiweave.core.arrays import Floats, Ints
@@ -23,7 +23,7 @@ from epiweave.network.switches import switch_between
 from epiweave.store.files import read_json, read_table
 from epiweave.store.layout import WindowLayout
 from epiweave.store.windows import read_fit, read_transmission
-from epiweave.strategies import STRATEGIES, Strategy
+from epiweave.strategies import LONG_RUN, STRATEGIES, Strategy
 
 if TYPE_CHECKING:
     import networkx
@@ -32,8 +32,6 @@ if TYPE_CHECKING:
     from epiweave.forecast import Ensemble, Forecaster
     from epiweave.model.fit import Fit
     from epiweave.store.run import Run
-
-HINDCAST_COLUMNS = ["averted", "arrival"]
 
 
 @dataclass(frozen=True)
@@ -146,16 +144,18 @@ class Window:
         hindcasts = []
         if self.run.study.windows.skip:
             for steps, rows in read_table(self.run.layout.skipped_hindcasts).groupby("steps"):
-                hindcasts.append(Hindcast(int(steps), *rows[HINDCAST_COLUMNS].to_numpy(float).T))
+                hindcasts.append(
+                    Hindcast(int(steps), ranked_by(rows), rows["arrival"].to_numpy(float))
+                )
         earlier = (self.run.window(number) for number in range(1, self.number))
         return hindcasts + [window._hindcast(with_fits) for window in earlier]
 
     def _hindcast(self, with_fits: bool) -> Hindcast:
-        averted_each, arrival = (
-            read_table(self.run.layout.replay(self.number))[HINDCAST_COLUMNS].to_numpy(float).T
-        )
+        rows = read_table(self.run.layout.replay(self.number))
         fitted = {"cascade": self.cascade, "impact": self.impact} if with_fits else {}
-        return Hindcast(len(self.known.dates), averted_each, arrival, fitted)
+        return Hindcast(
+            len(self.known.dates), ranked_by(rows), rows["arrival"].to_numpy(float), fitted
+        )
 
     @property
     def cascade(self) -> pd.DataFrame | None:
@@ -192,7 +192,8 @@ class Window:
     def rule(self) -> Strategy | None:
         """The simple rule that the recommendation followed on the window's last day."""
         is_for_unit = self._advice.get("record_unit") == unit_of(self.run.study)
-        return STRATEGIES.get(self._advice["followed"].get(self._last_day)) if is_for_unit else None
+        name = self._advice["followed"].get(self._last_day) if is_for_unit else None
+        return (STRATEGIES | LONG_RUN).get(name or "")
 
     @cached_property
     def averted_each(self) -> Floats | None:
@@ -201,30 +202,24 @@ class Window:
         path = files.recommended_table if is_latest else files.replay(self.number)
         if not (self._advice and path.is_file()):
             return None
-        return (
-            read_table(path)
-            .set_index("locality")["averted"]
-            .reindex(self.known.ids)
-            .to_numpy(float)
-        )
+        return ranked_by(read_table(path).set_index("locality").reindex(self.known.ids))
 
     def recommended_order(self, unit: str) -> Ints:
         """The order for a budget in any unit, as `epiweave budget` has it; empty without cases."""
         if self.averted_each is None:
             return np.empty(0, np.int64)
-        amounts = dict.fromkeys(["localities", "people", "doses"]) | {unit: 1}
-        budget = self.run.study.budget.model_copy(update=amounts)
+        budget = self.run.study.budget.with_amount(unit, 1)
         study = self.run.study.model_copy(update={"budget": budget})
         rule = self.rule if unit_of(study) == unit_of(self.run.study) else None
         return recommended_order(self.known, self.averted_each, rule, study)
 
     def ranks(self, impact: Floats | None = None) -> pd.DataFrame:
         """By locality, a column for each strategy."""
-        study, people = self.run.study, self.known.population
-        costs = costs_of(people, with_default_amount(study.budget, self.known.localities))
+        study, localities = self.run.study, self.known.localities
+        costs = ranking_costs(localities, with_default_amount(study.budget, localities))
         benefit = None if self.averted_each is None else self.averted_each / costs
         ranking = self.ranking if self.files.ranking.is_file() else pd.DataFrame()
-        by_rule = following(self.rule, self.known, study)
+        by_rule = following(self.rule, self.known, study) | {"costs": costs}
         return rank_strategies(self.recent, ranking, study.seed, impact, benefit=benefit, **by_rule)
 
     def rows_in(self, path: Path) -> pd.DataFrame | None:

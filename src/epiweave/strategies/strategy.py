@@ -30,6 +30,10 @@ class Evidence:
     """A simple rule that has done clearly better than `benefit` on this study."""
     adjusted: Panel | None = None
     """`recent`, with silences carried forward and backlogs weighed down, for that rule to rank."""
+    past: Panel | None = None
+    """All the counts so far, for the long-run rules."""
+    costs: Floats | None = None
+    """What each locality takes of the budget. The long-run rules divide by it."""
 
     @cached_property
     def by_id(self) -> Ints:

@@ -18,6 +18,7 @@ from epiweave.study.section import validated
 
 # More days, and so more time steps, than the longest series that is read.
 MOST_DAYS = 100_000
+MOST_DAYS_AHEAD = 550
 MOST_LOCALITIES = 10**9  # Some write a huge number for "all".
 MOST_PEOPLE = 10**11
 MOST_SEED = 2**128
@@ -26,7 +27,7 @@ MOST_DRAWN = 250_000_000
 
 Seed = Annotated[int, Field(ge=0, le=MOST_SEED)]
 Draws = Annotated[int, Field(ge=20, le=10_000)]
-DaysAhead = Annotated[int, Field(ge=1, le=100)]
+DaysAhead = Annotated[int, Field(ge=1, le=MOST_DAYS_AHEAD)]
 DaysCounted = Annotated[int, Field(ge=1, le=MOST_DAYS)]
 DelayDays = Annotated[int, Field(ge=0, le=1000)]
 LocalityCount = Annotated[int, Field(ge=1, le=MOST_LOCALITIES)]

@@ -28,7 +28,7 @@ PRESETS = {
 
 class ForecastSettings(Section):
     days: DaysAhead = 20
-    """How far ahead to forecast. Five weeks are learnt; later ones are extrapolated."""
+    """How far ahead to forecast. With the weeks, recent growth fades into the usual season."""
     memory: int = Field(default=28, ge=8, le=MOST_DAYS)
     """The short-memory model is fitted on the last this many time steps."""
     intercepts: Literal["common", "locality"] = "common"

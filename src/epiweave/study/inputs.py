@@ -172,6 +172,8 @@ class PopulationSettings(CensusOptions, NamedFile):
 class LocalitiesOptions(PopulationOptions):
     name: str | None = None
     """The column of names; detected if not given."""
+    region: str | None = None
+    """The column of regions; detected where one is headed so. `""` reads none."""
     lon: str | None = None
     """In a table of points, the column of longitudes or eastings; detected if not given."""
     lat: str | None = None
@@ -218,6 +220,23 @@ class ContactsSettings(TableOptions, NamedFile):
 
 class CovariatesSettings(DatedOptions, NamedFile):
     """A table with `date`, `locality` or both, and a column for each covariate and offset."""
+
+
+class DoneOptions(DatedOptions):
+    people: str | None = None
+    """The column of the people reached; detected if not given."""
+    lasts_days: int | None = Field(default=None, ge=1, le=36_500)
+    """For how long an earlier campaign counts: by default 3 years for a vaccine, and else as long
+    as the new one."""
+
+
+class DoneSettings(DoneOptions, NamedFile):
+    """A table of earlier campaigns: `locality`, `date` and `people` reached."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _may_be_a_path(cls, given: Any) -> Any:
+        return {"path": given} if isinstance(given, str | Path) else given
 
 
 def _promise(path: Path, info: ValidationInfo) -> Path:

@@ -1,7 +1,7 @@
 """The study file's keys, with their defaults."""
 
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
@@ -9,6 +9,7 @@ from epiweave.core.calendars import Calendar
 from epiweave.core.errors import InputError
 from epiweave.study.bounds import MOST_DAYS, Seed
 from epiweave.study.control import BudgetSettings, DoubtSettings
+from epiweave.study.diseases import with_preset
 from epiweave.study.folders import check_folder
 from epiweave.study.forecast import ForecastSettings, RtSettings
 from epiweave.study.hub import HubSettings
@@ -74,6 +75,9 @@ class Study(Section):
     """The study's first day; the first day with a case if not given."""
     end: Day | None = None
     """The study's last day; the case file's last if not given."""
+    disease: str | None = None
+    """A preset's name, such as `cholera`. It sets the measure, its lead time and duration, and the
+    generation time, where the study does not."""
     seed: Seed = 2020
     """Drives every random step."""
     simulated: bool = False
@@ -128,12 +132,17 @@ class Study(Section):
             return [self.countries.path, self.countries.populations]
         tables = (self.population, self.mapping, self.links, self.covariates, self.contacts)
         paths = self.cases.files if self.cases else []
-        paths += [section.path for section in (self.localities, *tables) if section]
+        paths += [each.path for each in (self.localities, *tables, self.budget.done) if each]
         return paths + (self.localities.sidecars if self.localities else [])
 
     @property
     def pending_downloads(self) -> list[Download]:
         return [download for download in self.downloads if not download.path.is_file()]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _takes_its_preset(cls, given: Any) -> Any:
+        return with_preset(given) if isinstance(given, dict) and given.get("disease") else given
 
     @field_validator("name")
     @classmethod

@@ -21,14 +21,15 @@ def check_brief(output: Output, findings: Findings) -> None:
     summaries = files.recommended_summary, files.priority_summary
     sources = *summaries, files.recommended_table, files.priority_table, files.fingerprint
     with findings.about(files.brief, *sources) as check:
-        pages = _read_pages(files.brief)
+        pages = read_pages(files.brief)
         if not output.tells_doses:
             check_released_brief(check, output, pages)
             return
         for summary in summaries:
             printed.check_notices(check, output, " ".join(pages), read_json(summary))
-        chosen, measure = output.recommended["chosen"], read_json(summaries[0])["measure"]
-        sizes = {"chosen": chosen.sum(), "total": len(chosen)}
+        chosen, advice = output.recommended["chosen"], read_json(summaries[0])
+        measure = "labelled" if advice.get("label") else advice["measure"]
+        sizes = {"chosen": chosen.sum(), "total": len(chosen), "label": advice.get("label")}
         headline = Notice(f"headline_{measure if chosen.any() else 'nobody'}", sizes)
         check.holds(
             squashed(str(headline)) in squashed(pages[0]), "does not open with the list's size"
@@ -37,7 +38,9 @@ def check_brief(output: Output, findings: Findings) -> None:
         given = ["share_covered", "people_covered"]
         cases = ["recent_cases", "expected_cases", "interval"]
         if printed.vaccinates(output):
-            given, cases = [*given, "doses"], [*cases, "averted_covered"]
+            given.append("doses")
+        if advice["measure"] != "restriction" and advice.get("claims_effect", True):
+            cases.append("averted_covered")
         rest = _check_rows(check, output, squashed(" ".join(pages)), FIRST_PAGE_ROWS, given)
         _check_rows(
             check, output, rest, MOST_ROWS, ["change", given[0], given[-1], *cases, "chance"]
@@ -71,7 +74,7 @@ def _check_rows(check: Check, output: Output, text: str, most: int, keys: list[s
     return text
 
 
-def _read_pages(path: Path) -> list[str]:
+def read_pages(path: Path) -> list[str]:
     from pypdf import PdfReader
     from pypdf.errors import PyPdfError
 

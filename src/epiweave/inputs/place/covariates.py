@@ -94,15 +94,22 @@ def refuse_impossible_offsets(panel: Panel, model: ModelSettings, source: str) -
             )
 
 
+def days_in(
+    table: TextTable, column: int, order: str | None, **keys: str | None
+) -> pd.DatetimeIndex:
+    """Each row's day. `keys` are those of a study's `cases` that say how periods are read."""
+    options = CasesOptions.model_validate({"date_order": order, **keys})
+    periods = list(dict.fromkeys(map(read_period, table.distinct(column)[0])))
+    times = times_of(periods, table.header[column], table, options)
+    return pd.to_datetime(table.parse(column, lambda t: times.day_of(read_period(t))), unit="D")
+
+
 def _steps(table: TextTable, column: int, dates: pd.DatetimeIndex, order: str | None) -> Ints:
     """Each row's time step, or -1. Where a period has one date, any of its days will do."""
     calendar = Calendar.of(dates)
     weeks = Weeks.dated(dates[0].date()).name if calendar == WEEKLY else None
     step = "month" if calendar.unit == "month" else "week"
-    options = CasesOptions.model_validate({"date_order": order, "weeks": weeks, "step": step})
-    periods = list(dict.fromkeys(map(read_period, table.distinct(column)[0])))
-    times = times_of(periods, table.header[column], table, options)
-    days = pd.to_datetime(table.parse(column, lambda t: times.day_of(read_period(t))), unit="D")
+    days = days_in(table, column, order, weeks=weeks, step=step)
     steps = calendar.starts(dates).searchsorted(days, side="right") - 1
     steps[days > calendar.ends(dates)[-1]] = -1
     several = pd.Series(days).groupby(steps).nunique().drop(-1, errors="ignore").gt(1).any()

@@ -21,11 +21,13 @@ from epiweave.inputs.layout.locality_columns import (
 from epiweave.inputs.place.gazetteer import NOWHERE, Entry, Gazetteer
 from epiweave.inputs.place.layers import Located, centroids, join_shapes
 from epiweave.inputs.quality import Ledger
+from epiweave.inputs.text import words
 from epiweave.inputs.text.numbers import read_numbers
 from epiweave.inputs.text.table import TextTable
 from epiweave.inputs.text.words import shorten
 from epiweave.study.inputs import LocalitiesOptions
 
+NO_REGION = "(none)"
 _FAR_KM = 1000
 _NULL_ISLAND_DEGREES = 5
 
@@ -34,7 +36,8 @@ _NULL_ISLAND_DEGREES = 5
 class Places:
     table: TextTable
     frame: pd.DataFrame
-    """The columns locality, name, population, lon, lat, geometry, and `row` in the table."""
+    """The columns locality, name, population, lon, lat, geometry, `row` in the table, and maybe
+    `region`."""
     aliases: tuple[tuple[str, str, str], ...] = ()
     """The label and name of what is no longer a locality, and its locality's id, or ""."""
 
@@ -70,11 +73,31 @@ def places_of(located: Located, options: LocalitiesOptions, *, with_population: 
     frame = pd.DataFrame(
         {"locality": ids, "name": np.where(names != "", names, ids), "population": population}
     ).assign(geometry=shapes, row=np.arange(len(table)))
+    if (regions := _regions(table, options, [c for c in others if c != name_column])) is not None:
+        frame["region"] = regions
     if unnamed := int((ids == "").sum()):
         table.origin.note("locality_dropped", f"{unnamed} rows have no id", cells=unnamed)
     frame = _join_parts(frame[ids != ""], table, options)
     lon, lat = centroids(frame["geometry"].to_numpy())
     return Places(table, _without_null_island(frame.assign(lon=lon, lat=lat), options))
+
+
+def _regions(table: TextTable, options: LocalitiesOptions, among: list[int]) -> np.ndarray | None:
+    """A column is taken unasked only if it is the one that is headed as the regions."""
+
+    def plain() -> list[int]:
+        headed = [column for column in among if words.fold(table.header[column]) == "region"]
+        larger = [column for column in region_columns(table) if column in among]
+        headed = headed or [column for column in larger if table.header[column] in words.REGION]
+        return headed if len(headed) == 1 else []
+
+    column = None if options.region == "" else table.find("region", plain)
+    if column is None or not (names := table.column(column)).any():
+        return None
+    if blank := int((names == "").sum()):
+        detail = f"{blank} localities have no region; they are counted under '{NO_REGION}'"
+        table.origin.note("no_region", detail, cells=blank)
+    return np.where(names == "", NO_REGION, names)
 
 
 def complete(places: Places, options: LocalitiesOptions, population_source: str) -> Places:

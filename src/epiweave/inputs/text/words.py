@@ -123,6 +123,7 @@ FILLER = _listed("filler", "iso", "mmwr", "epidemiological", "week", "year")
 MONTHS, DISEASES = (list(map(Words, _LISTS[name])) for name in ("months", "diseases"))
 
 CODE, NAME, PLACE = map(_listed, ("code", "name", "place"))
+REGION = _listed("region")
 LANGUAGE, OUTLINE = map(_listed, ("language", "outline"))
 POPULATION, NOT_POPULATION = map(_listed, ("population", "not_population"))
 LON, LAT, SOURCE, TARGET, WEIGHT = map(_listed, ("lon", "lat", "source", "target", "weight"))

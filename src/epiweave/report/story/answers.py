@@ -22,6 +22,7 @@ FIRM, LIKELY = 0.8, 0.5
 CERTAINTIES = (N_("firm"), N_("likely"), N_("unsure"))
 BOTH = "†"
 NAMED = 5
+TOLD_WITH_LIST = ("follows_rule", "period_assumed", "reserve", "site_costs", "passed_over")
 
 
 @dataclass(frozen=True)
@@ -35,15 +36,24 @@ class Answers:
 
 def advice_of(run: Run) -> Answers:
     advice, summary = run.recommendation, run.recommendation.summary
-    code = f"headline_{summary['measure'] if len(advice.chosen) else 'nobody'}"
+    sizes = {
+        "chosen": len(advice.chosen),
+        "total": len(advice.table),
+        "label": summary.get("label"),
+    }
     notices = [*advice.notices, *statements_in(summary, "assumptions")]
-    rules = [each.sentence for each in notices if each.code in ("follows_rule", "passed_over")]
+    rules = [each.sentence for each in notices if each.code in TOLD_WITH_LIST]
     return Answers(
-        str(Notice(code, {"chosen": len(advice.chosen), "total": len(advice.table)})),
+        tell(f"headline_{kind_of_headline(run) if len(advice.chosen) else 'nobody'}", **sizes),
         " ".join([*_what_it_does(run), *overrides(run), *rules]),
         warnings_among(advice.notices),
         _tally_of(level_of(advice.chosen["chance"])),
     )
+
+
+def kind_of_headline(run: Run) -> str:
+    summary = run.recommendation.summary
+    return "labelled" if summary.get("label") else str(summary["measure"])
 
 
 def _what_it_does(run: Run) -> list[str]:
@@ -57,7 +67,7 @@ def _what_it_does(run: Run) -> list[str]:
     }
     notices = [
         covers(run, table, advice.cases_held),
-        Notice("should_hold", held),
+        Notice("should_hold_then" if advice.is_campaign else "should_hold", held),
         effect_of(advice.summary, advice.calendar),
         *spending(table),
     ]
@@ -87,7 +97,10 @@ def covers(run: Run, table: pd.DataFrame, cases_held: float | None) -> Notice:
 def spending(table: pd.DataFrame) -> list[Notice]:
     """Its doses, and the locality in which they run out."""
     doses, in_part = table["doses"].sum(), table.query("0 < share_covered < 1")
-    return ([Notice("takes_doses", {"doses": doses})] if doses else []) + [
+    notices = [Notice("takes_doses", {"doses": doses})] if doses else []
+    if len(in_part) > 1:
+        return [*notices, Notice("several_in_part", {"count": len(in_part)})]
+    return notices + [
         Notice("in_part", {"share": row.share_covered, "name": row.name})
         for row in in_part.itertuples()
     ]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from epiweave.catalogue import N_, label, tr, written
+from epiweave.control.plan import span_of
 from epiweave.core.notices import Notice, tell
 from epiweave.store.run import Run
 
@@ -29,6 +30,10 @@ COLUMNS = {
     "chance": Column(N_("Certainty"), "percent_down"),
     "connectivity_loss": Column(N_("Cut so far"), "percent_down"),
 }
+IN_CAMPAIGN = {
+    "expected_cases": N_("Expected in its period"),
+    "averted_covered": N_("Averted in its period"),
+}
 COVERAGE = ("share_covered", "people_covered", "doses")
 ADD_UP = ("people_covered", "doses")
 
@@ -48,12 +53,13 @@ def recent_span(run: Run) -> Notice:
 
 def span_ahead(run: Run, key: str) -> Notice:
     """Of the cases expected (`forecast_days`), or of those averted (`days`)."""
-    calendar = run.panel.calendar
-    return calendar.length(calendar.steps_covering(run.recommendation.summary[key]))
+    return span_of(run.recommendation.summary, key, run.panel.calendar)
 
 
 def heading_of(run: Run, key: str) -> str:
     ahead = {"expected_cases": "forecast_days", "averted_covered": "days"}.get(key)
+    if ahead and run.recommendation.is_campaign:
+        return label(IN_CAMPAIGN[key])
     return tr(COLUMNS[key].heading, span=span_ahead(run, ahead) if ahead else recent_span(run))
 
 
@@ -104,5 +110,8 @@ def between(low: float, high: float) -> str:
 
 def reading_of_list(run: Run) -> str:
     """What adds up, and why the rest does not. A restriction's rows give no cases averted."""
-    vaccinates = run.recommendation.summary["measure"] == "vaccination"
-    return f"{tell('reading_of_list')} {tell('reading_of_averted') if vaccinates else ''}".strip()
+    sentences = [tell("reading_of_list")]
+    if run.recommendation.tells_averted:
+        is_direct = run.recommendation.summary.get("direct")
+        sentences.append(tell("reading_of_direct" if is_direct else "reading_of_averted"))
+    return " ".join(sentences)

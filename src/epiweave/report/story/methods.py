@@ -1,7 +1,8 @@
 """How each list was made."""
 
 from epiweave.catalogue import tr, written
-from epiweave.core.notices import Notice, statements_in, tell
+from epiweave.control.plan import caveat_of
+from epiweave.core.notices import statements_in, tell
 from epiweave.network.cascade.connectivity import PRIORITY_LOSS
 from epiweave.report.story.columns import span_ahead
 from epiweave.store.run import Run
@@ -11,13 +12,15 @@ def advice_method(run: Run) -> str:
     summary = run.recommendation.summary
     each = {"localities": tr("locality"), "people": tr("person"), "doses": tr("dose")}
     return tell(
-        "advice_method",
+        "direct_method" if summary.get("direct") else "advice_method",
         measure=summary["measure"],
         each=each[summary["unit"]],
         span=span_ahead(run, "days"),
         budget=written(summary["budget"], summary["unit"]),
         assumed=statements_in(summary, "assumptions")[0],
-        caveat=Notice(f"caveat_{summary['measure']}"),
+        caveat=caveat_of(
+            summary["measure"], summary.get("direct", False), summary.get("claims_effect", True)
+        ),
     )
 
 

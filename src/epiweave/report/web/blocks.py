@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiweave.control.budget import doses_for, find_localities
-from epiweave.control.spending import LEAST_LEFT
+from epiweave.control.budget import doses_for
+from epiweave.control.recommendation import has_grounds
 from epiweave.core.arrays import Floats, Ints
 from epiweave.core.calendars import Calendar
 from epiweave.core.notices import notices_in, reason_in, sentences_of
@@ -29,7 +29,7 @@ from epiweave.report.story.answers import CERTAINTIES, certainty_of
 from epiweave.report.story.columns import COLUMNS, heading_of, recent_span
 from epiweave.report.story.situation import CurrentGrowth
 from epiweave.report.style import INK, MUTED, PALETTE
-from epiweave.report.web.advice_blocks import advice_block, record_tables
+from epiweave.report.web.advice_blocks import advice_block, budget_block, record_tables
 from epiweave.report.web.geometry import map_geometry
 from epiweave.report.web.packing import columns, days, numbers
 from epiweave.report.web.wording import wording_block
@@ -82,12 +82,7 @@ def _study(run: Run) -> Block:
             for name, key in keys.STRATEGY_KEYS.items()
         ],
         "advice": advice_block(run),
-        "budget": {
-            "include": find_localities(budget.include, panel.localities, "include"),
-            "exclude": find_localities(budget.exclude, panel.localities, "exclude"),
-            "dosesPerPerson": budget.vaccination.doses_per_person,
-            "leastLeft": LEAST_LEFT,
-        },
+        "budget": budget_block(run),
         "colours": {
             "shades": study.report.shades,
             "ink": INK,
@@ -106,6 +101,7 @@ def _study(run: Run) -> Block:
             "name": table["name"].tolist(),
             "population": numbers(population),
             "doses": numbers(doses_for(np.maximum(population, 1), budget)),
+            "region": panel.localities["region"].tolist() if "region" in panel.localities else None,
             "drawsShare": numbers(table["draws_share"]),
             "backbonesShare": numbers(table["backbones_share"]),
             "rankLow": numbers(table["rank_low"]),
@@ -153,6 +149,7 @@ def _window(run: Run, window: Window) -> Block:
         # Rounded down, as the page's percentages are.
         "losses": {key: numbers(np.floor(loss * 1e5 + 1e-7) / 1e5) for key, loss in losses.items()},
         "recent": numbers(pd.DataFrame(recent).sum(min_count=1)),
+        "hasGrounds": has_grounds(window.known, run.study),
         "community": _by_row(run, window.communities, "community"),
         "strength": numbers(window.ranking["strength"], 4),
         "links": {end: panel.ids.get_indexer(links[end]).tolist() for end in ("source", "target")},

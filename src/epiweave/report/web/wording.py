@@ -9,6 +9,7 @@ from epiweave.catalogue.lists import LISTS, TIMES, VERDICTS
 
 # No language's plural hangs on more than whether a number is under 100, and its last two digits.
 PLURALS = 200
+OF_ANY_LIST = ("poor_aim", "floors_unmet")
 
 
 def wording_block() -> dict[str, Any]:
@@ -16,7 +17,7 @@ def wording_block() -> dict[str, Any]:
     plural = language.translations.ngettext
     return {
         "messages": language.messages,
-        "notices": TIMES | LISTS | VERDICTS | {"poor_aim": WARNINGS["poor_aim"]},
+        "notices": TIMES | LISTS | VERDICTS | {code: WARNINGS[code] for code in OF_ANY_LIST},
         "nouns": {
             name: [plural(*forms, n) for n in range(PLURALS)] for name, forms in NOUNS.items()
         },

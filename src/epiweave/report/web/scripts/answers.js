@@ -13,8 +13,8 @@ function setUpAnswers() {
 
 function answersFor(list) {
   const strategy = strategyOf(state.strategy).label;
-  const sizes = { strategy, chosen: list.size, total: allRows.length };
-  const own = list.size ? advice.measure : "nobody";
+  const sizes = { strategy, chosen: list.size, total: allRows.length, label: advice.label };
+  const own = list.size ? advice.headline : "nobody";
   const items = warningsOf(list).map((text) => make("li", {}, text));
   return [
     make("p", { className: "note" }, tr("{when}. This is not the list that was handed out.", { when: countsTo(list.date) })),
@@ -39,31 +39,31 @@ function sharesHeld(list) {
 
 function findingOf(list) {
   const held = { ...sharesHeld(list), span: study.recentSpan };
-  const doses = list.total("doses");
+  const [doses, { inPart }] = [list.total("doses"), list];
   return [
     tell(held.cases === null ? "covers" : "covers_cases", held),
     ...(state.window === LATEST ? outlookOf(list) : []),
     doses && tell("takes_doses", { doses }),
-    ...list.inPart.map((row) =>
-      tell("in_part", { share: list.given("share_covered", row), name: places.name[row] }),
-    ),
+    inPart.length === 1 && tell("in_part", { share: list.given("share_covered", inPart[0]), name: places.name[inPart[0]] }),
+    inPart.length > 1 && tell("several_in_part", { count: inPart.length }),
     ...(state.unit === "set" ? [] : advice.overrides),
     list.hasPassedOver && tr("Those with more people than the budget had left are passed over."),
   ];
 }
 
 function outlookOf(list) {
-  const { measure, spans, rows } = advice;
+  const { effect, spans, rows } = advice;
   const share = list.sum(rows.expected_cases) / (d3.sum(rows.expected_cases) || 1);
   const sizes = { people: list.total("people_covered"), localities: list.size, span: spans.days };
   const own = avertedBy(list);
   const ours = avertedBy(listFor(latest, { ...state, strategy: "recommended" }));
   return [
-    tell("should_hold", { share, span: spans.forecast_days }),
-    tell(`effect_${measure}`, { ...advice, ...own, ...sizes }),
+    tell(advice.isCampaign ? "should_hold_then" : "should_hold", { share, span: spans.forecast_days }),
+    tell(`effect_${effect}`, { ...advice, ...own, ...sizes }),
     !own.isKnown && tr("That is a rough estimate."),
     state.strategy !== "recommended" &&
-      (measure === "vaccination"
+      effect !== "unknown" &&
+      (advice.tellsAverted
         ? tr("For the same budget, the recommended list averts {averted:whole}.", ours)
         : tr("For the same budget, the recommended list may avert {lower:whole} to {upper:whole}.", ours)),
   ];
@@ -72,7 +72,7 @@ function outlookOf(list) {
 function whyEmpty({ window, order }) {
   if (!order.length && !window.fitted) return tr("This window was not fitted. {reason}", window);
   if (!order.length) return tr("This strategy is worked out for the latest window only.");
-  if (state.strategy === "recommended" && !window.recent.some(Boolean)) {
+  if (state.strategy === "recommended" && !window.hasGrounds) {
     return tr("There is no new case, so no locality is recommended.");
   }
   if (state.unit !== "set") return tr("This budget covers no locality.");
@@ -81,11 +81,12 @@ function whyEmpty({ window, order }) {
 
 function warningsOf(list) {
   const held = sharesHeld(list);
-  const isPoor = list.size > 0 && held.people < 1 && held.cases !== null && held.cases <= held.people;
+  const isPoor = !advice.isCampaign && list.size > 0 && held.people < 1 && held.cases !== null && held.cases <= held.people;
   const { needsFit } = strategyOf(state.strategy);
   const ofFit = needsFit ? [...list.window.switched, ...list.window.warnings] : [];
   const ofLatest = [...advice.warnings, ...(needsFit ? advice.cascadeWarnings : [])];
-  const due = [isPoor && tell("poor_aim", held), ...(state.window === LATEST ? ofLatest : ofFit)];
+  const unmet = list.size && list.unmet.length && tell("floors_unmet", { names: list.unmet.join(", ") });
+  const due = [unmet, isPoor && tell("poor_aim", held), ...(state.window === LATEST ? ofLatest : ofFit)];
   return [...new Set(due.filter(Boolean))];
 }
 

@@ -11,12 +11,9 @@ const COLOURINGS = {
       label: tell("priority_ranks", { ranks: between((stops[tier - 1] ?? 0) + 1, stop) }),
       colour: colours.shades[tier],
     }));
-    const parts = list.inPart.map((row) => ({
-      label: tell("part_covered", { share: list.given("share_covered", row) }),
-      colour: colours.inPart,
-    }));
-    const keyOf = (row) =>
-      parts[list.inPart.indexOf(row)] ?? tiers[d3.bisectLeft(stops, list.place.get(row))];
+    const share = list.inPart.length && list.given("share_covered", list.inPart[0]);
+    const part = { label: tell(list.inPart.length > 1 ? "parts_covered" : "part_covered", { share }), colour: colours.inPart };
+    const keyOf = (row) => (list.inPart.includes(row) ? part : tiers[d3.bisectLeft(stops, list.place.get(row))]);
     const keys = [...new Set(list.chosen.map(keyOf))];
     return { keys, keyOf: (row) => list.has(row) && keyOf(row), rest: tr("No priority") };
   },

@@ -9,13 +9,9 @@ function amountIn(text) {
 }
 
 function setUpControls() {
-  const total = (unit) => Math.ceil(d3.sum(allRows, (row) => costOf(row, unit)));
+  const total = (unit) => budgetFor(allRows.map((row) => [row, 1]), unit);
   // Small budgets get most of the slider's length.
   const slider = (unit) => d3.scalePow([0, BUDGET_STEPS], [0, total(unit)]).exponent(2);
-  const spent = (unit) =>
-    unit === "localities"
-      ? shownList.size
-      : Math.ceil(shownList.sum(allRows.map((row) => costOf(row, unit))) - 1e-6);
   const amountUnit = () => (state.unit === "set" ? "localities" : state.unit);
   const amount = () => (state.unit === "set" ? shownList.size : state.amount);
   const spend = (wanted) =>
@@ -26,7 +22,7 @@ function setUpControls() {
   byId("window").oninput = ({ target }) => update({ window: target.valueAsNumber });
   byId("strategy").onchange = ({ target }) => update({ strategy: target.value });
   byId("unit").onchange = ({ target: { value: unit } }) =>
-    update({ unit, amount: unit === "set" ? 0 : spent(unit) });
+    update({ unit, amount: unit === "set" ? 0 : budgetFor(shownList.covered, unit) });
   byId("budget-slider").oninput = ({ target }) => spend(slider(amountUnit())(target.value));
   byId("budget").oninput = ({ target }) => {
     target.ariaInvalid = amountIn(target.value) === undefined;

@@ -61,10 +61,10 @@ function listFor(window, { strategy, unit, amount }) {
   const order = isRecommended ? recommendedOrder(window, unit) : (window.orders[strategy] ?? []);
   const rank = allRows.map(() => null);
   order.forEach((row, index) => (rank[row] = index + 1));
-  const open = isRecommended && !window.recent.some(Boolean) ? [] : order;
-  const covered =
+  const open = isRecommended && !window.hasGrounds ? [] : order;
+  const { covered, unmet } =
     unit === "set"
-      ? new Map(open.slice(0, window.setSize).map((row) => [row, 1]))
+      ? { covered: new Map(open.slice(0, window.setSize).map((row) => [row, 1])), unmet: [] }
       : allocate(open, unit, amount);
   const chosen = [...covered.keys()];
   const place = new Map(chosen.map((row, index) => [row, index + 1]));
@@ -75,11 +75,13 @@ function listFor(window, { strategy, unit, amount }) {
     order,
     rank,
     chosen,
+    covered,
+    unmet,
     place,
     size: chosen.length,
     loss: window.losses[strategy] ?? [],
     inPart: chosen.filter((row) => covered.get(row) < 1),
-    hasPassedOver: open
+    hasPassedOver: !limitsIn(unit).regions.length && open
       .slice(0, d3.max(chosen, (row) => (isSettled(row) ? 0 : rank[row])) ?? 0)
       .some((row) => !covered.has(row) && !isSettled(row)),
     given,
@@ -93,7 +95,7 @@ function listFor(window, { strategy, unit, amount }) {
 function recommendedOrder(window, unit) {
   const order = window.byUnit[unit === "set" ? "localities" : unit] ?? window.orders.recommended;
   const { include, exclude } = study.budget;
-  return order ? [...include, ...order.filter((row) => !isSettled(row)), ...exclude] : [];
+  return order ? [...include, ...order.filter((row) => !isSettled(row)), ...order.filter((row) => REACHED.includes(row)), ...exclude] : [];
 }
 
 const isOnBoth = (row) => advice.chosen[row] && advice.inCascade[row];

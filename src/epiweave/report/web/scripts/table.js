@@ -27,6 +27,7 @@ function columnsOf(list) {
   return [
     ranked && rank("rank", tr("Rank"), (row) => list.rank[row]),
     text("name", tr("Locality"), (row) => places.name[row], name),
+    places.region && text("region", tr("Region"), (row) => places.region[row]),
     ranked && text("status", tr("Status"), list.status, status),
     ranked && !list.isPublished && rank("previous_rank", tr("Last rank"), (row) => list.before?.rank?.[row]),
     figure("population", (row) => places.population[row]),
@@ -40,7 +41,7 @@ function columnsOf(list) {
       title: `${study.columns.expected_cases[0]} (${study.columns.interval[0]})`,
       show: (row) => `${whole(expected[row])} (${between(lower[row], upper[row])})`,
     },
-    list.hasAdvice && advice.measure === "vaccination" && figure("averted_covered", avertedIn(list)),
+    list.hasAdvice && advice.tellsAverted && figure("averted_covered", avertedIn(list)),
     list.isPublished && share("chance", study.columns.chance[0], (row) => chance[row]),
     list.hasDoubt && rank("rank_low", tr("Likely ranks"), (row) => places.rankLow[row], rankRange),
     list.hasDoubt && share("draws_share", tr("In draws"), (row) => places.drawsShare[row]),
@@ -85,13 +86,16 @@ function setUpTable() {
     all: () => true,
   };
 
+  const region = () => advice.regions[byId("region")?.value];
+  const isInRegion = (row) => !region() || places.region[row] === region().region;
+
   function arrange() {
     const columns = columnsOf(list);
     const usual = list.order.length ? ["rank", 1] : ["recent_cases", -1];
     const [key, sign] = columns.some((each) => each.key === sorting?.[0]) ? sorting : usual;
     const { value, isText } = columns.find((column) => column.key === key);
     const filter = list.size ? wanted : "all";
-    const rows = (list.order.length ? list.order : allRows).filter(filters[filter]);
+    const rows = (list.order.length ? list.order : allRows).filter(filters[filter]).filter(isInRegion);
     rows.sort((one, other) => {
       const [a, b] = [value(one), value(other)];
       if (a == null || b == null) return (a == null) - (b == null);
@@ -122,8 +126,10 @@ function setUpTable() {
       make("tr", {}, ...columns.map((column) => cell(row, column))),
       ...(list.hasAdvice ? [make("tr", { className: "why" }, make("td"), why(row))] : []),
     ];
-    const totals = { name: tell("whole_list", { count: list.size }) };
-    for (const key of ["people_covered", "doses"]) totals[key] = whole(list.total(key));
+    const listed = list.chosen.filter(isInRegion);
+    const totals = { name: tell("whole_list", { count: listed.length }), region: region()?.region };
+    for (const key of ["people_covered", "doses"]) totals[key] = whole(d3.sum(listed, (row) => list.given(key, row)));
+    byId("region-totals")?.replaceChildren(region() && state.window === LATEST ? aboutRegion(region()) : "");
     const sums = columns.map((column) => make("th", { className: classOf(column) }, totals[column.key]));
     table.tFoot.replaceChildren(...(list.size ? [make("tr", {}, ...sums)] : []));
     table.tHead.replaceChildren(make("tr", {}, ...columns.map((each) => heading(each, arranged))));
@@ -132,7 +138,7 @@ function setUpTable() {
     for (const radio of byId("filters").elements) {
       Object.assign(radio, { checked: radio.value === filter, disabled: !list.size });
       radio.parentNode.querySelector("b").textContent = whole(
-        allRows.filter(filters[radio.value]).length,
+        allRows.filter(filters[radio.value]).filter(isInRegion).length,
       );
     }
     const strategy = byId("strategy").selectedOptions[0].text;
@@ -147,6 +153,7 @@ function setUpTable() {
     [wanted, shown] = [target.value, FIRST_ROWS];
     draw();
   };
+  byId("region")?.addEventListener("change", draw);
   byId("more").onclick = () => {
     shown = shown === FIRST_ROWS ? Infinity : FIRST_ROWS;
     draw();
@@ -156,6 +163,11 @@ function setUpTable() {
     list = next;
     draw();
   });
+}
+
+function aboutRegion(region) {
+  const spans = { recent_span: study.recentSpan, span: advice.spans.forecast_days };
+  return tell("region_totals", { ...region, ...spans, level: advice.level, recent: newCases(region.recent_cases) });
 }
 
 const classOf = (column) => `${column.key} ${column.isText ? "text" : "number"}`;
@@ -172,6 +184,7 @@ function saveTable(rows, list) {
     name: (row) => safe(places.name[row]),
     // Excel and LibreOffice read 05001 as 5001, even in quotes.
     ...(places.id.some((id) => /^0\d+$/.test(id)) && { locality_text: (row) => `id ${places.id[row]}` }),
+    ...(places.region && { region: (row) => safe(places.region[row]) }),
     rank: each(list.rank),
     status: list.statusByWindow,
     change: list.status,
@@ -180,7 +193,7 @@ function saveTable(rows, list) {
     ...Object.fromEntries(Object.keys(COVERAGE).map((key) => [key, (row) => list.given(key, row)])),
     recent_cases: (row) => (recent[row] < 0 ? `<${hideBelow}` : recent[row]),
     ...Object.fromEntries(["expected_cases", "lower", "upper", "averted"].map(ofAdvice)),
-    averted_covered: state.window === LATEST ? avertedIn(list) : () => null,
+    averted_covered: state.window === LATEST && advice.effect !== "unknown" ? avertedIn(list) : () => null,
     chance: each(list.isPublished ? advice.rows.chance : []),
     reason: (row) => safe(reasonOf(list, row)),
     previous_rank: each(list.before?.rank ?? []),
