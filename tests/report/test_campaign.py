@@ -135,3 +135,12 @@ def test_a_fixed_first_day_comes_nearer_for_the_hindcasts_too(tmp_path, monkeypa
     for name in "control/track_record.csv", "control/replays/skipped.csv", "campaign.csv":
         assert (refreshed.output / name).read_bytes() == (fresh.output / name).read_bytes()
     assert "The audit passed" in run("audit", refreshed.output)
+
+
+def test_a_campaign_with_no_recent_case_has_a_list_and_passes_its_audit(tmp_path):
+    study = SmallStudy(tmp_path, budget={"doses": 50_000, "lead_days": 7, "lasts_days": 30})
+    study.counts.iloc[35:] = 0
+    study.write_cases(60)
+    study.configure(end=str(study.counts.index[59].date()))
+    assert "Vaccinate first" in run("recommend", study.path)
+    assert "The audit passed" in run("audit", study.output)

@@ -29,7 +29,8 @@ def check_campaign(output: Output, findings: Findings) -> None:
         _check_table(check, output, read_json(files.recommended_summary))
     with findings.about(files.regions, *sources) as check:
         _check_regions(check, output)
-    _check_sheet(output, findings)
+    if output.lists(files.campaign_sheet):
+        _check_sheet(output, findings)
 
 
 def _check_period(check: Check, output: Output, summary: dict[str, Any]) -> None:

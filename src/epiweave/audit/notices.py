@@ -8,6 +8,7 @@ from epiweave.audit.findings import Check, Findings
 from epiweave.audit.networks import has_switched
 from epiweave.audit.output import Output, OutputWindow
 from epiweave.audit.reading import read_json
+from epiweave.audit.track_record import has_grounds
 from epiweave.store.layout import Layout
 
 NEARLY_EMPTY, FRAGILE = 0.25, 0.5
@@ -29,7 +30,7 @@ def check_warnings(output: Output, findings: Findings) -> None:
             _compare(check, _due_for_cascade(latest))
     with findings.about(files.recommended_summary, files.recommended_table, files.counts) as check:
         table, summary = output.recommended, read_json(check.path)
-        has_cases = latest.recent.any(axis=None)
+        has_cases = has_grounds(latest)
         due = {
             "no_recent_cases": not has_cases,
             "nobody_affordable": has_cases and not table["chosen"].any(),

@@ -41,7 +41,10 @@ class RecommendedOnly(Output):
         ]
         return (
             path == files.recommended_map
-            or (path == files.campaign_table and "starts" in self.recommended)
+            or (
+                path in (files.campaign_table, files.campaign_sheet)
+                and "starts" in self.recommended
+            )
             or (path in unhashed and path.is_file())
             or super().lists(path)
         )
