@@ -10,3 +10,5 @@ rerun-incomplete: true
 scheduler: greedy
 # A rule only hands its job to a worker process, which needs no second Snakemake around it.
 force-use-threads: true
+# A disease that fails does not stop the others, nor a step those that do not need it.
+keep-going: true

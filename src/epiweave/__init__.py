@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from epiweave.api import EndemicEpidemic, Results
     from epiweave.api.advice import recommend
     from epiweave.api.forecasting import forecast_cases, nowcast_cases, reproduction_number
+    from epiweave.api.signals import detect_clusters, detect_signals
     from epiweave.api.track_record import track_record
     from epiweave.core.errors import InputError
     from epiweave.network import to_networkx
@@ -26,6 +27,8 @@ __all__ = [
     "Results",
     "Run",
     "cascade",
+    "detect_clusters",
+    "detect_signals",
     "forecast_cases",
     "nowcast_cases",
     "recommend",
@@ -43,6 +46,8 @@ _HOMES = {
     "Results": "api:Results",
     "Run": "store.run:Run",
     "cascade": "network.cascade.ranking:cascade",
+    "detect_clusters": "api.signals:detect_clusters",
+    "detect_signals": "api.signals:detect_signals",
     "forecast_cases": "api.forecasting:forecast_cases",
     "nowcast_cases": "api.forecasting:nowcast_cases",
     "open": "store.run:Run.open",

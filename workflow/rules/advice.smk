@@ -7,25 +7,25 @@
 
 ADVISED_BY = ["budget", "disease", "forecast", "rt.generation_time", "windows", "seed"]
 HINDCASTS = earlier_windows("<results>/control/replays/{window}_forecast.csv")
-SKIPPED_HINDCASTS = ["<results>/control/replays/skipped.csv"] if study.windows.skip else []
+SKIPPED_HINDCASTS = ["<results>/control/replays/skipped.csv"] if has.skipped_windows else []
 DRAFT_RECOMMENDATION = {
     "recommended_table": "<results>/.run/drafts/recommended.csv",
     "recommended_summary": "<results>/.run/drafts/recommended.json",
 }
 DRAFT_REGIONS = {"regions": "<results>/.run/drafts/regions.csv"}
 # A fixed first day comes nearer with each refresh, and the hindcasts look as far ahead as the plan.
-LAST_DATE = ["<results>/inputs/national.csv"] if study.budget.starts else []
+LAST_DATE = ["<results>/inputs/national.csv"] if has.fixed_start else []
 DRAFT_GROUPS, PUBLISHED_GROUPS = {}, {}
-if study.has_groups:
+if has.groups:
     DRAFT_GROUPS["recommended_groups"] = "<results>/.run/drafts/recommended_groups.csv"
     PUBLISHED_GROUPS["recommended_groups"] = "<results>/recommended_groups.csv"
 # A ministry's own wording. Its copy goes with the results.
 CATALOGUE, KEPT_CATALOGUE = {}, {}
-if study.report.catalogue:
-    CATALOGUE["wording"] = study.report.catalogue.as_posix()
+if has.catalogue:
+    CATALOGUE["wording"] = has.catalogue
     KEPT_CATALOGUE["catalogue"] = "<results>/catalogue.po"
 # Only a simulation's maps show an outline, which is among its sources.
-OUTLINE = sources if study.simulation else []
+OUTLINE = sources if has.simulation else []
 
 
 rule replay_forecast:
@@ -93,6 +93,7 @@ rule stage_recommendation:
     """Draw the recommended list's map and the sheet to sign, and add the list to history/."""
     input:
         **(FINGERPRINT | DRAFT_RECOMMENDATION | DRAFT_GROUPS | DRAFT_REGIONS | CATALOGUE),
+        **SIGNALS,
         reasons="<results>/control/reasons.csv",
         outline=OUTLINE,
         earlier_lists=HISTORY,
@@ -131,17 +132,12 @@ rule draw_recommendation:
         publish(input.staged, output, log)
 
 
-rule recommend_localities:
-    """A target: the recommended list."""
-    input:
-        rules.draw_recommendation.output,
-
-
 rule summarise_recommendation:
     """For `epiweave recommend`: its summary, and the record of the strategies that need no fit."""
     input:
         **PANEL,
         **DRAFT_RECOMMENDATION,
+        **SIGNALS,
         recommended_map="<results>/recommended.png",
         hindcasts=HINDCASTS,
         skipped_hindcasts=SKIPPED_HINDCASTS,

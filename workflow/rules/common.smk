@@ -1,11 +1,16 @@
 # What the rules share: sets of files, and functions that name inputs and resources.
 
-from epiweave.pipeline import costs
+from pathlib import Path
+
+from epiweave.pipeline import costs, guards
 from epiweave.pipeline.calls import call, clear_leftovers, publish, run_epiweave
+from epiweave.pipeline.makeup import Makeup
 from epiweave.store.files import SIMULATED
 from epiweave.store.fingerprint import FINGERPRINTED
 from epiweave.store.panel import count_windows
-from epiweave.store.sources import source_files
+
+# Which optional files there are. All `studies` that these rules serve agree in that.
+(has,) = set(map(Makeup.of, studies.values()))
 
 # The counts as the models see them, with the tables that only some studies have.
 PANEL = {
@@ -14,15 +19,15 @@ PANEL = {
     "localities": "<results>/inputs/localities.csv",
     "revisions": "<results>/inputs/revisions.csv",
 }
-if study.links:
+if has.links:
     PANEL["links"] = "<results>/inputs/links.csv"
-if study.covariates:
+if has.covariates:
     PANEL["covariates"] = "<results>/inputs/covariates.csv"
-if study.contacts:
+if has.contacts:
     PANEL["contacts"] = "<results>/inputs/contacts.csv"
-if study.has_census:
+if has.census:
     PANEL["census"] = "<results>/inputs/populations.csv"
-if study.has_groups:
+if has.groups:
     PANEL["group_counts"] = "<results>/inputs/group_counts.csv"
 
 # These change at every refresh. A rule for one window reads them, but goes by its span file.
@@ -37,6 +42,12 @@ FINGERPRINT = {
     "recommended_table": "<results>/.run/drafts/recommended.csv",
 }
 
+SIGNALS = {
+    "signals": "<results>/signals/signals.csv",
+    "clusters": "<results>/signals/clusters.csv",
+    "signals_summary": "<results>/signals/signals.json",
+}
+
 # Every list that was published. It outlives each run, so it is no rule's output.
 HISTORY = ancient("<results>/history")
 
@@ -45,11 +56,17 @@ wildcard_constraints:
     window="[0-9][0-9]+",
 
 
+def disease_of(wildcards):
+    """Its name; none, unless the study has several."""
+    return wildcards.get("disease", "")
+
+
 def settings(*keys):
     """The files that change with these keys of the study, or with epiweave's code."""
     with guards.plain_errors():
-        files = [stamps.code, *map(stamps.setting, keys)]
-    return [path.as_posix() for path in files]
+        for name in studies:
+            stamps_of[name].write_settings(keys)
+    return ["<results>/.run/code.txt", *(f"<results>/.run/settings/{key}.json" for key in keys)]
 
 
 def kernels(*packages):
@@ -59,22 +76,20 @@ def kernels(*packages):
 
 def sources(wildcards):
     """The study's own files, and their hashes."""
-    # Snakemake fails a job with an input from the future. The hashes still stand for such a file.
-    paths = [p for p in source_files(study) if not (p.exists() and p.stat().st_mtime > stamps.now)]
-    return [path.as_posix() for path in (stamps.sources, *paths)]
+    return [path.as_posix() for path in stamps_of[disease_of(wildcards)].sources_to_await()]
 
 
-def window_numbers():
+def window_numbers(wildcards):
     """01, 02 and so on. They are known once the counts have been read."""
-    checkpoints.read_inputs.get()
-    return [f"{number:02d}" for number in range(1, count_windows(layout.spans) + 1)]
+    spans = checkpoints.read_inputs.get(**wildcards).output.spans
+    return [f"{number:02d}" for number in range(1, count_windows(Path(spans)) + 1)]
 
 
 def span(pattern):
     """A file of `read_inputs` that changes only with the counts of the rule's own window."""
 
     def path(wildcards):
-        checkpoints.read_inputs.get()
+        checkpoints.read_inputs.get(**wildcards)
         return pattern.format(**wildcards)
 
     return path
@@ -82,7 +97,7 @@ def span(pattern):
 
 def each_window(*patterns, among=slice(None)):
     """These files of every window."""
-    return lambda wildcards: expand(patterns, window=window_numbers()[among])
+    return lambda wildcards: expand(patterns, window=window_numbers(wildcards)[among])
 
 
 def latest_window(*patterns):
@@ -95,17 +110,16 @@ def earlier_windows(*patterns):
 
 def needs(name):
     """A rule's memory and minutes on a cluster, from the study's size. A retry gets more."""
-    return {
-        "mem_mb": lambda wildcards, attempt: (
-            attempt * costs.megabytes_for(name, study, wildcards.get("window"))
-        ),
-        "runtime": lambda wildcards, attempt: (
-            attempt * costs.minutes_for(name, study, wildcards.get("window"))
-        ),
-    }
+
+    def reckoned_by(cost):
+        return lambda wildcards, attempt: (
+            attempt * cost(name, studies[disease_of(wildcards)], wildcards.get("window"))
+        )
+
+    return {"mem_mb": reckoned_by(costs.megabytes_for), "runtime": reckoned_by(costs.minutes_for)}
 
 
 def shown(path, caption, category):
     """An output that `snakemake --report` shows, with a caption from workflow/report/."""
-    heading = f"{category} ({SIMULATED})" if study.is_simulated else category
+    heading = f"{category} ({SIMULATED})" if has.simulated_label else category
     return report(path, caption=f"../report/{caption}.rst", category=heading)

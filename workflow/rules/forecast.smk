@@ -27,7 +27,7 @@ rule forecast_cases:
         settings=settings("forecast", "hub", "windows", "seed"),
         kernels=kernels("model"),
     output:
-        **({"group_forecast": "<results>/forecast/groups.csv"} if study.has_groups else {}),
+        **({"group_forecast": "<results>/forecast/groups.csv"} if has.groups else {}),
         forecast="<results>/forecast/forecast.json",
         national_forecast=shown("<results>/forecast/national.csv", "forecast", "Forecast"),
         locality_forecast="<results>/forecast/localities.csv",

@@ -9,7 +9,7 @@ SIMULATED_INPUTS = {
 rule compile_kernels:
     """numba compiles once for an installation. Parallel jobs would each do it."""
     input:
-        code=stamps.code.as_posix(),
+        code=settings(),
     output:
         done=touch("<results>/.run/kernels/{package}"),
     log:
@@ -19,19 +19,6 @@ rule compile_kernels:
         **needs("compile_kernels"),
     run:
         run_epiweave("compile", wildcards.package, log=log)
-
-
-rule download:
-    """Fetch those of the study's `downloads` that are not there."""
-    input:
-        settings=settings(),
-    output:
-        files=[download.path.as_posix() for download in study.pending_downloads],
-    log:
-        "<results>/logs/download.log",
-    localrule: True
-    run:
-        call("sources.download", input, output, log)
 
 
 rule simulate_epidemic:
@@ -54,7 +41,7 @@ rule simulate_epidemic:
 rule stage_inputs:
     """Read and check the cases and localities. If they are refused, inputs/ stays as it was."""
     input:
-        **(SIMULATED_INPUTS if study.simulation else {}),
+        **(SIMULATED_INPUTS if has.simulation else {}),
         sources=sources,
         earlier_counts=HISTORY,
         settings=settings(
@@ -70,7 +57,7 @@ rule stage_inputs:
             "windows",
             "model",
             # Whether an earlier campaign still counts hangs on the new one.
-            "budget" if study.budget.done else "budget.done",
+            "budget" if has.earlier_campaigns else "budget.done",
         ),
     output:
         staged=temp(directory("<results>/.run/staged/inputs")),

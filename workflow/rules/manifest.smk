@@ -1,13 +1,11 @@
 # Everything that a whole run makes, and the record of it.
 
-from pathlib import Path
-
 from epiweave.store.layout import WindowLayout, files_of
 
 WINDOW_FILES = [
     f"<results>/windows/{{window}}/{file.path}" for file in files_of(WindowLayout).values()
 ]
-if study.countries:
+if has.countries:
     RESULTS, RESULTS_BY_WINDOW = rules.fit_countries.output, []
 else:
     RESULTS = [
@@ -20,6 +18,8 @@ else:
         *rules.compare_tails.output,
         *rules.follow_last_fit.output,
         *rules.export_graph.output,
+        *rules.detect_signals.output,
+        *rules.compare_detectors.output,
         *rules.assess_present.output,
         *rules.forecast_cases.output,
         *rules.fit_short_memory.output,
@@ -42,7 +42,9 @@ else:
         "<results>/control/replays/{window}_forecast.csv",
         "<results>/control/replays/{window}_impact.csv",
     )
-if study.simulation:
+    if "" in studies:  # Several diseases have one page, beside their folders.
+        RESULTS.append("<results>/index.html")
+if has.simulation:
     RESULTS += rules.simulate_epidemic.output
 
 
@@ -51,7 +53,7 @@ rule write_manifest:
     input:
         results=RESULTS,
         results_by_window=RESULTS_BY_WINDOW,
-        study=stamps.study.as_posix(),
+        study="<results>/.run/study.yaml",
     output:
         manifest="<results>/manifest.json",
         # What the run says at its end.
@@ -64,4 +66,4 @@ rule write_manifest:
         **needs("write_manifest"),
     run:
         call("provenance.write_manifest", input, output, log)
-        Path(output.asked).write_bytes(stamps.asked())
+        Path(output.asked).write_bytes(stamps_of[disease_of(wildcards)].asked())

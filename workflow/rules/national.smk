@@ -9,10 +9,10 @@ SERIES = {
 }
 # Unless the study gives arrivals, the endemic component of each window stands for imported cases.
 IMPORTED = []
-if study.national.arrivals is None:
+if not has.own_arrivals:
     IMPORTED = each_window("<results>/windows/{window}/components.csv")
 HELD_OUT_BY = ["national.population", "national.fit_until", "national.held_out_days"]
-FORECASTERS = [model for model in study.national.models if model in FORECASTING]
+FORECASTERS = [model for model in has.national_models if model in FORECASTING]
 
 
 rule fit_steir:
@@ -154,6 +154,6 @@ rule fit_countries:
 # The results of the models that the study asks for.
 NATIONAL = expand(
     "<results>/national/{name}.{ending}",
-    name=[*study.national.models, "forecasts"] if FORECASTERS else study.national.models,
+    name=[*has.national_models, "forecasts"] if FORECASTERS else has.national_models,
     ending=["csv", "json", "png"],
 )

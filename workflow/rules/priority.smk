@@ -11,6 +11,11 @@ DRAFT_PRIORITIES = {
 }
 
 
+def partial_record(wildcards):
+    marks = studies[disease_of(wildcards)].folder.glob(".run/record_without_fits")
+    return [path.as_posix() for path in marks]
+
+
 rule assess_doubt:
     """The cascade's uncertainty: run it again on parameter draws, and on other backbones."""
     input:
@@ -107,7 +112,7 @@ rule keep_track_record:
         skipped_hindcasts=SKIPPED_HINDCASTS,
         impact_hindcasts=earlier_windows("<results>/control/replays/{window}_impact.csv"),
         # `epiweave recommend` writes a part of the record, and says so here.
-        partial=[path.as_posix() for path in layout.bookkeeping.glob("record_without_fits")],
+        partial=partial_record,
         settings=settings(*ADVISED_BY),
     output:
         track_record=shown("<results>/control/track_record.csv", "track_record", "Recommendation"),
@@ -180,9 +185,3 @@ rule draw_map:
     localrule: True
     run:
         publish(input.staged, output, log)
-
-
-rule list_priorities:
-    """A target: the cascade's list."""
-    input:
-        rules.draw_map.output,

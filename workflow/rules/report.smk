@@ -104,7 +104,8 @@ rule draw_figures:
 rule stage_report:
     """Write the page, the brief, the workbook and the GeoPackage."""
     input:
-        **(CHARTED | DRAFT_RECOMMENDATION | DRAFT_GROUPS),
+        **(CHARTED | DRAFT_RECOMMENDATION | DRAFT_GROUPS | SIGNALS),
+        detectors="<results>/signals/methods.csv",
         networks=each_window(
             "<results>/windows/{window}/edges.csv",
             "<results>/windows/{window}/communities.csv",

@@ -33,6 +33,7 @@ from epiweave.audit.provenance import (
 from epiweave.audit.reading import read_json
 from epiweave.audit.recommended_only import check_saved_study
 from epiweave.audit.removals import RemovalSample, check_ranking
+from epiweave.audit.signals import check_index, check_regions, check_signals
 from epiweave.audit.sources import check_sources
 from epiweave.audit.summaries import check_priorities, check_topology_table, check_trends
 from epiweave.store.files import SIMULATED
@@ -49,6 +50,7 @@ NOT_RECOMPUTED = (
     "the removals of a sampled cascade, as far as they rest on the sample",
     "the columns of uncertainty, the impact scores and the random ranks",
     "the cases that a locality's row is expected to avert, now or in a hindcast, and its chance",
+    "the signals' expected counts, thresholds and clusters by other code than epiweave's detector",
     "the shading of the maps, the charts, and the page's scripts and prose",
 )
 
@@ -91,6 +93,7 @@ def audit(
             progress("Checking the recommendation and the track record")
             check_advice(output, findings)
         check_warnings(output, findings)
+        remarks += _check_signals(output, findings)
         progress("Checking the hand-outs and the history")
         remarks += _check_handouts(output, findings)
         progress("Reading the sources again")
@@ -114,8 +117,25 @@ def audit_recommendation(output: Output) -> Audit:
         check_warnings(output, findings)
         check_layers(output, findings)
         check_maps(output, findings)
-        return Audit(findings, None, describe_history(links) + _compare_sources(output))
+        remarks = describe_history(links) + _check_signals(output, findings)
+        return Audit(findings, None, remarks + _compare_sources(output))
     return Audit(findings, None, [])
+
+
+def audit_signals(output: Output, *, has_index: bool) -> Audit:
+    """Of a folder whose latest signals no list has followed."""
+    remarks = check_signals(output, findings := Findings(output.files.root))
+    if has_index:
+        check_index(output.files.index, {"": output}, findings)
+    return Audit(findings, None, remarks)
+
+
+def _check_signals(output: Output, findings: Findings) -> list[str]:
+    if remarks := check_signals(output, findings):
+        check_regions(output, findings)
+    if output.lists(output.files.index):
+        check_index(output.files.index, {"": output}, findings)
+    return remarks
 
 
 def _compare_sources(output: Output) -> list[str]:

@@ -20,6 +20,8 @@ WHOLE = [
     "windows/*/coefficients.csv",
     "windows/*/edges.csv",
     "windows/*/communities.csv",
+    "signals/signals.csv",
+    "signals/clusters.csv",
     "topology.csv",
     "priority.csv",
     "priority.geojson",

@@ -44,23 +44,8 @@ def check_history(output: Output, findings: Findings) -> list[dict[str, Any]]:
     """Gives the chain's links."""
     history, links = output.files.history, []
     with findings.about(output.files.history_index) as check:
-        index, previous, chained = read_json(check.path), None, set()
-        for number, link in enumerate(index["chain"], 1):
-            content = {key: value for key, value in link.items() if key != "hash"}
-            check.holds(_hash_of(content) == link["hash"], f"link {number} has been edited")
-            check.holds(
-                link["previous"] == previous, f"a link before link {number} is not as it was"
-            )
-            previous = link["hash"]
-            for name, stated in link["files"].items():
-                path = history / link["folder"] / name
-                if check.holds(
-                    output.is_inside(f"{link['folder']}/{name}"), "points outside history/"
-                ):
-                    chained.add(path)
-                    with findings.about(path) as on_file:
-                        fault = "has changed since it was kept"
-                        on_file.holds(hash_file(path) == stated, fault)
+        index = read_json(check.path)
+        chained = check_chain(check, output, index["chain"])
         for path in sorted(history.glob("[0-9]*/*.csv")):
             if path not in chained and path.stem in ("priority", "recommended"):
                 findings.add(path, "is in no link of history/index.json")
@@ -72,6 +57,24 @@ def check_history(output: Output, findings: Findings) -> list[dict[str, Any]]:
             _check_kept(path, findings)
         check.holds(links := index["chain"], "has no link")
     return links
+
+
+def check_chain(check: Check, output: Output, links: list[dict[str, Any]]) -> set[Path]:
+    """The links of an index.json against each other and their files, which it gives."""
+    history, findings, previous, chained = check.path.parent, check.findings, None, set()
+    for number, link in enumerate(links, 1):
+        content = {key: value for key, value in link.items() if key != "hash"}
+        check.holds(_hash_of(content) == link["hash"], f"link {number} has been edited")
+        check.holds(link["previous"] == previous, f"a link before link {number} is not as it was")
+        previous = link["hash"]
+        for name, stated in link["files"].items():
+            path = history / link["folder"] / name
+            if check.holds(output.is_inside(f"{link['folder']}/{name}"), "points outside history/"):
+                chained.add(path)
+                with findings.about(path) as on_file:
+                    fault = "has changed since it was kept"
+                    on_file.holds(hash_file(path) == stated, fault)
+    return chained
 
 
 def check_latest_kept(output: Output, links: list[dict[str, Any]], findings: Findings) -> None:
@@ -101,7 +104,7 @@ def _last_issued(
     for link in reversed(links):
         folder = output.files.history / link["folder"]
         is_earlier = name in link["files"] and link["folder"].partition("_")[0] <= today
-        if is_earlier and _hash_unpacked(folder / KEPT["inputs/counts.csv"]) != counts:
+        if is_earlier and hash_unpacked(folder / KEPT["inputs/counts.csv"]) != counts:
             table = read_table(folder / name, {flag: bool})
             return {
                 "date": table["date"].iloc[0],
@@ -138,7 +141,7 @@ def _check_kept(path: Path, findings: Findings) -> None:
         for name in filter(files.__contains__, KEPT):
             with findings.about(kept := path.with_name(KEPT[name]), path) as on_file:
                 fault = "is not the file that its fingerprint was made from"
-                on_file.holds(_hash_unpacked(kept) == files[name], fault)
+                on_file.holds(hash_unpacked(kept) == files[name], fault)
 
 
 def _made_from(check: Check) -> dict[str, Any]:
@@ -153,7 +156,7 @@ def _hash_of(record: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps(record, sort_keys=True).encode()).hexdigest()
 
 
-def _hash_unpacked(path: Path) -> str:
+def hash_unpacked(path: Path) -> str:
     try:
         content = path.read_bytes()
         return hashlib.sha256(

@@ -1,4 +1,4 @@
-"""A folder after `epiweave recommend`, which fits no window and writes no manifest."""
+"""A folder after `epiweave recommend` or `signals`, which fit no window and write no manifest."""
 
 from contextlib import suppress
 from functools import cached_property
@@ -8,6 +8,7 @@ from epiweave.audit.findings import Findings, Unusable
 from epiweave.audit.output import Output
 from epiweave.audit.reading import read_json, read_record
 from epiweave.audit.records import Manifest, ManifestEntry, Settings
+from epiweave.audit.signals import are_ahead_of_lists
 from epiweave.store.layout import Layout
 
 
@@ -50,9 +51,21 @@ class RecommendedOnly(Output):
         )
 
 
+class SignalsOnly(Output):
+    """After `epiweave signals`. Any list or manifest is an earlier run's, and is not read."""
+
+    is_whole = False
+
+    @cached_property
+    def study(self) -> Settings:
+        return read_record(self.files.study, Settings)
+
+
 def open_output(root: Path) -> Output:
     """The history tells which kind it is, so that a whole run's lost manifest is still a fault."""
     output = Output(root)
+    if are_ahead_of_lists(output):
+        return SignalsOnly(root)
     with suppress(Unusable, LookupError, TypeError):  # The whole audit says what is wrong with it.
         chain = read_json(output.files.history_index)["chain"]
         last = [link for link in chain if link["folder"] == chain[-1]["folder"]]

@@ -1,5 +1,7 @@
 """Words that stand in result files or settings, and are translated where a hand-out shows them."""
 
+from epiweave.catalogue.signals import METHOD_NAMES
+
 # In the order in which they are shown.
 TRENDS = [
     "growing",
@@ -15,6 +17,7 @@ LABELS = {
     "budgets": ["localities", "people", "doses", "vaccination", "restriction", "neutral"],
     "changes in a list": ["entered", "left", "stayed"],
     "strategies": ["cascade", "betweenness", "degree", "strength", "impact"],
+    "signals": ["new", "continuing", *METHOD_NAMES.values()],
     "growth": TRENDS,
     "the network": ["alpha", "modularity", "clustering", "path length"],
     "laws": ["power law", "truncated power law", "log-normal law", "exponential law"],
@@ -100,6 +103,7 @@ QUALITY = {
     "weekly_reports": "Days that seem to be reported weekly",
     "week_moves": "Weeks whose first day moves",
     "week_at_new_year": "Weeks that span New Year",
+    "whole_period": "Dates that only other diseases' rows have",
     "beyond_file": "Dates that the file does not reach",
     "file_skipped": "Files that were skipped",
     "no_age_group": "Cases without an age group",

@@ -17,6 +17,7 @@ FOR_USERS = [
     "example",
     "init",
     "check",
+    "signals",
     "recommend",
     "run",
     "budget",
@@ -50,7 +51,7 @@ STEPS = {
     "topology": ("networks:gather_topology", "--windows"),
 }
 # These hand the real streams on: to the progress bars, and to each job's log.
-_OWN_STREAMS = ("run", "worker")
+_OWN_STREAMS = ("run", "signals", "worker")
 COMMANDS = sorted([*_MODULES, *STEPS])
 
 
@@ -107,7 +108,19 @@ def _load(_context: click.Context, _parameter: click.Parameter, path: Path) -> A
     return load_study(path)
 
 
-study_argument = click.argument("study", type=click.Path(path_type=Path), callback=_load)
+def _load_one(context: click.Context, parameter: click.Parameter, path: Path) -> Any:
+    study = _load(context, parameter, path)
+    if study.diseases and context.info_name != "download":
+        own = study.folder / next(iter(study.diseases)) / "study.resolved.yaml"
+        raise InputError(
+            f"{path} has several diseases, and this command takes one. After a run, give that "
+            f"disease's own study, such as {own}."
+        )
+    return study
+
+
+any_study_argument = click.argument("study", type=click.Path(path_type=Path), callback=_load)
+study_argument = click.argument("study", type=click.Path(path_type=Path), callback=_load_one)
 window_option = click.option(
     "--window", type=click.IntRange(min=1), required=True, help="The window's number, from 1."
 )

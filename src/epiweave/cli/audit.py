@@ -1,22 +1,37 @@
+from contextlib import suppress
 from pathlib import Path
 from textwrap import fill
 
 import click
 
-from epiweave.audit.auditing import NOT_RECOMPUTED, Audit, audit, audit_recommendation
+from epiweave.audit.auditing import (
+    NOT_RECOMPUTED,
+    Audit,
+    audit,
+    audit_recommendation,
+    audit_signals,
+)
 from epiweave.audit.coverage import coverage_of
-from epiweave.audit.findings import Findings
+from epiweave.audit.findings import Findings, Unusable
 from epiweave.audit.history import confirm
 from epiweave.audit.output import Output
-from epiweave.audit.recommended_only import open_output
+from epiweave.audit.reading import read_json
+from epiweave.audit.recommended_only import SignalsOnly, open_output
 from epiweave.audit.removals import RemovalSample
+from epiweave.audit.signals import check_index
 from epiweave.cli import say
+from epiweave.core.errors import InputError
 from epiweave.store.files import labelled
+from epiweave.store.layout import Layout
 
 SHOWN_PER_FILE = 3
 WIDTH = 100
 NOTHING_RECOMPUTED = (
     "Nothing was recomputed: that needs the manifest, the localities and the counts."
+)
+SIGNALS_ONLY = (
+    "No list has followed the latest signals, so only they are audited. Any other result here is "
+    "an earlier run's, and was not looked at."
 )
 RECOMMENDATION_ONLY = (
     "No whole run has followed the latest list, so only the recommendation is audited.",
@@ -45,11 +60,44 @@ def command(folder: Path, all_removals: bool, seed: int | None, fingerprint: str
 
     Exits with 1, and names the file, if anything is off. Writes nothing.
     """
-    output = open_output(folder)
+    if not (diseases := _diseases_in(folder)):
+        output = open_output(folder)
+        if fingerprint is not None:
+            say(confirm(output, fingerprint, findings := Findings(folder)))
+            _fail_on(findings)
+        _fail_on(_audit_one(output, seed, all_removals))
+        has_mark = not isinstance(output, SignalsOnly) and output.has_advice
+        mark = f" The run's fingerprint is {output.fingerprint}." if has_mark else ""
+        return say([f"\nThe audit passed.{mark}"])
     if fingerprint is not None:
-        say(confirm(output, fingerprint, findings := Findings(folder)))
-        _fail_on(findings)
-    if not output.is_whole:
+        raise InputError(f"A fingerprint is one disease's. Give its folder, as {diseases[0]}.")
+    findings, outputs = Findings(folder), {}
+    for own in diseases:
+        say([f"\n{own.name}"])
+        try:
+            outputs[own.name] = open_output(own)
+        except InputError:
+            findings.add(own, "holds no results")
+            continue
+        for each in _audit_one(outputs[own.name], seed, all_removals).found:
+            findings.add(own / each.file, each.fault, [own / name for name in each.sources])
+    check_index(Layout(folder).index, outputs, findings)
+    _fail_on(findings)
+    return say(["\nThe audit passed."])
+
+
+def _diseases_in(folder: Path) -> list[Path]:
+    with suppress(Unusable, TypeError):  # The audit of one study says what is wrong.
+        return [folder / name for name in read_json(Layout(folder).study).get("diseases", ())]
+    return []
+
+
+def _audit_one(output: Output, seed: int | None, all_removals: bool) -> Findings:
+    if isinstance(output, SignalsOnly):
+        folder = output.files.root.absolute()
+        result = audit_signals(output, has_index=folder not in _diseases_in(folder.parent))
+        say([SIGNALS_ONLY, *result.remarks])
+    elif not output.is_whole:
         result = audit_recommendation(output)
         say([*RECOMMENDATION_ONLY, *result.remarks])
     else:
@@ -57,9 +105,7 @@ def command(folder: Path, all_removals: bool, seed: int | None, fingerprint: str
             output, seed=seed, all_removals=all_removals, progress=lambda s: click.echo(s, err=True)
         )
         say(_scope(output, result, result.sample) if result.sample else [NOTHING_RECOMPUTED])
-    _fail_on(result.findings)
-    mark = f" The run's fingerprint is {output.fingerprint}." if output.has_advice else ""
-    say([f"\nThe audit passed.{mark}"])
+    return result.findings
 
 
 def _scope(output: Output, result: Audit, sample: RemovalSample) -> list[str]:

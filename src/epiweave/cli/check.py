@@ -1,7 +1,8 @@
 import click
 
-from epiweave.cli import study_argument
+from epiweave.cli import any_study_argument
 from epiweave.control.feasibility import refuse_impossible
+from epiweave.core.errors import InputError, printable
 from epiweave.forecast.nowcast import fit_nowcaster
 from epiweave.inputs.check.summary import summarise
 from epiweave.inputs.quality import Ledger
@@ -14,11 +15,26 @@ from epiweave.study.inputs import CountriesSettings
 
 
 @click.command("check")
-@study_argument
+@any_study_argument
 @click.option("--all", "everything", is_flag=True, help="List every note, not the largest few.")
 def command(study: Study, everything: bool) -> None:
     """Say what is read from the study's files, and what is doubtful. Nothing is written."""
     require_downloads(study)
+    failed = []
+    for name, each in study.each_disease.items():
+        try:
+            _check(each, everything=everything)
+        except InputError as error:
+            if not name:
+                raise
+            failed.append(name)
+            click.echo(f"Error: {printable(str(error))}")
+        click.echo(nl=bool(name))
+    if failed:
+        raise InputError(f"These diseases could not be read: {', '.join(failed)}.")
+
+
+def _check(study: Study, *, everything: bool) -> None:
     for message in unknown_messages(read_catalogue(study.report.catalogue)):
         click.echo(
             f"Warning: {study.report.catalogue} translates “{message}”, which is never said."

@@ -12,6 +12,7 @@ import yaml
 
 from epiweave.core.errors import InputError
 from epiweave.inputs.check.summary import summarise
+from epiweave.inputs.diseases import diseases_behind
 from epiweave.inputs.quality import Ledger
 from epiweave.inputs.questions import Choice, NoColumn, Question
 from epiweave.inputs.text import words
@@ -21,6 +22,7 @@ from epiweave.store.sources import inputs_of
 from epiweave.study.case_files import files_at
 from epiweave.study.diseases import DISEASES, preset_name
 from epiweave.study.loading import load_study, validate_study
+from epiweave.study.section import overlay
 
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _HEADING = """\
@@ -47,6 +49,7 @@ _BLAND = words.BLAND | words.COUNT | words.NEW | words.WEEK | words.PLACE | word
     "--name", help="The study's name; that of CASES, its disease or its folder if not given."
 )
 @click.option("--disease", help="A preset, such as cholera; guessed from the files if not given.")
+@click.option("--diseases", "watches_all", is_flag=True, help="Watch every disease in CASES.")
 @click.option(
     "--output",
     "-o",
@@ -64,6 +67,7 @@ def command(
     name: str | None,
     output: Path,
     disease: str | None = None,
+    watches_all: bool = False,
 ) -> None:
     """Write a study file for CASES and LOCALITIES, from guesses.
 
@@ -93,12 +97,12 @@ def command(
         settings[section]["group"] = group
     output.parent.mkdir(parents=True, exist_ok=True)
     while True:
-        study, ledger = validate_study(settings, output), Ledger()
+        study, ledger = validate_study(_with_first_disease(settings), output), Ledger()
         try:
             panel = inputs_of(study, ledger).panel
             break
         except InputError as fault:
-            if isinstance(fault, Question) and on_terminal() and (answer := _ask(fault)):
+            if isinstance(fault, Question) and (answer := _answer(fault, watches_all)):
                 settings = answer.applied_to(settings)
                 continue
             # How long the series is seldom hangs on the answer.
@@ -116,20 +120,34 @@ def command(
                 f"run `epiweave check {output}`.{again}"
             ) from None
     in_file = ledger.disease or words.disease_in(str(settings["cases"].get("where", "")))
+    in_file = "" if (diseases := settings.get("diseases")) else in_file
     settings["name"] = name or _name_for(cases, localities, in_file)
     suggestions = [*suggestions_for(panel), *_choose_measure(settings, in_file)]
     _write(settings, ledger, output, suggestions)
-    click.echo("\n".join(summarise(panel, ledger, load_study(output).windows)))
+    first = next(iter(load_study(output).each_disease.values()))
+    if diseases:
+        click.echo(f"Diseases: {', '.join(diseases)}. This is what is read of {first.name}:\n")
+    click.echo("\n".join(summarise(panel, ledger, first.windows)))
     click.echo("\nSettings")
     for each in suggestions:
         click.echo(
             textwrap.indent(textwrap.fill(f"{each.section}.{each.key}: {each.reason}", 96), "  ")
         )
-    click.echo(f"\nWrote {output}. Run it with `epiweave run {output}`.")
+    then = f"Check each disease with `epiweave check {output}`, and run" if diseases else "Run"
+    click.echo(f"\nWrote {output}. {then} it with `epiweave run {output}`.")
+
+
+def _with_first_disease(settings: dict[str, Any]) -> dict[str, Any]:
+    """The guesses are made on that one, which in a column of diseases has the most cases."""
+    first: dict[str, Any] = next(iter(settings.get("diseases", {}).values()), {"cases": {}})
+    shared = {key: value for key, value in settings.items() if key != "diseases"}
+    return overlay(shared, {"cases": first["cases"]})
 
 
 def _choose_measure(settings: dict[str, Any], in_file: str) -> list[Suggestion]:
     """Name the disease in `settings`, if it has a preset; and give that preset's keys."""
+    if "diseases" in settings:  # Each has its own preset, or is neutral.
+        return []
     try:
         name = preset_name(settings.get("disease") or in_file or words.disease_in(settings["name"]))
     except ValueError:
@@ -156,7 +174,16 @@ def on_terminal() -> bool:
     return sys.stdin.isatty() and sys.stdout.isatty()
 
 
-def _ask(question: Question) -> Choice | None:
+def _answer(question: Question, watches_all: bool) -> Choice | None:
+    several = (
+        Choice("", {"diseases": diseases}) if (diseases := diseases_behind(question)) else None
+    )
+    if several and watches_all:
+        return several
+    return _ask(question, several) if on_terminal() else None
+
+
+def _ask(question: Question, several: Choice | None) -> Choice | None:
     """None if the user would rather mend the file, or there is nothing to choose from."""
     if not question.choices and not question.open_key:
         return None
@@ -167,8 +194,11 @@ def _ask(question: Question) -> Choice | None:
         return Choice(section, {key: answer}) if answer else None
     for number, choice in enumerate(question.choices, 1):
         click.echo(f"  {number}. {choice.line}")
-    number = click.prompt("Which is right? 0 stops", type=click.IntRange(0, len(question.choices)))
-    return question.choices[number - 1] if number else None
+    choices = [*question.choices, *([several] if several else [])]
+    if several:
+        click.echo(f"  {len(choices)}. diseases: each by itself, in one study")
+    number = click.prompt("Which is right? 0 stops", type=click.IntRange(0, len(choices)))
+    return choices[number - 1] if number else None
 
 
 def _name_for(cases: Path, localities: Path, disease: str = "") -> str:
@@ -194,6 +224,9 @@ def _write(
     guessed = {
         key: settings[key] | guesses | settings[key] for key, guesses in ledger.detected.items()
     }
+    for own in settings.get("diseases", {}).values():
+        for key in own["cases"].keys() - settings["cases"].keys():
+            guessed.get("cases", {}).pop(key, None)
     text = _HEADING + yaml.safe_dump(settings | guessed, sort_keys=False, allow_unicode=True)
     for section, own in groupby(suggestions, lambda each: each.section):
         text += f"\n{section}:\n"

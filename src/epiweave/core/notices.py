@@ -10,11 +10,12 @@ from epiweave.catalogue.cautions import REMEDIES, WARNINGS
 from epiweave.catalogue.lists import LISTS, PLANS, REASONS, REVISIONS, TIMES, VERDICTS
 from epiweave.catalogue.national import NATIONAL
 from epiweave.catalogue.network import FITS, NETWORK, UNCERTAINTY
+from epiweave.catalogue.signals import SIGNALS
 from epiweave.catalogue.story import STORY
 
 Severity = Literal["note", "warning"]
 NOTES = TIMES | LISTS | PLANS | REASONS | VERDICTS | REVISIONS
-NOTES |= FITS | NETWORK | UNCERTAINTY | NATIONAL | STORY
+NOTES |= FITS | NETWORK | UNCERTAINTY | NATIONAL | STORY | SIGNALS
 MESSAGES = NOTES | WARNINGS
 
 

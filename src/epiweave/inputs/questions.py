@@ -65,6 +65,16 @@ class Question(InputError):
         return "\n\n".join([opening, *questions])
 
 
+class SeveralDiseases(Question):
+    """The table of cases has them in one column, which `where` can choose from."""
+
+    def __init__(
+        self, problem: str, choices: Sequence[Choice], column: str, values: Sequence[str]
+    ) -> None:
+        super().__init__(f"{problem} `epiweave init --diseases` watches each of them.", choices)
+        self.column, self.values = column, values
+
+
 class NoColumn(Question):
     """The table of a section of the study lacks a column."""
 

@@ -33,6 +33,7 @@ from epiweave.inputs.quality import Ledger
 from epiweave.inputs.reporting import Reporting, cut_to_study
 from epiweave.inputs.text.table import Origin, TextTable
 from epiweave.inputs.text.words import shorten
+from epiweave.inputs.whole_period import over_whole_period
 from epiweave.study import Study
 from epiweave.study.control import BudgetSettings
 from epiweave.study.inputs import (
@@ -140,7 +141,16 @@ def assemble(
     if labels:
         spellings = ages.Spellings(labels, options.group, counted_in)
         stream = stream.map(spellings.watch)
-    cases = cases_of(stream, options, gazetteer, period, interval_of)
+    opened = [stream]
+
+    def read(options: CasesOptions, ledger: Ledger, period: StudyPeriod) -> Cases:
+        own = opened.pop() if opened else opener("cases", options, ledger, gazetteer)
+        return cases_of(own, options, gazetteer, period, interval_of)
+
+    if options.whole_period:
+        cases, period = over_whole_period(read, options, ledger, period)
+    else:
+        cases = read(options, ledger, period)
     cases, reporting = cut_to_study(cases, period, options, origin, is_frame=is_frame)
     by_group = None
     if labels:

@@ -29,12 +29,17 @@ def study_from(config: Mapping[str, Any], configfiles: Sequence[Path]) -> Study:
     else:
         default = workflow_folder() / "config" / "config.yaml"
         study = validate_study(overlay(read_settings(default), dict(config)), default)
+    for each in study, *(study.each_disease.values() if study.diseases else ()):
+        _check(each)
+    return study
+
+
+def _check(study: Study) -> None:
     _refuse_overwriting_inputs(study)
     read_catalogue(study.report.catalogue)
     if study.simulation and study.start and study.end:
         days = (study.end - study.start).days + 1
         refuse_too_large(study.simulation.localities, days, 1, study.model)
-    return study
 
 
 def _refuse_overwriting_inputs(study: Study) -> None:

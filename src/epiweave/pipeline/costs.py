@@ -19,6 +19,7 @@ class Stage(Enum):
 
     KERNELS = "Compiling, if need be"
     INPUTS = "Reading the counts"
+    SIGNALS = "Looking for signals"
     ADVICE = "Making the recommendation"
     FITS = "Fitting the windows"
     NETWORKS = "Measuring the networks"
@@ -56,6 +57,10 @@ EFFORTS = {
     "simulate_epidemic": Effort(Stage.INPUTS, Cost(0.3, 2.5e-6), Cost(0, 200, 8)),
     "stage_inputs": Effort(Stage.INPUTS, Cost(0.4, 1e-6), Cost(0, 200)),
     "read_inputs": Effort(Stage.INPUTS),
+    "detect_signals": Effort(Stage.SIGNALS, Cost(0.4, 2e-6), Cost(0, 200)),
+    "compare_detectors": Effort(Stage.SIGNALS, Cost(0.3, 6e-6), Cost(0, 200)),
+    "stage_index": Effort(Stage.SIGNALS, Cost(1)),
+    "write_index": Effort(Stage.SIGNALS),
     "replay_forecast": Effort(Stage.ADVICE, Cost(0.03, 2e-7), Cost(0, 100)),
     "replay_skipped": Effort(Stage.ADVICE, Cost(1, 3e-5), Cost(0, 300)),
     "draft_recommendation": Effort(Stage.ADVICE, Cost(1, 3e-6), Cost(0, 100)),

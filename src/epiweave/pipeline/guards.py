@@ -18,6 +18,7 @@ from epiweave.core.terminal import plain_text
 from epiweave.store.layout import Layout, WindowLayout, files_of
 from epiweave.store.open_files import refuse_open
 from epiweave.store.panel import panel_paths
+from epiweave.study import Study
 
 # filelock clears a dead holder's file at one try, and takes it at the next.
 STALE_LOCK_SECONDS = 0.5
@@ -60,10 +61,11 @@ def files_due(workflow: Any, layout: Layout) -> Iterator[Path]:
     for job in list(workflow.dag.needrun_jobs()):
         yield from map(Path, (*job.output, *job.log))
         if job.is_checkpoint:  # Until the counts are read, any window may be due.
-            yield from panel_paths(layout)
-            yield from layout.replays.glob("[0-9]*.csv")
+            own = Layout(Path(job.log[0]).parents[1])
+            yield from panel_paths(own)
+            yield from own.replays.glob("[0-9]*.csv")
             for file in files_of(WindowLayout).values():
-                yield from layout.root.glob(f"windows/*/{file.path}")
+                yield from own.root.glob(f"windows/*/{file.path}")
 
 
 def stop_at_open_files(workflow: Any, layout: Layout, logger: Logger) -> None:
@@ -125,6 +127,14 @@ def claim(layout: Layout) -> None:
     if (root := layout.root.resolve()) not in _held:
         _held[root] = ExitStack()
         _held[root].enter_context(claimed(layout))
+
+
+def claim_folders(study: Study) -> None:
+    """The study's own, and that of each of its diseases."""
+    claim(Layout(study.folder))
+    for each in study.each_disease.values():
+        claim(layout := Layout(each.folder))
+        layout.history.mkdir(exist_ok=True)
 
 
 @atexit.register

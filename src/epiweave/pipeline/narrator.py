@@ -2,8 +2,9 @@
 
 import shutil
 import sys
+import time
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache
 from logging import ERROR
 from pathlib import Path
 from typing import Any
@@ -41,12 +42,13 @@ class Narrator:
         self.log = self.layout.logs / "snakemake.log"
         self.text: list[str] = []
         self.progress: Progress | None = None
+        self.began = time.time()
         self.names: dict[int, str] = {}
         self.faults: dict[str, str] = {}
         self.is_up_to_date = self.was_denied = False
         # Only once for each reading of the counts. On Windows, Snakemake could not replace the
         # spans while this thread had one open.
-        self.size_of = cache(partial(size_of, study))
+        self.size_of = cache(self._size_of)
 
     def hear(self, record: Any, text: str) -> None:
         event = getattr(record, "event", None)
@@ -54,13 +56,13 @@ class Narrator:
         if event == LogEvent.RUN_INFO and not self.progress:
             self._begin()
         elif event == LogEvent.JOB_INFO and self.progress and (record.output or record.log):
-            self.names[record.jobid] = name = _name_of(record.log, record.rule_name)
+            self.names[record.jobid] = name = self._name_of(record.log, record.rule_name)
             self._count_jobs(self.progress)
             self.progress.start(name, self._work(name))
         elif event == LogEvent.JOB_FINISHED and self.progress and record.job_id in self.names:
             if self.faults.pop(name := self.names[record.job_id], None):  # It was tried again.
                 self.faults.pop("", None)
-            if name == "read_inputs":
+            if name.endswith("read_inputs"):
                 self.size_of.cache_clear()
             self.progress.finish(name)
         elif event == LogEvent.JOB_ERROR and record.jobid in self.names:
@@ -92,15 +94,27 @@ class Narrator:
         except RuntimeError:  # It is judging them now.
             return
         started = {name: work for name, work in progress.jobs.items() if work.started}
-        names = [_name_of(job.log, job.rule.name) for job in due]
+        names = [self._name_of(job.log, job.rule.name) for job in due]
         if set(names) | set(started) != set(progress.jobs):
             progress.jobs = {name: self._work(name) for name in names} | started
 
-    def _work(self, name: str) -> Work:
+    def _name_of(self, logs: Any, rule: str) -> str:
+        """By its log, which stays the same if a user's workflow renames the rule."""
+        if not logs:
+            return rule
+        log = Path(logs[0])
+        is_of_disease = self.study.diseases and log.parent.parent.parent == self.layout.root
+        return f"{log.parents[1].name}/{log.stem}" if is_of_disease else log.stem
+
+    def _size_of(self, disease: str, window: str) -> tuple[int, int]:
+        return size_of(self.study.each_disease.get(disease, self.study), window)
+
+    def _work(self, job: str) -> Work:
+        disease, _, name = job.rpartition("/")
         rule = "compile_kernels" if name.startswith("compile_kernels") else rule_of(name)
         effort = EFFORTS.get(rule, Effort(Stage.OWN))
         try:
-            size = self.size_of(name.removeprefix(rule).lstrip("_"))
+            size = self.size_of(disease, name.removeprefix(rule).lstrip("_"))
         except (OSError, ValueError):  # The counts are being replaced.
             size = 0, 0
         return Work(effort.stage, effort.seconds.of(*size))
@@ -146,6 +160,8 @@ class Narrator:
             if self.progress:
                 faults.append(f"The last hand-outs are kept. Snakemake's own log is {self.log}")
             print("\n".join(faults), file=sys.stderr)
+            if self.study.diseases and self._has_written(self.layout.overview):
+                self._show(self.layout.overview)
         elif not (self.is_up_to_date or (self.progress and all(job.ended for job in jobs))):
             print("Stopped. The last hand-outs are kept; run again to go on.", file=sys.stderr)
         elif self.quiet:
@@ -155,11 +171,19 @@ class Narrator:
         else:
             if self.is_up_to_date:
                 print("Nothing to be done: the results are up to date.", file=sys.stderr)
-            wanted = {_name_of(job.log, job.rule.name) for job in self.workflow.dag.jobs}
-            if "write_manifest" in wanted and self.layout.summary.is_file():
-                print(f"\n{self.layout.summary.read_text('utf-8')}", flush=True)
+            wanted = {self._name_of(job.log, job.rule.name) for job in self.workflow.dag.jobs}
+            if "write_manifest" in wanted:
+                self._show(self.layout.summary)
+            elif "write_index" in wanted:
+                self._show(self.layout.overview)
+            if any(name.endswith("/write_manifest") for name in wanted):
+                print(
+                    f"Each disease's lists, maps and report are in its folder in {self.layout.root}"
+                )
 
+    def _has_written(self, path: Path) -> bool:
+        return path.is_file() and path.stat().st_mtime >= self.began
 
-def _name_of(logs: Any, rule: str) -> str:
-    """By its log, which stays the same if a user's workflow renames the rule."""
-    return Path(logs[0]).stem if logs else rule
+    def _show(self, summary: Path) -> None:
+        if summary.is_file():
+            print(f"\n{summary.read_text('utf-8')}", flush=True)

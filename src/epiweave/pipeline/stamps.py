@@ -5,6 +5,8 @@ would be compared only while `.snakemake/` is there.
 """
 
 import os
+from collections.abc import Iterable
+from functools import cache
 from importlib.metadata import version
 from operator import attrgetter
 from pathlib import Path
@@ -19,12 +21,14 @@ from epiweave.pipeline.launch import PACKAGE
 from epiweave.store.files import to_json, write_bytes, write_if_changed
 from epiweave.store.layout import Layout
 from epiweave.store.panel import lacks_spans
-from epiweave.store.sources import hash_sources, note_sources, sources_file
+from epiweave.store.sources import hash_sources, note_sources, source_files, sources_file
 from epiweave.study import Study
 from epiweave.study.loading import dump_study
 
 # It names the run for its jobs, which may be other processes.
 RUN_VARIABLE = "EPIWEAVE_RUN"
+# Rewritten when index.html is made without some diseases, so that the next run makes it again.
+INDEX_LACKS_SOME = "index_lacks_some"
 _SIGNING = Lock()
 
 
@@ -38,6 +42,7 @@ class Stamps:
 
     def __init__(self, study: Study, *, writes: bool) -> None:
         self._study, self._layout, self._writes = study, Layout(study.folder), writes
+        self._written: set[str] = set()
         self.code = self._layout.bookkeeping / "code.txt"
         self.study = _study_file(self._layout)
         self.sources = sources_file(self._layout)
@@ -53,18 +58,36 @@ class Stamps:
                 write_bytes(self.study.read_bytes(), self._layout.study)
             note_sources(hash_sources(study), self._layout)
 
-    def setting(self, key: str) -> Path:
-        """The file of a section or a key of the study, such as `model` or `doubt.draws`."""
-        path = self._layout.bookkeeping / "settings" / f"{key}.json"
-        if self._writes:
-            write_if_changed(to_json(to_jsonable_python(attrgetter(key)(self._study))), path)
-        return path
+    def write_settings(self, keys: Iterable[str]) -> list[Path]:
+        """The files of some sections or keys of the study, such as `model` or `doubt.draws`."""
+        paths = {key: self._layout.bookkeeping / "settings" / f"{key}.json" for key in keys}
+        for key in paths.keys() - self._written if self._writes else ():
+            write_if_changed(to_json(to_jsonable_python(attrgetter(key)(self._study))), paths[key])
+            self._written.add(key)
+        return list(paths.values())
+
+    def of_index(self) -> list[Path]:
+        """What index.html changes with, besides the results that it shows."""
+        lacked = self._layout.bookkeeping.glob(INDEX_LACKS_SOME)
+        return [self.code, *self.write_settings(["name", "report", "diseases"]), *lacked]
+
+    def sources_to_await(self) -> list[Path]:
+        """The hashes of the study's files, and the files themselves.
+
+        Snakemake would stop all jobs at one that is missing, and fail a job with one from the
+        future. The hashes still stand for those.
+        """
+        due = {download.path for download in self._study.downloads}
+
+        def is_awaited(path: Path) -> bool:
+            return path.stat().st_mtime <= self.now if path.exists() else path in due
+
+        return [self.sources, *filter(is_awaited, source_files(self._study))]
 
     def _about_code(self) -> str:
         if not (token := _token_file(self._layout)).is_file():
             write_bytes(uuid4().hex.encode(), token)
-        paths = sorted(path for path in PACKAGE.rglob("[!.]*") if "__pycache__" not in path.parts)
-        source = digest(*(path.read_bytes() for path in paths if path.is_file()))
+        source = _digest_of_code()
         # A copy that has lost the files' times has lost the token's too. Archives keep seconds.
         folder = f"{token.read_text()} of {int(token.stat().st_mtime)}"
         simulated = self._study.is_simulated
@@ -93,6 +116,12 @@ class Stamps:
             return whole_run.stat().st_mtime > since and whole_run.read_bytes() != self.asked()
         except FileNotFoundError:  # There was no such run yet.
             return False
+
+
+@cache
+def _digest_of_code() -> str:
+    paths = sorted(path for path in PACKAGE.rglob("[!.]*") if "__pycache__" not in path.parts)
+    return digest(*(path.read_bytes() for path in paths if path.is_file()))
 
 
 def file_system_time(layout: Layout) -> float:

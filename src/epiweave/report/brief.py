@@ -21,6 +21,7 @@ from epiweave.report.story import answers, methods, situation
 from epiweave.report.story.changes import changes_in_advice
 from epiweave.report.story.columns import COVERAGE, reading_of_list, tabulate
 from epiweave.report.story.record import cascade_record, mean_reach
+from epiweave.report.story.signals import Unusual
 from epiweave.report.style import as_bytes
 from epiweave.report.typesetting import typeset
 from epiweave.report.vocabulary import RECORD_KEYS
@@ -28,7 +29,7 @@ from epiweave.store.files import SIMULATED
 from epiweave.store.run import Run
 
 FIRST_PAGE_ROWS, MOST_ROWS, CASCADE_NAMED = 12, 15, 10
-MAP_INCHES, CHART_INCHES = (3.9, 4.7), (3.5, 1.85)
+MAP_INCHES, CHART_INCHES = (3.9, 3.9), (3.5, 1.85)
 LONGEST_NAME = 40  # In letters. Longer ones would push the first page over.
 ABOVE_LEGEND = 50  # In points.
 
@@ -51,6 +52,7 @@ def _front(run: Run) -> dict[str, Any]:
         "simulated": label(SIMULATED) if run.study.is_simulated else "",
         "invented": situation.invented(run),
         "headline": advice.headline,
+        "unusual": _unusual(run),
         "happening": [tr("What is happening"), *situation.happening(run)],
         "to_do": [tr("What to do"), advice.finding],
         "first": _table(run, run.recommendation.table, FIRST_PAGE_ROWS, list(COVERAGE)),
@@ -63,6 +65,14 @@ def _front(run: Run) -> dict[str, Any]:
         "silent": [tr("Who has not reported"), situation.silent(run)],
         "warnings": [tr("Warnings"), *(w.sentence for w in warnings if w.code != "not_reported")],
     }
+
+
+def _unusual(run: Run) -> list[str]:
+    """Nothing, for the folder of a release that had no signals."""
+    if not run.layout.signals.is_file():
+        return []
+    unusual = Unusual(run)
+    return [tr("What is unusual"), unusual.finding, *unusual.first(), *unusual.clusters[:1]]
 
 
 def _back(run: Run) -> dict[str, Any]:

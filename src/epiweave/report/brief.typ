@@ -57,6 +57,7 @@
 )
 #text(10pt, grid(columns: (1fr, auto), column-gutter: 12pt, strong(words.study), words.counts_to))
 
+#if words.unusual.len() > 0 { section(words.unusual) }
 #section(words.happening)
 #section(words.to_do)
 #grid(

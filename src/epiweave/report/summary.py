@@ -12,6 +12,7 @@ from epiweave.report.story import answers, situation
 from epiweave.report.story.changes import changes_in_advice
 from epiweave.report.story.columns import COVERAGE, tabulate
 from epiweave.report.story.record import track_record
+from epiweave.report.story.signals import Unusual
 from epiweave.store.files import labelled
 from epiweave.store.run import Run
 
@@ -56,6 +57,13 @@ def summarise_advice(run: Run, record: pd.DataFrame, happening: list[str]) -> It
         simulated=study.is_simulated,
     )
     yield from (_told(notice) for notice in told.warnings if notice.code == "not_reported")
+    if run.layout.signals.is_file():
+        unusual = Unusual(run)
+        yield unusual.finding
+        yield from (
+            fill(each, WIDTH, initial_indent="  ", subsequent_indent="    ")
+            for each in unusual.first(2)
+        )
     yield _wrapped(" ".join(happening))
     yield told.headline + (":" if len(chosen) else ".")
     table = tabulate(run, chosen, chosen["name"].head(NAMED).tolist(), COVERAGE)

@@ -2,11 +2,14 @@
 
 from pathlib import Path
 
+import pandas as pd
+
 from epiweave.catalogue import speaking
 from epiweave.report.campaign import campaign_of, write_sheet
 from epiweave.report.for_readers import about_hiding, for_readers
 from epiweave.report.lists import printed_list
 from epiweave.report.priority import draw_list
+from epiweave.report.story.signals import Unusual
 from epiweave.report.style import save_figure
 from epiweave.store.catalogue import read_catalogue
 from epiweave.store.files import write_bytes
@@ -24,7 +27,8 @@ def draw_recommendation(study: Study, inputs: Layout, outputs: Layout) -> None:
     The list and the map are also kept in history/.
     """
     run = Run(study, inputs)
-    _copy([Layout.recommended_table, Layout.recommended_summary, Layout.regions], inputs, outputs)
+    _copy([Layout.recommended_table, Layout.recommended_summary], inputs, outputs)
+    run.write(outputs.regions, _regions_with_signals(run))
     if study.has_groups:
         _copy([Layout.recommended_groups], inputs, outputs)
     table, mark, simulated = run.recommendation.table, run.fingerprint, study.is_simulated
@@ -37,6 +41,15 @@ def draw_recommendation(study: Study, inputs: Layout, outputs: Layout) -> None:
     with speaking(read_catalogue(study.report.catalogue)):
         write_bytes(write_sheet(run, campaign), outputs.campaign_sheet)
     keep(run, outputs.recommended_map)
+
+
+def _regions_with_signals(run: Run) -> pd.DataFrame:
+    regions = run.table("regions")
+    if not run.layout.signals.is_file():  # Single steps may be run without them.
+        return regions
+    own = Unusual(run).by_region.reindex(regions["region"]).reset_index(drop=True)
+    regions = regions.astype({"recent_cases": "Int64"})
+    return regions.assign(signals=own["new"] + own["continuing"], not_reported=own["silent"])
 
 
 def draw_map(study: Study, inputs: Layout, outputs: Layout) -> None:

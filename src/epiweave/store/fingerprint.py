@@ -20,7 +20,7 @@ from epiweave.study import Study
 
 # How files are read counts by what was read. Events, the report and the hub only change the look.
 _READING = {"cases", "localities", "population", "mapping", "links", "covariates", "contacts"}
-_LEFT_OUT = _READING | {"output", "downloads", "events", "report", "hub"}
+_LEFT_OUT = _READING | {"output", "downloads", "events", "report", "hub", "diseases"}
 FINGERPRINTED = tuple(key for key in Study.model_fields if key not in _LEFT_OUT)
 _FILES = [
     Layout.contacts,

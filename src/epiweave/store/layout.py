@@ -121,6 +121,7 @@ class Layout:
     fingerprint = ResultFile("fingerprint.json")
     catalogue = ResultFile("catalogue.po")
     summary = ResultFile(".run/summary.txt")
+    overview = ResultFile(".run/signals.txt")
     changes = ResultFile("history/changes.json")
 
     simulated_cases = ResultFile("simulation/cases.csv.gz")
@@ -144,6 +145,22 @@ class Layout:
     )
     national_series = ResultFile("inputs/national.csv", "date:text cases:whole cumulative:whole")
     spans = ResultFile("inputs/windows")
+
+    signals = ResultFile(
+        "signals/signals.csv",
+        """date:text locality:text cases expected threshold signal:flag reason:text excess
+        status:text rise_periods:whole rise_cases rise_expected""",
+    )
+    clusters = ResultFile(
+        "signals/clusters.csv",
+        """cluster:whole locality:text start:text date:text periods:whole cases:whole expected
+        p_value significant:flag""",
+    )
+    detectors = ResultFile(
+        "signals/methods.csv", "method:text judged:whole signals:whole share now:whole"
+    )
+    signals_summary = ResultFile("signals/signals.json")
+    index = ResultFile("index.html")
 
     components = ResultFile(
         "diagnostics/components.csv.gz", f"date:text locality:text observed {_PARTS} converged:flag"
@@ -247,7 +264,7 @@ class Layout:
     regions = ResultFile(
         "regions.csv",
         """region:text localities population recent_cases expected_cases lower upper chosen
-        people_covered doses ?cases_hidden:text""",
+        people_covered doses ?cases_hidden:text ?signals ?not_reported""",
     )
     campaign_table = ResultFile(
         "campaign.csv",
@@ -285,6 +302,7 @@ class Layout:
         self.replays = root / "control" / "replays"
         self.history = root / "history"
         self.history_index = root / "history" / "index.json"
+        self.signals_history = root / "history" / "signals"
         self.logs = root / "logs"
         self.bookkeeping = root / ".run"
 

@@ -70,6 +70,11 @@ class Run:
         label = f"{SIMULATED} " if self.study.is_simulated else ""
         return f"<Run of the {label}study {self.study.name!r} in {self.layout.root}>"
 
+    @cached_property
+    def diseases(self) -> dict[str, "Run"]:
+        """In a study of several diseases, the results of each, by name."""
+        return {name: Run(each) for name, each in self.study.each_disease.items() if name}
+
     def table(self, name: str) -> pd.DataFrame:
         """A CSV, less the SIMULATED column.
 
@@ -90,6 +95,10 @@ class Run:
 
     def _path(self, name: str) -> Path:
         named = getattr(self.layout, name, None)
+        if self.study.diseases:
+            raise InputError(
+                f"Choose one of the study's diseases, as in `.diseases[{min(self.diseases)!r}]`."
+            )
         return named if isinstance(named, Path) else self.layout.at(name)
 
     def write(self, path: Path, result: pd.DataFrame | Mapping[str, Any]) -> None:

@@ -39,6 +39,8 @@ def locate_cases(path: Path, info: ValidationInfo) -> Path:
     """As `locate`, for a folder or a pattern too. It must hold a table."""
     context = info.context or {}
     places = [(base / path.expanduser()).resolve() for base in (context.get("folder", ""), Path())]
+    if context.get("cases_may_lack") and not context.get("stored"):
+        return next((p for p in places if any(map(Path.is_file, files_at(p)))), places[0])
     if context.get("stored") or places[0].is_file() or not any(map(is_series, places)):
         return locate(path, info)
     if (place := next((p for p in places if is_series(p) and files_at(p)), None)) is None:

@@ -112,6 +112,9 @@ class CasesOptions(DatedOptions):
     `nearest` gives a point that lies in no outline to the nearest locality."""
     dumps: Literal["keep", "spread"] = "keep"
     """`spread` shares a backlog among the days before it, within its interval."""
+    whole_period: bool = False
+    """Without `start` and `end`, cover all the file's dates: also those before the first case, and
+    those that only the rows left out by `where` have. Under `diseases` it is on by default."""
     set_aside: int = Field(default=0, ge=0, le=MOST_DAYS)
     """Leave out the last so many time steps, as their counts are still arriving."""
     silent_days: Literal["keep", "missing", "spread"] = "keep"

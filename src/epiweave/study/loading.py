@@ -86,7 +86,9 @@ def _decoded(content: bytes, path: Path) -> str:
 
 def validate_study(settings: Mapping[str, Any], source: Path, *, stored: bool = False) -> Study:
     """Check the settings of the file `source`. A `stored` study's input files may be gone."""
-    return validated(Study, settings, str(source), folder=source.parent, stored=stored)
+    # One disease's cases that have not come in must not stop the others.
+    context = {"stored": stored, "cases_may_lack": bool(settings.get("diseases"))}
+    return validated(Study, settings, str(source), folder=source.parent, **context)
 
 
 def dump_study(study: Study) -> str:
@@ -102,6 +104,8 @@ def as_stored(setting: Any) -> Any:
 def _with_slashes(setting: Any, plain: Any) -> Any:
     if isinstance(setting, BaseModel):
         return {key: _with_slashes(getattr(setting, key), value) for key, value in plain.items()}
+    if isinstance(setting, dict):
+        return dict(zip(plain, map(_with_slashes, setting.values(), plain.values()), strict=True))
     if isinstance(setting, list | tuple):
         return list(map(_with_slashes, setting, plain))
     return setting.as_posix() if isinstance(setting, PurePath) else plain

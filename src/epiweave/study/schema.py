@@ -30,6 +30,8 @@ from epiweave.study.national import NationalSettings
 from epiweave.study.network import NetworkSettings
 from epiweave.study.report import Event, ReportSettings
 from epiweave.study.section import Day, Section
+from epiweave.study.several import with_whole_diseases
+from epiweave.study.signals import SignalsSettings
 
 # Each is four jobs and a part of the page. Weekly windows over 38 years stay within this.
 MOST_WINDOWS = 2000
@@ -95,6 +97,7 @@ class Study(Section):
     countries: CountriesSettings | None = None
     windows: WindowsSettings = WindowsSettings()
     model: ModelSettings = ModelSettings()
+    signals: SignalsSettings = SignalsSettings()
     forecast: ForecastSettings = ForecastSettings()
     hub: HubSettings = HubSettings()
     """The names and dates in `forecast/hub.csv`."""
@@ -106,6 +109,9 @@ class Study(Section):
     events: tuple[Event, ...] = ()
     """Dated events, such as lockdowns, which are marked on time plots."""
     report: ReportSettings = ReportSettings()
+    diseases: dict[str, "Study"] = {}  # noqa: RUF012 (pydantic copies it)
+    """Several diseases in one run, as `{measles: {cases: {where: {disease: Measles}}}, ...}`. Each
+    takes the keys above, and its own in their place. Its results go to `<output>/<name>/`."""
 
     @property
     def folder(self) -> Path:
@@ -113,8 +119,17 @@ class Study(Section):
         return (self.output or Path("results", self.name)).expanduser()
 
     @property
+    def each_disease(self) -> dict[str, "Study"]:
+        """By name, the study of each disease in its folder; or else this one, with no name."""
+        return {
+            name: own.model_copy(update={"output": self.folder / name})
+            for name, own in self.diseases.items()
+        } or {"": self}
+
+    @property
     def is_simulated(self) -> bool:
-        return self.simulated or self.simulation is not None
+        in_part = any(each.is_simulated for each in self.diseases.values())
+        return self.simulated or self.simulation is not None or in_part
 
     @property
     def has_groups(self) -> bool:
@@ -137,11 +152,14 @@ class Study(Section):
 
     @property
     def pending_downloads(self) -> list[Download]:
-        return [download for download in self.downloads if not download.path.is_file()]
+        wanted = (each for study in self.each_disease.values() for each in study.downloads)
+        return list({each.path: each for each in wanted if not each.path.is_file()}.values())
 
     @model_validator(mode="before")
     @classmethod
-    def _takes_its_preset(cls, given: Any) -> Any:
+    def _takes_what_is_implied(cls, given: Any, info: ValidationInfo) -> Any:
+        if isinstance(given, dict) and given.get("diseases"):
+            return with_whole_diseases(given, stored=bool((info.context or {}).get("stored")))
         return with_preset(given) if isinstance(given, dict) and given.get("disease") else given
 
     @field_validator("name")
@@ -153,6 +171,8 @@ class Study(Section):
 
     @model_validator(mode="after")
     def _has_one_source_of_counts(self) -> Self:
+        if self.diseases:
+            return self
         if self.countries:
             for key in (
                 "cases",

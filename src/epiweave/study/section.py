@@ -1,5 +1,6 @@
 """What all sections of the study file share."""
 
+import re
 from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
@@ -73,7 +74,12 @@ def _describe_faults(error: ValidationError, source: str) -> list[str]:
         else:
             reason = f"{fault['msg'].replace('Input should', 'should')}, not {fault['input']!r}"
         faults.append(f"{source}, key '{key}': {reason}." if key else f"{source}: {reason}.")
-    return faults
+    return _once_each(faults)
+
+
+def _once_each(faults: list[str]) -> list[str]:
+    """A fault in a key that all diseases share is told of the first."""
+    return list({re.sub(r"key 'diseases\.[^.']*", "", f): f for f in faults[::-1]}.values())[::-1]
 
 
 def _where_it_belongs(key: Any, section: type[Section]) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from epiweave.core.arrays import Floats
 from epiweave.inputs.layout.shape import Shape
-from epiweave.inputs.questions import Choice, Question
+from epiweave.inputs.questions import Choice, Question, SeveralDiseases
 from epiweave.inputs.text import words
 from epiweave.inputs.text.numbers import is_small_number, rough_number
 from epiweave.inputs.text.table import Mask, Origin, TextTable
@@ -64,10 +64,13 @@ class Screen:
         for column, totals in self.totals.items():
             many = len(totals) > 2 * _MOST_LISTED and self._adds_all
             if _are_diseases(totals, self.header[column]) and not many:
-                raise Question(
+                named = [v for v in totals if not (words.is_unknown(v) or words.is_total(v))]
+                raise SeveralDiseases(
                     f"{self.origin.source}, column '{shorten(self.header[column])}': it has "
                     f"several diseases, which are not added up: {listing(totals)}.",
                     choices_among(totals, partial(selecting, self.origin, self.header[column])),
+                    self.header[column],
+                    sorted(named, key=lambda value: -totals[value]),
                 )
             if _classifies(totals, self.header[column]) and column not in self._negative:
                 self._refuse_unknown_classes(column)

@@ -48,6 +48,8 @@ class _Opened(NamedTuple):
 
 def open_cases(cases: CasesSettings, origin: Origin, is_name: IsName) -> Stream:
     """`is_name` tells the localities' names."""
+    if lacking := [path for path in cases.files if not path.is_file()]:
+        raise InputError(f"There is no file {lacking[0]}. Put it there, or correct `cases.path`.")
     opened = [each for path in cases.files for each in _open(path, origin, is_name)]
     if not opened:
         raise InputError(f"{origin.source} holds no table. Put the files of cases there.")

@@ -27,6 +27,7 @@ from epiweave.report.series import (
 )
 from epiweave.report.story.answers import CERTAINTIES, certainty_of
 from epiweave.report.story.columns import COLUMNS, heading_of, recent_span
+from epiweave.report.story.signals import Unusual
 from epiweave.report.story.situation import CurrentGrowth
 from epiweave.report.style import INK, MUTED, PALETTE
 from epiweave.report.web.advice_blocks import advice_block, budget_block, record_tables
@@ -59,6 +60,10 @@ def blocks_of(run: Run) -> Iterator[tuple[str, Block]]:
         yield f"window-{window.number}", _window(run, window)
 
 
+def _signals(unusual: Unusual) -> Block:
+    return {"status": unusual.now["status"].tolist(), "raised": unusual.raised.index.tolist()}
+
+
 def _study(run: Run) -> Block:
     study, panel, budget = run.study, run.panel, run.study.budget
     table = run.listing.table.set_index("locality").loc[panel.ids]
@@ -83,6 +88,7 @@ def _study(run: Run) -> Block:
         ],
         "advice": advice_block(run),
         "budget": budget_block(run),
+        "signals": _signals(Unusual(run)) if run.layout.signals.is_file() else None,
         "colours": {
             "shades": study.report.shades,
             "ink": INK,

@@ -18,6 +18,18 @@ const COLOURINGS = {
     return { keys, keyOf: (row) => list.has(row) && keyOf(row), rest: tr("No priority") };
   },
 
+  signals() {
+    const keys = {
+      new: { label: tr("New signal"), colour: "#A3281A" },
+      continuing: { label: tr("Continuing signal"), colour: "#EE9A4D" },
+      silent: { label: tr("No report"), colour: "#59626B" },
+      unassessed: { label: tr("Too short a past"), colour: "#C3C8CD" },
+    };
+    const keyOf = (row) => keys[study.signals.status[row]];
+    const labelled = study.signals.raised.slice(0, NAMED);
+    return { keys: Object.values(keys), keyOf, rest: tr("No signal"), labelled, isUnranked: true };
+  },
+
   change(list) {
     const keys = {
       entered: { label: tr("Entered the list"), colour: colours.entered },
@@ -104,6 +116,7 @@ function distanceTo(colour, [x, y], keys) {
 function offeredColourings(list) {
   return {
     priority: list.size > 0,
+    signals: state.window === LATEST && study.signals !== null,
     change: list.order.length > 0 && list.before !== null,
     certainty: (list.isPublished || list.isCascade) && list.size > 0,
     both: (list.isPublished || list.isCascade) && advice.inCascade.includes(true),

@@ -1,0 +1,72 @@
+"""What is unusual in all of a study's diseases: for index.html, and for the terminal."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+from textwrap import fill
+
+from epiweave.catalogue import tr
+from epiweave.core.notices import tell
+from epiweave.report.story.signals import Unusual
+from epiweave.store.files import labelled
+from epiweave.store.run import Run
+from epiweave.study import Study
+
+WIDTH = 100
+NAMED_OF_ONE, NAMED_OF_SEVERAL = 10, 2
+
+
+class Overview:
+    """A study of one disease has it under no name.
+
+    Args:
+        study: The whole run's.
+        runs: Of the diseases whose signals are up to date, by name.
+    """
+
+    def __init__(self, study: Study, runs: Mapping[str, Run]) -> None:
+        self.study, self.diseases = study, {name: Unusual(run) for name, run in runs.items()}
+        self.lacking = [each for name, each in study.diseases.items() if name not in runs]
+        self.regions = sorted({r for each in self.diseases.values() for r in each.by_region.index})
+
+    def end_of(self, disease: Unusual) -> date:
+        return disease.calendar.bounds(disease.summary["last_day"])[1]
+
+    @property
+    def end(self) -> date | None:
+        return max(map(self.end_of, self.diseases.values()), default=None)
+
+    @property
+    def headline(self) -> str:
+        if all(
+            each.with_status("quiet", "new", "continuing").empty for each in self.diseases.values()
+        ):
+            return tr("Nothing could be judged")
+        sizes = {
+            status: sum(len(each.with_status(status)) for each in self.diseases.values())
+            for status in ("new", "continuing")
+        }
+        if not any(sizes.values()):
+            return tr("No signal in what was refreshed") if self.lacking else tr("No signal")
+        return tr("Signals: {new:whole} new, {continuing:whole} continuing", **sizes)
+
+    @property
+    def warnings(self) -> list[str]:
+        told = [tell("signals_not_refreshed", name=each.name) for each in self.lacking]
+        for each in self.diseases.values():
+            end = self.end_of(each)
+            if ((self.end or end) - end).days >= each.calendar.days_in(each.calendar.steps_in_week):
+                told.append(tell("signals_behind", name=each.run.study.name, end=end))
+        return told
+
+    def lines(self) -> Iterator[str]:
+        study, most = self.study, NAMED_OF_SEVERAL if self.study.diseases else NAMED_OF_ONE
+        yield labelled(f"{study.name}. {self.headline}.", simulated=study.is_simulated)
+        yield from (_wrapped(f"Warning: {warning}") for warning in self.warnings)
+        for name, each in self.diseases.items():
+            yield _wrapped(f"{each.run.study.name}. {each.finding}" if name else each.finding)
+            for sentence in (*each.first(most), *each.clusters[:most], *each.unjudged()):
+                yield _wrapped(sentence, "  ")
+
+
+def _wrapped(sentence: str, indent: str = "") -> str:
+    return fill(sentence, WIDTH, initial_indent=indent, subsequent_indent=f"{indent}  ")

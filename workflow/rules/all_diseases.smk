@@ -1,0 +1,94 @@
+# What a run has once, however many diseases it has: downloads, index.html and the targets.
+
+from epiweave.pipeline import costs
+from epiweave.pipeline.calls import call, publish
+from epiweave.pipeline.failures import index_despite_failures
+
+
+def of_every_disease(rule_name, part="output", *names):
+    """A rule's `output` or `input` with each disease in its wildcard: all files, or those named."""
+    files = []
+    for prefix, sharing in rule_sets.items():
+        own = getattr(getattr(rules, prefix + rule_name), part)
+        for file in [own.get(name) for name in names] or own:
+            files += [_of_disease(file, disease) for disease in sharing]
+    return files
+
+
+def _of_disease(file, disease):
+    if callable(file):
+        return lambda _: [_of_disease(each, disease) for each in file({"disease": disease})]
+    return file.replace("{disease}", disease).replace(
+        "<results>", studies[disease].folder.as_posix()
+    )
+
+
+rule download:
+    """Fetch those of the study's `downloads` that are not there."""
+    input:
+        code=stamps.code.as_posix(),
+    output:
+        files=[download.path.as_posix() for download in study.pending_downloads],
+    log:
+        "<output>/logs/download.log",
+    localrule: True
+    run:
+        call("sources.download", input, output, log)
+
+
+rule stage_index:
+    """Write the page of every disease's signals."""
+    input:
+        signals_of_all=of_every_disease("detect_signals") + of_every_disease("compare_detectors"),
+        places_of_all=of_every_disease("read_inputs", "output", "localities", "shapes"),
+        wording=list({each.report.catalogue for each in (study, *studies.values())} - {None}),
+        settings=[each.as_posix() for each in stamps.of_index()],
+    output:
+        staged=temp(directory("<output>/.run/staged/index")),
+    log:
+        "<output>/logs/stage_index.log",
+    priority: 9
+    resources:
+        mem_mb=lambda wildcards, attempt: attempt * 2 * costs.START_UP_MEGABYTES,
+        runtime=10 + len(studies),
+    run:
+        call("signals.write_index", input, output, log)
+
+
+rule write_index:
+    """Publish index.html."""
+    input:
+        rules.stage_index.input,
+        staged=rules.stage_index.output.staged,
+    output:
+        page="<output>/index.html",
+        summary="<output>/.run/signals.txt",
+    log:
+        "<output>/logs/write_index.log",
+    priority: 9
+    localrule: True
+    run:
+        publish(input.staged, output, log)
+
+
+onerror:
+    index_despite_failures(workflow, study, rules.stage_index.input)
+
+
+rule list_signals:
+    """A target: the signals and their page."""
+    input:
+        rules.stage_index.input.signals_of_all,
+        rules.write_index.output,
+
+
+rule recommend_localities:
+    """A target: the recommended list."""
+    input:
+        of_every_disease("draw_recommendation"),
+
+
+rule list_priorities:
+    """A target: the cascade's list."""
+    input:
+        of_every_disease("draw_map"),
