@@ -7,6 +7,7 @@ The form of `pooled` was settled on the scenarios and on every other state, whic
 Brackets hold paired 95% intervals from a bootstrap of the localities.
 """
 
+import json
 import subprocess
 import time
 from pathlib import Path
@@ -21,9 +22,11 @@ import epiweave
 from epiweave.core.arrays import Floats
 from epiweave.core.panel import Panel
 from epiweave.inputs.frames import panel_from_frames
+from epiweave.pipeline.workers import EPIWEAVE
 from epiweave.signals.clusters import find_clusters
 from epiweave.signals.detection import Detector
 from epiweave.signals.farrington import farrington
+from epiweave.simulation.notifications import invent_notifications
 from epiweave.study.signals import SignalsSettings
 
 IN_R = {
@@ -33,6 +36,7 @@ IN_R = {
     "ears_c3": "ears_C3",
 }
 COMPARED = ("pooled", "farrington", "ears_c1", "ears_c2", "ears_c3", "channel")
+WIDER = "pooled, dial at 3%"
 WEEKS, JUDGED, SERIES = 624, 49, 50
 R_LOCALITIES = 8
 R_SCRIPT = """
@@ -83,6 +87,7 @@ def outbreaks() -> Rows:
         is_quiet = cases.pivot(index="date", columns="locality", values="label")[since:] == "quiet"
         methods = [each for each in COMPARED if name == "us_shigellosis" or each[0] in "pe"]
         tables = {each: epiweave.detect_signals(counts, places, since, each) for each in methods}
+        tables[WIDER] = epiweave.detect_signals(counts, places, since, share=0.03)
         detector = Detector(panel_from_frames(counts, places).panel, SignalsSettings())
         states = is_quiet.columns
         parts = (
@@ -100,19 +105,24 @@ def outbreaks() -> Rows:
                 if method == "pooled":
                     ours, our_alarms = hits, false_alarms
                 scores = pd.DataFrame(
-                    detector.assess(method, 0).scores, detector.dates, detector.panel.ids
+                    detector.assess(method.split(",")[0], 0).scores,
+                    detector.dates,
+                    detector.panel.ids,
                 )
                 scores = scores.reindex_like(quiet).fillna(0)
                 alike = _hits(scores > np.quantile(scores.to_numpy()[quiet], 1 - our_alarms), own)
+                at_ours = {
+                    "at our false alarms": f"{alike.mean():.0%}",
+                    "our lead, points": _lead(ours - alike, own["locality"]),
+                }
                 yield {
                     "panel": name + part,
                     "method": method,
                     "outbreaks": len(own),
                     "detected": f"{hits.mean():.0%}",
-                    "by chance": f"{_by_chance(alarms, quiet, own):.0%}",
+                    "by chance": _by_chance(alarms, quiet, own),
                     "false alarms": f"{false_alarms:.1%}",
-                    "at ours": f"{alike.mean():.0%}",
-                    "our lead, points": _lead(ours - alike, own["locality"]),
+                    **(dict.fromkeys(at_ours, "") if method.startswith("pooled") else at_ours),
                 }
 
 
@@ -123,7 +133,7 @@ def _hits(alarms: pd.DataFrame, reported: pd.DataFrame) -> Floats:
     )
 
 
-def _by_chance(alarms: pd.DataFrame, quiet: pd.DataFrame, reported: pd.DataFrame) -> float:
+def _by_chance(alarms: pd.DataFrame, quiet: pd.DataFrame, reported: pd.DataFrame) -> str:
     """Detected in the same weeks of the locality's other years, where those were all quiet."""
     shares = []
     for row in reported.itertuples():
@@ -136,7 +146,7 @@ def _by_chance(alarms: pd.DataFrame, quiet: pd.DataFrame, reported: pd.DataFrame
             if quiet[row.locality].iloc[each].all()
         ]
         shares += [np.mean(hits)] if hits else []
-    return float(np.mean(shares)) if shares else np.nan
+    return f"{np.mean(shares):.0%}" if shares else ""
 
 
 def _lead(differences: Floats, localities: pd.Series) -> str:
@@ -256,7 +266,31 @@ def speed() -> Rows:
     }
 
 
-TASKS = {task.__name__: task for task in (agreement, outbreaks, scenarios, quiet, speed)}
+def refresh() -> Rows:
+    """`epiweave signals` on two cores, for a new week of ten diseases in 300 localities."""
+    rng = np.random.default_rng(3)
+    places = pd.DataFrame({"name": [f"Town {n}" for n in range(300)], "population": 100_000})
+    places = places.assign(lon=rng.random(300), lat=rng.random(300), region=places.index // 20)
+    rates = {f"Fever {letter}": 30 / 2**n for n, letter in enumerate("ABCDEFGHIJ")}
+    export = invent_notifications(places, 5 * 52, 3, rates)
+    last = export["week"] == export["week"].max()
+    diseases = {name: {"cases": {"where": {"disease": name}}} for name in rates}
+    study = {"name": "ten", "localities": {"path": "places.csv"}, "diseases": diseases}
+    for form in "one export", "one export without zeros", "260 weekly files":
+        with TemporaryDirectory() as scratch:
+            (folder := Path(scratch, "cases")).mkdir()
+            places.to_csv(Path(scratch, "places.csv"), index=False)
+            Path(scratch, "study.yaml").write_text(json.dumps(study | {"cases": {"path": "cases"}}))
+            for rows in export[~last], export:
+                rows = rows[rows["cases"] > 0] if "zeros" in form else rows
+                for name, own in rows.groupby("week") if "files" in form else [("all", rows)]:
+                    own.to_csv(folder / f"{name}.csv", index=False)
+                began, command = time.perf_counter(), [*EPIWEAVE, "signals", "study.yaml", "-c2"]
+                subprocess.run(command, cwd=scratch, check=True, capture_output=True)
+            yield {"five years in": form, "seconds": round(time.perf_counter() - began, 1)}
+
+
+TASKS = {task.__name__: task for task in (agreement, outbreaks, scenarios, quiet, speed, refresh)}
 
 
 @click.command()

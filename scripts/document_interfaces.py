@@ -20,6 +20,7 @@ FOLDER = Path(__file__).parents[1] / "docs" / "reference"
 MADE = "<!-- Made by scripts/document_interfaces.py. -->\n"
 # Of a Run, the rest serves the pipeline's own steps.
 RUN_MEMBERS = ["table", "record", "recommendation", "listing", "map", "shapes", "panel", "window"]
+RUN_MEMBERS += ["diseases"]
 
 
 def commands() -> Iterator[str]:

@@ -4,7 +4,7 @@ import runpy
 import pytest
 from click.testing import CliRunner
 from small_study import ROOT
-from tutorials import follow_first_list, follow_python
+from tutorials import follow_commands, follow_python
 
 from epiweave import cli
 from epiweave.study.diseases import DISEASES
@@ -80,7 +80,7 @@ def test_the_example_is_the_invented_one_and_overwrites_nothing(tmp_path):
 @pytest.mark.slow
 def test_the_tutorials_do_what_they_show(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    follow_first_list(monkeypatch)
+    follow_commands(monkeypatch)
     follow_python()
 
 
@@ -90,3 +90,10 @@ def test_the_how_to_lists_the_presets_as_they_are():
         "| `{}` | {} | {} | {} | {} |".format(name, *preset) for name, preset in DISEASES.items()
     ]
     assert "\n".join(rows) in text
+
+
+@pytest.mark.slow
+def test_the_monday_routine_does_what_it_shows(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    follow_commands(monkeypatch, "monday.md")
+    assert "Ashen Moose" in read(tmp_path / "unit/results/island/index.html")

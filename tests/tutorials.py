@@ -4,6 +4,7 @@ import doctest
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -27,8 +28,11 @@ def output_of(command, shown, monkeypatch):
     if program == "cd":
         monkeypatch.chdir(*arguments)
         return ""
+    if program == "mv":
+        shutil.move(*arguments)
+        return ""
     assert program == "epiweave"
-    if arguments[0] == "run":  # It writes to the real streams.
+    if arguments[0] in ("run", "signals"):  # It writes to the real streams.
         return subprocess.check_output([sys.executable, "-m", program, *arguments], text=True)
     answers = "".join(re.findall(r"0 stops: (.*\n)", shown))
     monkeypatch.setattr("epiweave.cli.init.on_terminal", lambda: True)
@@ -37,8 +41,8 @@ def output_of(command, shown, monkeypatch):
     return result.output
 
 
-def follow_first_list(monkeypatch):
-    for language, block in blocks_of("first-list.md"):
+def follow_commands(monkeypatch, page="first-list.md"):
+    for language, block in blocks_of(page):
         if language == "yaml":
             with Path("study.yaml").open("a") as study:
                 study.write(block)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from tutorials import follow_first_list, follow_python
+from tutorials import follow_commands, follow_python
 
 pytestmark = pytest.mark.needs_windows
 RESULTS = Path("results/island")
@@ -24,7 +24,7 @@ def island(tmp_path_factory):
     (desk := tmp_path_factory.mktemp("desk", numbered=False) / "Santé (وزارة)").mkdir()
     with pytest.MonkeyPatch.context() as monkeypatch:
         monkeypatch.chdir(desk)
-        follow_first_list(monkeypatch)
+        follow_commands(monkeypatch)
         yield
 
 

@@ -20,6 +20,8 @@ from epiweave.study.loading import read_settings, validate_study
 if TYPE_CHECKING:
     from epiweave.inputs.reading import Inputs
 
+MOST_NAMED = 12
+
 
 def check_sources(output: Output, findings: Findings) -> list[str]:
     """Says what became of each. One may have moved or gained days, and that is no finding."""
@@ -29,9 +31,11 @@ def check_sources(output: Output, findings: Findings) -> list[str]:
             states[name] = "is not here"
         elif hash_file(Path(name)) != recorded:
             states[name] = "has changed since the run"
-    sentences = [
-        f"The source {n} {states.get(n, 'is unchanged')}." for n in output.manifest.sources
-    ]
+    sources = output.manifest.sources
+    named = sources if len(sources) <= MOST_NAMED else states
+    sentences = [f"The source {name} {states.get(name, 'is unchanged')}." for name in named]
+    if len(named) < len(sources):
+        sentences.append(f"Sources that are unchanged: {len(sources) - len(named):,}.")
     try:
         study = validate_study(read_settings(files.study), files.study, stored=True)
         if study.cases and any(map(is_series, study.cases.paths)):

@@ -114,6 +114,10 @@ def command(
             _write(settings, ledger, output, suggestions, str(fault))
             swapped = isinstance(fault, NoColumn) and fault.section == "localities"
             order = "\nOr are the files swapped? The cases come first." if swapped else ""
+            if isinstance(fault, Question) and diseases_behind(fault):
+                order = (
+                    "\nOr watch each disease: remove the study, and run this again with --diseases."
+                )
             again = "" if likely else " The settings for a long series are not in it yet."
             raise InputError(
                 f"{fault}{order}\nWrote {output} with the guesses so far. Settle this, and then "

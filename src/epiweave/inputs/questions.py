@@ -71,7 +71,7 @@ class SeveralDiseases(Question):
     def __init__(
         self, problem: str, choices: Sequence[Choice], column: str, values: Sequence[str]
     ) -> None:
-        super().__init__(f"{problem} `epiweave init --diseases` watches each of them.", choices)
+        super().__init__(problem, choices)
         self.column, self.values = column, values
 
 
