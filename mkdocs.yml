@@ -15,10 +15,11 @@ validation:
   anchors: warn
 nav:
   - index.md
-  - Tutorials: [tutorials/first-list.md, tutorials/python.md]
+  - Tutorials: [tutorials/first-list.md, tutorials/monday.md, tutorials/python.md]
   - How-to guides:
       - how-to/install.md
       - how-to/own-files.md
+      - how-to/diseases.md
       - how-to/campaign.md
       - how-to/ages.md
       - how-to/refresh.md
@@ -29,6 +30,7 @@ nav:
       - how-to/own-rule.md
       - how-to/hhh4.md
   - Methods and evidence:
+      - methods/signals.md
       - methods/recommendation.md
       - methods/campaigns.md
       - methods/forecast.md

@@ -38,7 +38,7 @@ IN_R = {
 COMPARED = ("pooled", "farrington", "ears_c1", "ears_c2", "ears_c3", "channel")
 WIDER = "pooled, dial at 3%"
 WEEKS, JUDGED, SERIES = 624, 49, 50
-R_LOCALITIES = 8
+R_LOCALITIES = 40
 R_SCRIPT = """
 library(surveillance)
 counts <- as.matrix(read.csv(commandArgs(TRUE)[1]))

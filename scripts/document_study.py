@@ -51,7 +51,7 @@ def sections(model: type[BaseModel], path: str) -> Iterator[str]:
         (part, key)
         for key, field in model.model_fields.items()
         for part in parts_of(field.annotation)
-        if is_section(part)
+        if isinstance(part, type) and issubclass(part, BaseModel)
     ]
     known = shared_rows() if issubclass(model, NamedFile) else {}
     meanings = meanings_of(model)
@@ -69,11 +69,6 @@ def sections(model: type[BaseModel], path: str) -> Iterator[str]:
         yield from sections(part, f"{path}.{key}".lstrip("."))
 
 
-def is_section(part: object) -> bool:
-    """Each of `diseases` is a whole study again."""
-    return isinstance(part, type) and issubclass(part, BaseModel) and part is not Study
-
-
 def shared_rows() -> dict[str, str]:
     """A mapping has no keys but those that all files have."""
     return dict(rows_of(MappingSettings, ""))
@@ -88,7 +83,7 @@ def rows_of(model: type[BaseModel], path: str) -> Iterator[tuple[str, str]]:
     for key, field in model.model_fields.items():
         meaning = " ".join(meanings.get(key, "").split()).replace("|", r"\|")
         for part in parts_of(field.annotation):
-            if is_section(part):
+            if isinstance(part, type) and issubclass(part, BaseModel):
                 meaning += f" See {link_to(path, key)}."
             elif get_origin(part) is Literal and len(get_args(part)) > 1:
                 choices = [f"`{choice}`" for choice in get_args(part)]

@@ -250,6 +250,7 @@ EXAMPLES = {
     },
     "a file a week": example(overlap="revision"),
     "set aside": example(set_aside=2),
+    "the whole period": example(whole_period=True),
     "a later start": example(long(midway(7)), rolling=7, settings={"start": "2021-03-04"}),
 }
 

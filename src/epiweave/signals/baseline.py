@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from epiweave.core.arrays import Floats
-from epiweave.signals.series import Series
+from epiweave.signals.series import Periods
 
 HALF_LIVES = np.array([6, 26, 156]) / 52  # of the levels, in years
 GUARD = 2  # The last periods enter no level yet, or a slow rise would raise its own baseline.
@@ -41,7 +41,7 @@ class Baseline:
     """By period and locality: whether there was a past to go by."""
 
 
-def fit_baseline(series: Series) -> Baseline:
+def fit_baseline(series: Periods) -> Baseline:
     """Each period's from the periods before it, and from the other localities' counts in it."""
     periods, size = series.counts.shape
     past, regression, spread = _Past(series), _Regression(series.year), _Spread(series.year, size)
@@ -81,7 +81,7 @@ def count_at(score: Floats | float, means: Floats, variances: Floats) -> Floats:
 class _Past:
     """The counts so far, cut back, as the regression's terms."""
 
-    def __init__(self, series: Series) -> None:
+    def __init__(self, series: Periods) -> None:
         self.series, (periods, size) = series, series.counts.shape
         self.kept, self.weights = np.zeros((2, periods, size))
         self.fading = 0.5 ** (1 / np.maximum(HALF_LIVES * series.year, [2, 4, 8]))[:, None]

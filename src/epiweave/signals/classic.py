@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from epiweave.core.arrays import Floats
-from epiweave.signals.series import Assessment, Series, earlier
+from epiweave.signals.series import Assessment, Periods, earlier
 from epiweave.study.signals import FixedThreshold
 
 EARS_PERIODS, EARS_LEAST, EARS_GUARD = 7, 4, 2
@@ -13,7 +13,7 @@ CHANNEL_YEARS, CHANNEL_LEAST = 5, 3
 NO_SPREAD = 1e-9  # After equal counts, any rise is far out.
 
 
-def ears(series: Series, variant: int, c3: str = "surveillance") -> Assessment:
+def ears(series: Periods, variant: int, c3: str = "surveillance") -> Assessment:
     """C1 goes by the last seven periods, and C2 by those before the last two.
 
     C3 adds up how far C2 has been above one standard deviation. As `published`, that is in this
@@ -39,7 +39,7 @@ def ears(series: Series, variant: int, c3: str = "surveillance") -> Assessment:
     return Assessment(mean, scores, threshold, ndtri(0.975))
 
 
-def channel(series: Series, rule: str) -> Assessment:
+def channel(series: Periods, rule: str) -> Assessment:
     """This period in the five years before: their mean and two SD, or their third quartile."""
     years = np.ma.masked_invalid(
         [earlier(series.baseline, series.year * (1 + ago)) for ago in range(CHANNEL_YEARS)]
@@ -78,7 +78,7 @@ def _by_spread(centre: Floats, spread: Floats, scores: Floats, usual: float) -> 
     return Assessment(centre, scores, threshold, usual)
 
 
-def fixed(series: Series, limit: FixedThreshold) -> Assessment:
+def fixed(series: Periods, limit: FixedThreshold) -> Assessment:
     """A count that reaches every limit that is given is a signal. Nothing is expected."""
     needed = np.maximum(np.ceil((series.people * limit.per_100k / 1e5).round(9)), limit.cases)
     below = np.broadcast_to(needed - 1, series.counts.shape)

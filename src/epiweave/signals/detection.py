@@ -12,7 +12,7 @@ from epiweave.signals import classic, dial, pooled
 from epiweave.signals.baseline import SPANS, Baseline, fit_baseline
 from epiweave.signals.farrington import farrington
 from epiweave.signals.reasons import with_reasons
-from epiweave.signals.series import Assessment, Series, nearest_of
+from epiweave.signals.series import Assessment, Periods, nearest_of
 from epiweave.study.signals import DEFAULT_SHARE, METHODS, SignalsSettings
 
 DIGITS = 4
@@ -34,7 +34,7 @@ class Detector:
         return self.panel.dates[len(self.panel.dates) % period + period - 1 :: period]
 
     @cached_property
-    def series(self) -> Series:
+    def series(self) -> Periods:
         """A week with no report on most of its days has none."""
         panel, calendar = self.panel, self.panel.calendar
         period = calendar.steps_in_week
@@ -52,7 +52,7 @@ class Detector:
         baseline = np.where(by_period(is_left_out).any(axis=1, keepdims=True), np.nan, counts)
         complete = np.ones(len(starts)) if self.complete is None else self.complete
         year = round(calendar.steps_in_year / period)
-        return Series(
+        return Periods(
             counts,
             baseline,
             year,

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.stats import nbinom
 
 from epiweave.core.arrays import Floats, Ints
-from epiweave.signals.series import Assessment, Series, earlier
+from epiweave.signals.series import Assessment, Periods, earlier
 
 YEARS, LEAST_YEARS, LEVELS = 5, 3, 10
 HALF_WINDOW, LEFT_OUT = 3 / 52, 26 / 52  # in years: around this date, and just before it
@@ -31,7 +31,7 @@ class _Fit:
     leverage: Floats
 
 
-def farrington(series: Series, first: int) -> Assessment:
+def farrington(series: Periods, first: int) -> Assessment:
     """From the period `first` on, once there are three years before it."""
     expected, dispersion = np.full((2, *series.counts.shape), np.nan)
     half = round(HALF_WINDOW * series.year)

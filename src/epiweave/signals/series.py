@@ -14,7 +14,7 @@ NEIGHBOURS = 15
 
 
 @dataclass(frozen=True)
-class Series:
+class Periods:
     """Counts by period and locality. A period is a week of daily counts, or else one time step."""
 
     counts: Floats

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, TypeAdapter, ValidationInfo, field_validator, model_validator
 
 from epiweave.core.calendars import Calendar
 from epiweave.core.errors import InputError
@@ -109,7 +109,7 @@ class Study(Section):
     events: tuple[Event, ...] = ()
     """Dated events, such as lockdowns, which are marked on time plots."""
     report: ReportSettings = ReportSettings()
-    diseases: dict[str, "Study"] = {}  # noqa: RUF012 (pydantic copies it)
+    diseases: dict[str, Any] = {}  # noqa: RUF012 (pydantic copies it)
     """Several diseases in one run, as `{measles: {cases: {where: {disease: Measles}}}, ...}`. Each
     takes the keys above, and its own in their place. Its results go to `<output>/<name>/`."""
 
@@ -161,6 +161,12 @@ class Study(Section):
         if isinstance(given, dict) and given.get("diseases"):
             return with_whole_diseases(given, stored=bool((info.context or {}).get("stored")))
         return with_preset(given) if isinstance(given, dict) and given.get("disease") else given
+
+    @field_validator("diseases")
+    @classmethod
+    def _each_is_a_study(cls, given: dict[str, Any], info: ValidationInfo) -> dict[str, "Study"]:
+        """Not by the field's type: a program that walks the study's keys would never end."""
+        return given and TypeAdapter(dict[str, Study]).validate_python(given, context=info.context)
 
     @field_validator("name")
     @classmethod

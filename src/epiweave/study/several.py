@@ -56,11 +56,12 @@ def _check_names(names: list[str]) -> None:
 
 
 def _shared_with(keys: dict, shared: dict[str, Any], everyone: list[dict]) -> dict[str, Any]:
-    """A disease with its own dial keeps it. The others divide the unit's capacity equally."""
+    """Diseases without a dial or a threshold of their own divide the unit's capacity equally."""
 
     def has_dial(own: dict) -> bool:
         signals = own.get("signals")
-        return isinstance(signals, dict) and bool({"share", "capacity"} & set(signals))
+        signals = signals if isinstance(signals, dict) else {}
+        return bool({"share", "capacity"} & set(signals)) or signals.get("method") == "threshold"
 
     if not isinstance(signals := shared.get("signals"), dict):
         return shared
