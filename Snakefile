@@ -69,4 +69,4 @@ rule all:
     input:
         of_every_disease("write_manifest", "input"),
         of_every_disease("write_manifest"),
-        [] if study.countries else rules.write_index.output,
+        [] if study.countries else [*rules.write_index.output, *rules.write_bulletin.output],

@@ -7,6 +7,7 @@ PACKAGES=(
     @observablehq/plot@0.6.19
     @fontsource-variable/source-sans-3@5.3.0
     @fontsource/source-serif-4@5.3.1
+    @fontsource-variable/noto-sans-arabic@5.3.0
 )
 vendor="$(cd "$(dirname "$0")/.." && pwd)/src/epiweave/report/web/vendor"
 scratch="$(mktemp -d)"
@@ -17,6 +18,7 @@ cd "$scratch/node_modules"
 mkdir -p "$vendor"
 cp d3/dist/d3.min.js @observablehq/plot/dist/plot.umd.min.js \
     @fontsource-variable/source-sans-3/files/source-sans-3-latin{,-ext}-wght-normal.woff2 \
+    @fontsource-variable/noto-sans-arabic/files/noto-sans-arabic-arabic-wght-normal.woff2 \
     @fontsource/source-serif-4/files/source-serif-4-latin-600-normal.woff2 "$vendor"
 
 # The two scripts bundle their dependencies, so those licences go along.

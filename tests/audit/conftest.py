@@ -43,7 +43,7 @@ def tables(finished, tmp_path_factory):
     copy = Folder(shutil.copytree(finished, tmp_path_factory.mktemp("tables") / "out"))
     manifest = copy.record("manifest.json")
     for name in list(manifest["files"]):
-        if name.endswith((".png", ".pdf", ".gif", ".html", ".xlsx", ".gpkg")):
+        if name.endswith((".png", ".pdf", ".gif", ".html", ".xlsx", ".docx", ".gpkg")):
             (copy.root / name).unlink()
             del manifest["files"][name]
     copy.write("manifest.json", json.dumps(manifest))

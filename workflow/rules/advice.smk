@@ -19,10 +19,11 @@ DRAFT_GROUPS, PUBLISHED_GROUPS = {}, {}
 if has.groups:
     DRAFT_GROUPS["recommended_groups"] = "<results>/.run/drafts/recommended_groups.csv"
     PUBLISHED_GROUPS["recommended_groups"] = "<results>/recommended_groups.csv"
-# A ministry's own wording. Its copy goes with the results.
+# A ministry's own wording. A copy of any wording but our English goes with the results.
 CATALOGUE, KEPT_CATALOGUE = {}, {}
 if has.catalogue:
     CATALOGUE["wording"] = has.catalogue
+if has.other_wording:
     KEPT_CATALOGUE["catalogue"] = "<results>/catalogue.po"
 # Only a simulation's maps show an outline, which is among its sources.
 OUTLINE = sources if has.simulation else []

@@ -42,8 +42,8 @@ else:
         "<results>/control/replays/{window}_forecast.csv",
         "<results>/control/replays/{window}_impact.csv",
     )
-    if "" in studies:  # Several diseases have one page, beside their folders.
-        RESULTS.append("<results>/index.html")
+    if "" in studies:  # Several diseases have these once, beside their folders.
+        RESULTS += ["<results>/index.html", "<results>/bulletin.docx"]
 if has.simulation:
     RESULTS += rules.simulate_epidemic.output
 

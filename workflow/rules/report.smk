@@ -35,7 +35,7 @@ rule draw_growth:
         rt="<results>/forecast/rt.csv",
         national_rt="<results>/forecast/rt_national.csv",
         nowcast_summary="<results>/forecast/nowcast.json",
-        settings=settings(*FINGERPRINTED, "report.catalogue"),
+        settings=settings(*FINGERPRINTED, "report.language", "report.catalogue"),
     output:
         growth_map=shown("<results>/forecast/growth.png", "growth_map", "Forecast"),
     log:

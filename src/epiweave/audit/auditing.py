@@ -8,6 +8,7 @@ from epiweave.audit.comparator_models import check_comparator_models
 from epiweave.audit.findings import Findings
 from epiweave.audit.fits import FitAudit
 from epiweave.audit.handouts.brief import check_brief
+from epiweave.audit.handouts.bulletin import check_bulletin
 from epiweave.audit.handouts.layers import check_layers
 from epiweave.audit.handouts.maps import can_compare_pixels, check_maps
 from epiweave.audit.handouts.page import check_page
@@ -159,6 +160,8 @@ def _check_handouts(output: Output, findings: Findings) -> list[str]:
     check_maps(output, findings)
     if output.lists(files.brief):
         check_brief(output, findings)
+    if output.lists(files.bulletin):
+        check_bulletin(files.bulletin, [output], findings)
     check_fingerprint(output, findings)
     check_fingerprints_settings(output, findings)
     if links := check_history(output, findings):

@@ -130,8 +130,9 @@ class Output:
     @cached_property
     def language(self) -> Language:
         """That of the hand-outs, from the copy of the study's catalogue."""
+        is_reworded = self.study.report.catalogue or self.study.report.language != "en"
         try:
-            return read_catalogue(self.files.catalogue if self.study.report.catalogue else None)
+            return read_catalogue(self.files.catalogue if is_reworded else None)
         except InputError:
             raise Unusable(self.files.catalogue, "is missing, or is no catalogue") from None
 

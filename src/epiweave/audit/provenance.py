@@ -41,7 +41,7 @@ def check_listing(output: Output, findings: Findings) -> None:
     needed += (
         [files.shapes, files.fingerprint, files.changes] if output.has_advice else [files.shapes]
     )
-    maps = files.recommended_map, files.priority_map, files.campaign_sheet
+    maps = files.recommended_map, files.priority_map, files.campaign_sheet, files.bulletin
     needed += filter(
         Path.exists, (*maps, files.report, files.brief, files.workbook, files.geopackage)
     )

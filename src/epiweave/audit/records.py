@@ -17,6 +17,7 @@ class Look(BaseModel):
     """The study's `report`."""
 
     hide_counts_below: int = 0
+    language: str = "en"
     catalogue: str | None = None
 
 

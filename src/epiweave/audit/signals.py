@@ -131,7 +131,8 @@ def _compare(check: Check, stated: pd.DataFrame, redone: pd.DataFrame, kinds: di
             )
 
 
-def _last(output: Output) -> pd.DataFrame:
+def last_signals(output: Output) -> pd.DataFrame:
+    """The last date's rows, by locality."""
     table = output.table(Layout.signals)
     return table[table["date"] == f"{output.counts.index[-1]:%Y-%m-%d}"].set_index("locality")
 
@@ -139,7 +140,7 @@ def _last(output: Output) -> pd.DataFrame:
 def check_regions(output: Output, findings: Findings) -> None:
     with findings.about(output.files.regions, output.files.signals) as check:
         if "signals" in (table := output.table(Layout.regions)) and len(table):
-            status = _last(output)["status"].reindex(output.ids)
+            status = last_signals(output)["status"].reindex(output.ids)
             for column, kinds in ("signals", ["new", "continuing"]), ("not_reported", ["silent"]):
                 counted = status.isin(kinds).groupby(output.localities["region"]).sum()
                 check.close(column, table[column], counted[table["region"]], table["region"])
@@ -165,7 +166,7 @@ def check_index(path: Path, outputs: dict[str, Output], findings: Findings) -> N
 
 
 def _check_section(check: Check, section: str, output: Output) -> None:
-    raised = _last(output).query("signal")["cases"]
+    raised = last_signals(output).query("signal")["cases"]
     found = re.findall(r'data-signal="([^"]*)".*?<td class="number">(.*?)<', section, re.DOTALL)
     shown: dict[str, Any] = {html.unescape(locality): cell for locality, cell in found}
     if check.equal(f"the signals of {output.study.name}", sorted(shown), sorted(raised.index)):

@@ -5,7 +5,7 @@ A message is its English text, with named placeholders: `tr("It takes {n:doses}.
 science has to say is a `Notice`, whose code stands for a message in the tables of this package.
 """
 
-from epiweave.catalogue.formats import N_, label, tr, written
+from epiweave.catalogue.formats import N_, label, machine_made, tr, written
 from epiweave.catalogue.language import Language, current_language, speaking
 
 __all__ = [
@@ -13,6 +13,7 @@ __all__ = [
     "Language",
     "current_language",
     "label",
+    "machine_made",
     "speaking",
     "tr",
     "written",

@@ -1,15 +1,19 @@
 """How a value is written, by the format in its placeholder. `wording.js` follows the same rules."""
 
+import re
 from collections.abc import Callable
 from datetime import date
 from math import floor
 from numbers import Real
 from string import Formatter
 from typing import Any
+from unicodedata import bidirectional
 
 from epiweave.catalogue.language import current_language
 
 BLANK = "\N{EN DASH}"
+LRM, RLM = "\N{LEFT-TO-RIGHT MARK}", "\N{RIGHT-TO-LEFT MARK}"
+_NEEDS_FENCE = re.compile(r"[^\W\d]|[-+]\d")
 # As formats, these count: `{n:cases}` is "1 case" or "1,200 cases".
 NOUNS = {
     "cases": ("{count} case", "{count} cases"),
@@ -67,6 +71,28 @@ def written(value: Any, form: str = "whole") -> str:
     return _number(value, form) if isinstance(value, Real) else str(value)
 
 
+def kept_in_order(text: str) -> str:
+    """Among right-to-left words: a Latin name or a signed number, fenced off from its neighbours.
+
+    These marks serve in a browser, in typst, in matplotlib and in Word alike. Isolates do not.
+    """
+    if current_language().direction == "ltr" or runs_right_to_left(text):
+        return text
+    return f"{RLM}{LRM}{text}{LRM}{RLM}" if _NEEDS_FENCE.search(text) else text
+
+
+def runs_right_to_left(text: str) -> bool:
+    """Whether any of its letters does."""
+    return not text.isascii() and any(bidirectional(letter) in ("R", "AL") for letter in text)
+
+
+def machine_made() -> str:
+    """What every hand-out says in one of epiweave's own translations."""
+    if not current_language().is_machine_made:
+        return ""
+    return tr("The wording is a machine translation, which no translator has checked.")
+
+
 def _number(value: Any, form: str) -> str:
     return format(value, form).translate(str.maketrans(current_language().symbols))
 
@@ -114,7 +140,7 @@ JOINS: dict[str, Callable[[list[str]], str]] = {"and": _with_and, "sentences": "
 
 class _MessageFormatter(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
-        return written(value, format_spec)
+        return kept_in_order(written(value, format_spec))
 
 
 _FORMATTER = _MessageFormatter()

@@ -11,6 +11,7 @@ from pathlib import Path
 from babel import Locale
 
 TEMPLATE = Path(__file__).with_name("epiweave.pot")
+TRANSLATIONS = TEMPLATE.with_name("translations")
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Language:
     translations: NullTranslations = field(default_factory=NullTranslations)
     messages: dict[str, str] = field(default_factory=dict)
     """The translations again, by their English, for the page's scripts."""
+    is_machine_made: bool = False
 
     @property
     def is_translated(self) -> bool:
@@ -27,6 +29,11 @@ class Language:
     @cached_property
     def locale(self) -> Locale:
         return Locale.parse(self.code)
+
+    @cached_property
+    def direction(self) -> str:
+        """`ltr` or `rtl`."""
+        return self.locale.text_direction
 
     @cached_property
     def months(self) -> dict[str, list[str]]:

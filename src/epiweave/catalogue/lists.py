@@ -15,7 +15,7 @@ LISTS = {
     "headline_vaccination": "Vaccinate first in {chosen:whole} of {total:localities}",
     "headline_restriction": "Restrict first {chosen:whole} of {total:localities}",
     "headline_neutral": "Act first in {chosen:whole} of {total:localities}",
-    "headline_labelled": "Start {label} in {chosen:whole} of {total:localities}",
+    "headline_labelled": "Start {label:label} in {chosen:whole} of {total:localities}",
     "headline_nobody": "No locality is recommended",
     "headline_other": "“{strategy:label}” picks {chosen:whole} of {total:localities}",
     "covers": "The list covers {people:percent} of the people.",
@@ -92,8 +92,8 @@ PLANS = {
     ),
     "caveat_unknown": "Whether the measure works there is not judged.",
     "preset": (
-        "What the study does not set comes from the preset for {disease} ({source}; not checked "
-        "against that source)."
+        "What the study does not set comes from the preset for {disease:label} ({source:label}; "
+        "not checked against that source)."
     ),
     "rounds": "Teams visit {count:times}, {days:days} apart.",
     "wastage": "The doses allow for {share:g}% being wasted.",

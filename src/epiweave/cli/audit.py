@@ -13,6 +13,7 @@ from epiweave.audit.auditing import (
 )
 from epiweave.audit.coverage import coverage_of
 from epiweave.audit.findings import Findings, Unusable
+from epiweave.audit.handouts.bulletin import check_bulletin
 from epiweave.audit.history import confirm
 from epiweave.audit.output import Output
 from epiweave.audit.reading import read_json
@@ -82,6 +83,8 @@ def command(folder: Path, all_removals: bool, seed: int | None, fingerprint: str
         for each in _audit_one(outputs[own.name], seed, all_removals).found:
             findings.add(own / each.file, each.fault, [own / name for name in each.sources])
     check_index(Layout(folder).index, outputs, findings)
+    if outputs and all(output.is_whole for output in outputs.values()):
+        check_bulletin(Layout(folder).bulletin, [*outputs.values()], findings)
     _fail_on(findings)
     return say(["\nThe audit passed."])
 

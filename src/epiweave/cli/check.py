@@ -6,7 +6,7 @@ from epiweave.core.errors import InputError, printable
 from epiweave.forecast.nowcast import fit_nowcaster
 from epiweave.inputs.check.summary import summarise
 from epiweave.inputs.quality import Ledger
-from epiweave.store.catalogue import read_catalogue, unknown_messages
+from epiweave.store.catalogue import language_of, unknown_messages
 from epiweave.store.files import SIMULATED
 from epiweave.store.layout import Layout
 from epiweave.store.sources import inputs_of, require_downloads
@@ -35,7 +35,7 @@ def command(study: Study, everything: bool) -> None:
 
 
 def _check(study: Study, *, everything: bool) -> None:
-    for message in unknown_messages(read_catalogue(study.report.catalogue)):
+    for message in unknown_messages(language_of(study.report)):
         click.echo(
             f"Warning: {study.report.catalogue} translates “{message}”, which is never said."
         )

@@ -7,7 +7,7 @@ from typing import Any
 from epiweave.core.errors import InputError
 from epiweave.model.limits import refuse_too_large
 from epiweave.pipeline.launch import workflow_folder
-from epiweave.store.catalogue import read_catalogue
+from epiweave.store.catalogue import language_of
 from epiweave.store.layout import Layout, files_of
 from epiweave.study import Study
 from epiweave.study.loading import read_settings, validate_study
@@ -36,7 +36,7 @@ def study_from(config: Mapping[str, Any], configfiles: Sequence[Path]) -> Study:
 
 def _check(study: Study) -> None:
     _refuse_overwriting_inputs(study)
-    read_catalogue(study.report.catalogue)
+    language_of(study.report)
     if study.simulation and study.start and study.end:
         days = (study.end - study.start).days + 1
         refuse_too_large(study.simulation.localities, days, 1, study.model)

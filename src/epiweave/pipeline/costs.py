@@ -99,6 +99,8 @@ EFFORTS = {
     "draw_figures": Effort(Stage.REPORT),
     "stage_report": Effort(Stage.REPORT, Cost(2.5, 3e-6, 8e-7), Cost(4e8, 200, 24)),
     "write_report": Effort(Stage.REPORT),
+    "stage_bulletin": Effort(Stage.REPORT, *_DRAWING),
+    "write_bulletin": Effort(Stage.REPORT),
     "write_manifest": Effort(Stage.REPORT),
 }
 

@@ -1,4 +1,4 @@
-"""index.html after a run in which some diseases failed. No rule can do without an input."""
+"""index.html and the bulletin after some diseases have failed. No rule can do without an input."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -8,29 +8,37 @@ from uuid import uuid4
 
 from epiweave.core.errors import InputError
 from epiweave.pipeline.calls import call
-from epiweave.pipeline.stamps import INDEX_LACKS_SOME
+from epiweave.pipeline.stamps import LACKS_SOME
 from epiweave.store.files import write_text
-from epiweave.store.layout import Layout
+from epiweave.store.layout import Layout, ResultFile
 from epiweave.study import Study
 
 
-def index_despite_failures(workflow: Any, study: Study, inputs: Any) -> None:
-    """Show the diseases whose signals are up to date, and name the others.
+def despite_failures(
+    workflow: Any, study: Study, step: str, inputs: Any, *files: ResultFile
+) -> None:
+    """Make a hand-out of the diseases whose results are up to date, and name the others.
 
     Args:
         workflow: Snakemake's, which knows the jobs that were left undone.
         study: The run's.
-        inputs: Those of the rule that would have written the page.
+        step: Its function in `steps/overview.py`.
+        inputs: Those of the rule that would have called it.
+        files: What it writes.
     """
-    layout = Layout(study.folder)
+    layout, needed = Layout(study.folder), set(map(Path, inputs.results_of_all))
     due = {Path(path) for job in workflow.dag.needrun_jobs() for path in job.output}
-    lacking = {path.parents[1].name for path in due & set(map(Path, inputs.signals_of_all))}
-    if study.diseases and lacking and layout.index in due:
-        outputs = {file.name: str(layout.locate(file)) for file in (Layout.index, Layout.overview)}
+    lacking = [
+        name
+        for name in study.diseases
+        if any(path.is_relative_to(layout.root / name) for path in due & needed)
+    ]
+    if lacking and layout.locate(files[0]) in due:
+        outputs = {file.name: str(layout.locate(file)) for file in files}
         with suppress(
             InputError, OSError, CalledProcessError
         ):  # The first fault is the one to tell.
-            write_text(uuid4().hex, layout.bookkeeping / INDEX_LACKS_SOME)
-            log = [str(layout.logs / "index_despite_failures.log")]
+            write_text(uuid4().hex, layout.bookkeeping / LACKS_SOME)
             layout.logs.mkdir(exist_ok=True)
-            call("signals.write_index", inputs, outputs, log, lacking=sorted(lacking))
+            log = [str(layout.logs / f"{step}_despite_failures.log")]
+            call(f"overview.{step}", inputs, outputs, log, lacking=lacking)

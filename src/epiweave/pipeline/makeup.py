@@ -22,6 +22,7 @@ class Makeup(NamedTuple):
     earlier_campaigns: bool
     own_arrivals: bool
     national_models: tuple[str, ...]
+    other_wording: bool
     catalogue: str
     """Its path, if it has one."""
 
@@ -41,6 +42,7 @@ class Makeup(NamedTuple):
             earlier_campaigns=bool(study.budget.done),
             own_arrivals=study.national.arrivals is not None,
             national_models=tuple(study.national.models),
+            other_wording=study.report.is_reworded,
             catalogue=study.report.catalogue.as_posix() if study.report.catalogue else "",
         )
 

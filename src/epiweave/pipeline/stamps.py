@@ -27,8 +27,8 @@ from epiweave.study.loading import dump_study
 
 # It names the run for its jobs, which may be other processes.
 RUN_VARIABLE = "EPIWEAVE_RUN"
-# Rewritten when index.html is made without some diseases, so that the next run makes it again.
-INDEX_LACKS_SOME = "index_lacks_some"
+# Rewritten when a hand-out is made without some diseases, so that the next run makes it again.
+LACKS_SOME = "lacks_some"
 _SIGNING = Lock()
 
 
@@ -66,9 +66,9 @@ class Stamps:
             self._written.add(key)
         return list(paths.values())
 
-    def of_index(self) -> list[Path]:
-        """What index.html changes with, besides the results that it shows."""
-        lacked = self._layout.bookkeeping.glob(INDEX_LACKS_SOME)
+    def of_overview(self) -> list[Path]:
+        """What index.html and the bulletin change with, besides the results that they show."""
+        lacked = self._layout.bookkeeping.glob(LACKS_SOME)
         return [self.code, *self.write_settings(["name", "report", "diseases"]), *lacked]
 
     def sources_to_await(self) -> list[Path]:

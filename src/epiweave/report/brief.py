@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from epiweave.catalogue import current_language, label, tr
+from epiweave.catalogue import label, tr
 from epiweave.catalogue.readings import READINGS
 from epiweave.core.calendars import MONTHLY
 from epiweave.core.notices import sentences_of, tell
@@ -35,7 +35,7 @@ ABOVE_LEGEND = 50  # In points.
 
 
 def write_brief(run: Run) -> bytes:
-    pictures = {"map": _draw_map(run), "reach": _draw_reach(run), "forecast": _draw_forecast(run)}
+    pictures = {"map": draw_map(run), "reach": _draw_reach(run), "forecast": draw_forecast(run)}
     drawn = {f"{name}.pdf": as_bytes(figure, "pdf") for name, figure in pictures.items()}
     return typeset("brief", _front(run) | _back(run), run.panel.localities, drawn)
 
@@ -45,7 +45,6 @@ def _front(run: Run) -> dict[str, Any]:
     warnings = [*advice.warnings, *situation.forecast_warnings(run)]
     certainty = tr(READINGS["certainty"]) if advice.certainties else ""
     return {
-        "language": current_language().locale.language,
         "study": run.study.name,
         "counts_to": situation.counts_to(run),
         "fingerprint": tr("Fingerprint {mark}", mark=run.fingerprint),
@@ -113,8 +112,8 @@ def _table(run: Run, table: pd.DataFrame, most: int, keys: list[str]) -> dict[st
     )._asdict()
 
 
-def _draw_map(run: Run) -> Figure:
-    page = Page(MAP_INCHES, margin=1)
+def draw_map(run: Run, inches: tuple[float, float] = MAP_INCHES) -> Figure:
+    page = Page(inches, margin=1, mirrors=True)
     draw_tiers(page, printed_list(run, "recommended"), run, page.top, page.bottom + 14)
     return page.figure
 
@@ -137,9 +136,9 @@ def _draw_reach(run: Run) -> Figure:
     return page.figure
 
 
-def _draw_forecast(run: Run) -> Figure:
+def draw_forecast(run: Run, inches: tuple[float, float] = CHART_INCHES) -> Figure:
     page, past, ahead = (
-        Page(CHART_INCHES, margin=1),
+        Page(inches, margin=1),
         last_counts(run),
         run.table("national_forecast"),
     )

@@ -5,11 +5,13 @@
 
 #set document(title: words.study + ": " + words.headline, date: none)
 // Leave kerning on: without it, typst 0.15 fails on Arabic names.
-#set text(font: "DejaVu Sans", size: 8.5pt, fill: ink, lang: words.language, ligatures: false)
+#set text(font: "DejaVu Sans", size: 8.5pt, fill: ink, ligatures: false)
+#let is-rtl = sys.inputs.direction == "rtl"
+#set text(lang: sys.inputs.language, dir: if is-rtl { rtl } else { ltr })
 #set par(leading: 0.6em, spacing: 0.8em)
 #set page(
   margin: (x: 36pt, top: 36pt, bottom: 44pt),
-  footer: text(6.5pt, muted)[#text(alert, words.invented) #h(1fr) #words.fingerprint],
+  footer: text(6.5pt, muted)[#text(alert, words.invented) #h(1fr) #words.fingerprint \ #words.machine],
 )
 #show heading: it => block(
   width: 100%, above: 11pt, below: 5pt, inset: (top: 6pt), stroke: (top: 0.5pt + rule), sticky: true,
@@ -69,7 +71,7 @@
 #grid(columns: (2fr, 1fr), column-gutter: 18pt, section(words.sure), section(words.silent))
 #if words.warnings.len() > 1 {
   set block(breakable: false)
-  block(width: 100%, fill: rgb("#FCF1EE"), stroke: (left: 2.5pt + alert), inset: 7pt, above: 11pt)[
+  block(width: 100%, fill: rgb("#FCF1EE"), stroke: ((if is-rtl { "right" } else { "left" }): 2.5pt + alert), inset: 7pt, above: 11pt)[
     #text(alert, strong(words.warnings.first()))
     #list(..words.warnings.slice(1))
   ]

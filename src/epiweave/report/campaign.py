@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from epiweave.catalogue import current_language, label, tr, written
+from epiweave.catalogue import label, tr, written
 from epiweave.control.campaign import USUAL_YEARS, campaign_table, usual_list
 from epiweave.control.recommendation import for_recommending
 from epiweave.core.notices import sentences_of, statements_in, tell
@@ -38,7 +38,6 @@ def write_sheet(run: Run, table: pd.DataFrame) -> bytes:
     assumed = sentences_of(statements_in(summary, "assumptions"))
     dates = tr("From {starts:day} to {ends:day}", **summary)
     words = {
-        "language": current_language().locale.language,
         "study": run.study.name,
         "about": f"{dates}. {situation.counts_to(run)}.",
         "fingerprint": tr("Fingerprint {mark}", mark=run.fingerprint),

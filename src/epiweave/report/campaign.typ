@@ -4,11 +4,14 @@
 #let (ink, muted, rule, alert, band) = ("#1F2429", "#59626B", "#D3D7DB", "#A3281A", "#EEF1F4").map(rgb)
 
 #set document(title: words.study + ": " + words.headline, date: none)
-#set text(font: "DejaVu Sans", size: 8.5pt, fill: ink, lang: words.language, ligatures: false)
+#set text(font: "DejaVu Sans", size: 8.5pt, fill: ink, ligatures: false)
+#let is-rtl = sys.inputs.direction == "rtl"
+#set text(lang: sys.inputs.language, dir: if is-rtl { rtl } else { ltr })
 #set page(
   margin: (x: 36pt, top: 36pt, bottom: 44pt),
   footer: context text(6.5pt, muted)[
-    #text(alert, words.invented) #h(1fr) #words.fingerprint · #counter(page).display("1/1", both: true)
+    #text(alert, words.invented) #h(1fr) #words.fingerprint · #counter(page).display("1/1", both: true) \
+    #words.machine
   ],
 )
 #show heading: it => block(above: 14pt, below: 6pt, sticky: true, text(9.5pt, it.body))
@@ -43,7 +46,7 @@
 
 #words.finding
 #if words.warnings.len() > 1 {
-  block(width: 100%, fill: rgb("#FCF1EE"), stroke: (left: 2.5pt + alert), inset: 7pt)[
+  block(width: 100%, fill: rgb("#FCF1EE"), stroke: ((if is-rtl { "right" } else { "left" }): 2.5pt + alert), inset: 7pt)[
     #text(alert, strong(words.warnings.first()))
     #list(..words.warnings.slice(1))
   ]

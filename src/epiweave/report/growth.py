@@ -23,7 +23,7 @@ NAMED = 5
 
 
 def draw_growth_map(run: Run) -> Figure:
-    present, page = CurrentGrowth(run), Page((7.5, 7), margin=16, dpi=160)
+    present, page = CurrentGrowth(run), Page((7.5, 7), margin=16, dpi=160, mirrors=True)
     table, summary = present.localities, run.record("nowcast_summary")
     page.text(page.left, page.top - 10, tr("Where cases are growing"), 12, weight="bold")
     about = [counts_to(run), page.shorten(run.study.name, 0.4 * page.width, 8.5)]

@@ -50,7 +50,7 @@ class MapPlaces:
 
 class Map:
     def __init__(self, page: Page, frame: shapely.Polygon, places: MapPlaces) -> None:
-        self.page, self.places = page, places
+        self.page, self.places = page.unmirrored(), places
         self.basemap = basemap = lay_flat(places.shapes, places.outline)
         self.shapes, self.outline, self.anchors = basemap.shapes, basemap.outline, basemap.anchors
         # An inset has room for numbers, but for few names.

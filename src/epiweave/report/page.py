@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from copy import copy
 from functools import lru_cache
 from typing import Any
 
@@ -11,8 +12,9 @@ from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.font_manager import FontProperties
 from matplotlib.patches import Rectangle
 
-from epiweave.catalogue import label
-from epiweave.core.errors import printable
+from epiweave.catalogue import current_language, label
+from epiweave.catalogue.formats import RLM, runs_right_to_left
+from epiweave.report.names import on_one_line
 from epiweave.report.style import A4, MUTED, RULE, new_figure
 from epiweave.report.vocabulary import Key
 
@@ -24,9 +26,18 @@ DASHES: dict[str, Any] = {"line": "-", "dashed": (0, (4, 2)), "dotted": (0, (1, 
 
 
 class Page:
+    """One that `mirrors` swaps left and right in a right-to-left language. No chart or map does."""
+
     def __init__(
-        self, inches: tuple[float, float] = A4, margin: float = MARGIN, dpi: int = 300
+        self,
+        inches: tuple[float, float] = A4,
+        margin: float = MARGIN,
+        dpi: int = 300,
+        *,
+        mirrors: bool = False,
     ) -> None:
+        self.is_rtl = current_language().direction == "rtl"
+        self.is_mirrored = mirrors and self.is_rtl
         self.figure = new_figure(*inches)
         self.figure.set_dpi(dpi)
         width, height = (side * POINTS_PER_INCH for side in inches)
@@ -36,8 +47,22 @@ class Page:
         self.bottom, self.top = margin, height - margin
         self.width = self.right - self.left
 
+    def unmirrored(self) -> "Page":
+        """The same sheet, for a map."""
+        page = copy(self)
+        page.is_mirrored = False
+        return page
+
+    def _across(self, x: float) -> float:
+        return self.left + self.right - x if self.is_mirrored else x
+
     def text(self, x: float, baseline: float, text: str, size: float, **style: Any) -> Artist:
-        return self.axes.text(x, baseline, text, size=size, **{"zorder": 9, **style})
+        if self.is_mirrored:
+            side = style.get("ha", "left")
+            style["ha"] = {"left": "right", "right": "left"}.get(side, side)
+        if self.is_rtl and runs_right_to_left(text):  # Else a line goes by its first letter.
+            text = RLM + text
+        return self.axes.text(self._across(x), baseline, text, size=size, **{"zorder": 9, **style})
 
     def lines(self, x: float, top: float, lines: list[str], size: float, **style: Any) -> float:
         """Write lines downwards from `top`, and return where they end."""
@@ -46,15 +71,20 @@ class Page:
         return top - size * LEADING * len(lines)
 
     def rule(self, left: float, right: float, y: float, colour: str = RULE) -> None:
-        self.axes.plot([left, right], [y, y], color=colour, linewidth=0.5)
+        self.axes.plot(
+            [self._across(left), self._across(right)], [y, y], color=colour, linewidth=0.5
+        )
 
     def box(self, left: float, bottom: float, width: float, height: float, **style: Any) -> Artist:
+        left = min(self._across(left), self._across(left + width))
         rectangle = Rectangle((left, bottom), width, height, **{"linewidth": 0, **style})
         return self.axes.add_artist(rectangle)
 
     def paragraph(
         self, x: float, top: float, text: str, width: float, size: float, **style: Any
     ) -> float:
+        if self.is_rtl and not self.is_mirrored:
+            x, style = x + width, style | {"ha": "right"}
         return self.lines(x, top, self.wrap(text, width, size), size, **style)
 
     def legend(
@@ -70,10 +100,13 @@ class Page:
             if shape == "box":
                 self.box(x, y - 1.5, mark, 8.5, fc=colour, ec=MUTED, linewidth=0.3)
             elif shape in DASHES:
-                self.axes.plot([x, x + mark], [y + 2.7] * 2, c=colour, ls=DASHES[shape], lw=1.4)
+                ends = [self._across(x), self._across(x + mark)]
+                self.axes.plot(ends, [y + 2.7] * 2, c=colour, ls=DASHES[shape], lw=1.4)
             else:
                 face = colour if shape == "dot" else "white"
-                self.axes.plot(x + 2.5, y + 2.7, "o", c=colour, mfc=face, ms=3, mew=0.7)
+                self.axes.plot(
+                    self._across(x + 2.5), y + 2.7, "o", c=colour, mfc=face, ms=3, mew=0.7
+                )
             self.text(x + mark + 4, y, label(text), KEY_SIZE)
             x += width + 13
         return y
@@ -94,7 +127,7 @@ class Page:
 
     def shorten(self, text: str, width: float, size: float, weight: str = "normal") -> str:
         """The text on one line, cut with an ellipsis if it is wider than `width`."""
-        shown = text = " ".join(printable(text).split())
+        shown = text = on_one_line(text)
         kept = len(text)
         while kept and (needed := self.measure(shown, size, weight)) > width:
             kept = min(kept - 1, int(kept * width / needed))
@@ -103,7 +136,7 @@ class Page:
 
     def wrap(self, text: str, width: float, size: float) -> list[str]:
         lines: list[str] = []
-        words = re.findall(r"[\S\N{NO-BREAK SPACE}]+", text)
+        words = re.findall(r"[\S\xa0\u202f]+", text)
         while words:
             # Measuring is slow, so start from the number of words that the line before took.
             count = min(

@@ -26,7 +26,7 @@ TITLE_SIZE, SIMULATED_ROOM = 17, 105
 
 
 def draw_list(printed: PrintedList, run: Run) -> Figure:
-    page = Page()
+    page = Page(mirrors=True)
     top = _write_warnings(page, printed, _write_heading(page, printed, run))
     bottom = _write_list(page, printed, run, _write_method(page, printed) + 12)
     draw_tiers(page, printed, run, top - 8, bottom + 14)

@@ -11,7 +11,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
-from epiweave.catalogue import label, tr
+from epiweave.catalogue import label, machine_made, tr
 from epiweave.report.names import FONT
 from epiweave.store.files import SIMULATED, replacing
 
@@ -105,6 +105,9 @@ def _mark(figure: Figure, fingerprint: str, note: str = "", *, simulated: bool) 
         at, mark = (1 - right / width, up / height), tr("Fingerprint {mark}", mark=fingerprint)
         text = f"{note}  {mark}".strip()
         figure.text(*at, text, size=6, color=MUTED, ha="right", gid="fingerprint")
+        if machine_made():
+            at = (right / width, up / height + (0.11 / height if note else 0))
+            figure.text(*at, machine_made(), size=6, color=MUTED, gid="machine_made")
 
 
 def _transcript(figure: Figure) -> str:

@@ -10,8 +10,9 @@ import matplotlib as mpl
 import pandas as pd
 import typst
 
-from epiweave.core.terminal import printable
-from epiweave.report.names import with_printed_names
+from epiweave.catalogue import current_language, machine_made
+from epiweave.catalogue.formats import kept_in_order
+from epiweave.report.names import on_one_line, with_printed_names
 
 
 def typeset(
@@ -34,13 +35,17 @@ def typeset(
             Path(folder, source.name),
             font_paths=fonts,
             ignore_system_fonts=True,
-            sys_inputs={"words": json.dumps(_for_print(words, localities))},
+            sys_inputs={
+                "words": json.dumps(_for_print(words | {"machine": machine_made()}, localities)),
+                "language": current_language().locale.language,
+                "direction": current_language().direction,
+            },
         )
 
 
 def _for_print(words: Any, localities: pd.DataFrame) -> Any:
     if isinstance(words, str):
-        return with_printed_names(" ".join(printable(words).split()), localities)
+        return kept_in_order(with_printed_names(on_one_line(words), localities))
     if isinstance(words, dict):
         return {key: _for_print(each, localities) for key, each in words.items()}
     return [_for_print(each, localities) for each in words]

@@ -13,7 +13,7 @@ from epiweave.forecast.nowcast.tables import nowcast_from
 from epiweave.model.fit import TooLittleData
 from epiweave.report.growth import draw_growth_map
 from epiweave.report.style import save_figure
-from epiweave.store.catalogue import read_catalogue
+from epiweave.store.catalogue import language_of
 from epiweave.store.layout import Layout
 from epiweave.store.run import Run
 from epiweave.study import Study
@@ -100,7 +100,7 @@ def draw_growth(study: Study, inputs: Layout, outputs: Layout) -> None:
     """Map where cases are growing."""
     run = Run(study, inputs)
     path, simulated = outputs.growth_map, study.is_simulated
-    with speaking(read_catalogue(study.report.catalogue)):
+    with speaking(language_of(study.report)):
         save_figure(
             draw_growth_map(run), path, simulated=simulated, fingerprint=str(run.fingerprint)
         )

@@ -11,7 +11,7 @@ from epiweave.report.lists import printed_list
 from epiweave.report.priority import draw_list
 from epiweave.report.story.signals import Unusual
 from epiweave.report.style import save_figure
-from epiweave.store.catalogue import read_catalogue
+from epiweave.store.catalogue import catalogue_to_keep, language_of
 from epiweave.store.files import write_bytes
 from epiweave.store.geojson import write_layer
 from epiweave.store.handouts import write_animation, write_geopackage, write_workbook
@@ -34,11 +34,11 @@ def draw_recommendation(study: Study, inputs: Layout, outputs: Layout) -> None:
     table, mark, simulated = run.recommendation.table, run.fingerprint, study.is_simulated
     write_layer(table, inputs.shapes, outputs.recommended_layer, str(mark), simulated=simulated)
     run.write(outputs.fingerprint, mark.record)
-    if study.report.catalogue:  # The audit needs it, wherever the folder is taken.
-        write_bytes(study.report.catalogue.read_bytes(), outputs.catalogue)
+    if study.report.is_reworded:  # The audit needs it, wherever the folder is taken.
+        write_bytes(catalogue_to_keep(study.report), outputs.catalogue)
     print_map(run, "recommended", outputs.recommended_map)
     run.write(outputs.campaign_table, campaign := campaign_of(run))
-    with speaking(read_catalogue(study.report.catalogue)):
+    with speaking(language_of(study.report)):
         write_bytes(write_sheet(run, campaign), outputs.campaign_sheet)
     keep(run, outputs.recommended_map)
 
@@ -67,7 +67,7 @@ def _copy(files: list[ResultFile], source: Layout, target: Layout) -> None:
 
 def print_map(run: Run, strategy: str, path: Path) -> None:
     """Print a strategy's list on one page with its map, as a PNG or a PDF."""
-    with speaking(read_catalogue(run.study.report.catalogue)):
+    with speaking(language_of(run.study.report)):
         figure, mark = draw_list(printed_list(run, strategy), run), str(run.fingerprint)
         save_figure(figure, path, simulated=run.study.is_simulated, fingerprint=mark)
 
@@ -79,7 +79,7 @@ def draw_figures(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
 
     run, simulated = for_readers(Run(study, inputs)), study.is_simulated
     mark = str(run.fingerprint)
-    with speaking(read_catalogue(study.report.catalogue)):
+    with speaking(language_of(study.report)):
         for name, draw in DRAWINGS.items():
             (figure, table), (data, *images) = draw(run), outputs.figure(name)
             run.write(data, table)
@@ -100,7 +100,7 @@ def write_report(study: Study, inputs: Layout, outputs: Layout) -> list[str]:
 
     run = for_readers(Run(study, inputs))
     day, mark, simulated = run.listing.last_day, str(run.fingerprint), study.is_simulated
-    with speaking(read_catalogue(study.report.catalogue)):
+    with speaking(language_of(study.report)):
         write_bytes(build_page(run).encode(), outputs.report)
         write_bytes(write_brief(run), outputs.brief)
         write_workbook(sheets_of(run), outputs.workbook, day, mark, simulated=simulated)

@@ -1,16 +1,36 @@
-"""A ministry's own wording, from a gettext catalogue."""
+"""The hand-outs' wording, from gettext catalogues: epiweave's own, and a ministry's."""
 
+from dataclasses import replace
 from gettext import GNUTranslations
 from io import BytesIO
 from pathlib import Path
 from string import Formatter
 from typing import TYPE_CHECKING
 
-from epiweave.catalogue.language import ENGLISH, TEMPLATE, Language
+from epiweave.catalogue.language import ENGLISH, TEMPLATE, TRANSLATIONS, Language
 from epiweave.core.errors import InputError
+from epiweave.study.report import ReportSettings
 
 if TYPE_CHECKING:
-    from babel.messages import Message
+    from babel.messages import Catalog, Message
+
+
+def language_of(report: ReportSettings) -> Language:
+    """That of a study's hand-outs: epiweave's translation, under the study's own corrections."""
+    if report.language == "en":
+        return read_catalogue(report.catalogue)
+    language = _compiled(_corrected(report), report.catalogue or TRANSLATIONS)
+    return replace(language, is_machine_made=True)
+
+
+def catalogue_to_keep(report: ReportSettings) -> bytes:
+    """All of that wording, so that a later release can still audit the hand-outs."""
+    if report.language == "en":
+        return report.catalogue.read_bytes() if report.catalogue else b""
+    from babel.messages.pofile import write_po
+
+    write_po(content := BytesIO(), _corrected(report), no_location=True)
+    return content.getvalue()
 
 
 def read_catalogue(path: Path | None) -> Language:
@@ -19,9 +39,28 @@ def read_catalogue(path: Path | None) -> Language:
     Args:
         path: The file; None for English.
     """
-    if path is None:
-        return ENGLISH
-    from babel.messages.mofile import write_mo
+    return _compiled(_checked(path), path) if path else ENGLISH
+
+
+def _corrected(report: ReportSettings) -> "Catalog":
+    catalogue = _checked(TRANSLATIONS / f"{report.language}.po")
+    if not report.catalogue:
+        return catalogue
+    own = _checked(report.catalogue)
+    if (found := own.locale and own.locale.language) != report.language:
+        raise InputError(
+            f"{report.catalogue} is in '{found}', but `report.language` is '{report.language}'. "
+            "Make them agree, or leave `report.language` out."
+        )
+    catalogue.locale = own.locale  # A country may have its own months, or marks in numbers.
+    for message in own:
+        if message.id and not message.fuzzy and any(message.string or ()):
+            catalogue.delete(message.id)
+            catalogue[message.id] = message
+    return catalogue
+
+
+def _checked(path: Path) -> "Catalog":
     from babel.messages.pofile import PoFileError, read_po
 
     try:
@@ -40,13 +79,19 @@ def read_catalogue(path: Path | None) -> Language:
             raise InputError(f"{path}, line {number}: a quotation mark is missing. Close the text.")
     if catalogue.locale is None:
         raise InputError(f'{path} names no known language. Give its header "Language: es\\n".')
-    used = [message for message in catalogue if message.id and not message.fuzzy]
-    for message in used:
+    for message in (each for each in catalogue if each.id and not each.fuzzy):
         _refuse_other_placeholders(message, path)
         if isinstance(forms := message.string, tuple) and any(forms):
             # The template has two forms, and Spanish a third, for millions.
             last = [form for form in forms if form][-1]
             message.string = tuple(form or last for form in forms)
+    return catalogue
+
+
+def _compiled(catalogue: "Catalog", path: Path) -> Language:
+    from babel.messages.mofile import write_mo
+
+    used = [message for message in catalogue if message.id and not message.fuzzy]
     catalogue.charset = "utf-8"
     write_mo(compiled := BytesIO(), catalogue)
     compiled.seek(0)

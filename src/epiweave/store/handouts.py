@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from epiweave.catalogue import label, tr
+from epiweave.catalogue import current_language, label, machine_made, tr
 from epiweave.core.errors import InputError
 from epiweave.store.files import SIMULATED, replacing, write_bytes
 
@@ -31,7 +31,7 @@ PERCENT_COLUMNS = (
     "budget",
 )
 WIDEST_COLUMN = 48
-TEXT_SIDE = {"align": "left", "indent": 1}
+INDENT = {"indent": 1}
 LINE_POINTS = 15
 MOST_ROWS = 1_048_570  # Excel's limit, less the heading.
 
@@ -57,7 +57,7 @@ def write_workbook(
         subject = {"subject": SIMULATED} if simulated else {}
         book.set_properties({"created": datetime.combine(day, time()), **subject})
         for sheet in sheets:
-            note = f"{sheet.note} {_marked(fingerprint)}."
+            note = f"{sheet.note} {_marked(fingerprint)}. {machine_made()}".rstrip()
             _write_sheet(book, replace(sheet, note=note), simulated=simulated)
     write_bytes(content.getvalue(), path)
 
@@ -77,7 +77,8 @@ def _write_sheet(book: Any, sheet: Worksheet, *, simulated: bool) -> None:
     page.write_string(1, 0, note, book.add_format({"font_color": "#59626B"}))
 
     for place, (name, column) in enumerate(table.items()):
-        side = {"align": "right", "indent": 2} if column.dtype.kind in "iuf" else TEXT_SIDE
+        text_side = {"align": "left" if current_language().direction == "ltr" else "right"}
+        side = {"align": "right", "indent": 2} if column.dtype.kind in "iuf" else text_side | INDENT
         page.write_string(2, place, str(name), book.add_format(heading | side))
         if name in DATE_COLUMNS:
             days = pd.to_datetime(column, format="%Y-%m-%d", errors="coerce")
@@ -91,6 +92,8 @@ def _write_sheet(book: Any, sheet: Worksheet, *, simulated: bool) -> None:
         widest = 2 * WIDEST_COLUMN if sheet.is_prose else WIDEST_COLUMN
         page.set_column(place, place, min(widest, max(14, len(str(name)) + 6, longest + 4)))
 
+    if current_language().direction == "rtl":
+        page.right_to_left()
     page.set_landscape()
     page.fit_to_pages(1, 0)
     page.repeat_rows(0, 2)

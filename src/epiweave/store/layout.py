@@ -291,6 +291,7 @@ class Layout:
     priority_map = ResultFile("priority.png")
     report = ResultFile("report.html")
     brief = ResultFile("brief.pdf")
+    bulletin = ResultFile("bulletin.docx")
     workbook = ResultFile("priority.xlsx")
     geopackage = ResultFile("priority.gpkg")
     figures = ResultFile("figures")

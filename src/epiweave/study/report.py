@@ -1,7 +1,7 @@
 """The `events` and `report` sections of the study file."""
 
 import re
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -40,9 +40,15 @@ class ReportSettings(Section):
     hide_counts_below: int = Field(default=0, ge=0, le=1_000_000)
     """In the lists and all hand-outs, hide each count of cases from 1 up to, but not including,
     this number. No rank changes. See docs/how-to/small-counts.md for what can still be inferred."""
+    language: Literal["en", "es", "fr", "pt", "ar"] = "en"
+    """That of the hand-outs. The translations are machine-made."""
     catalogue: InputFile | None = None
-    """A gettext `.po` file with the hand-outs' wording in another language, or in your own English.
+    """A gettext `.po` file with your corrections to that wording, or with another language.
     See docs/how-to/wording.md."""
+
+    @property
+    def is_reworded(self) -> bool:
+        return self.language != "en" or self.catalogue is not None
 
     @property
     def shades(self) -> tuple[str, str, str]:

@@ -11,7 +11,7 @@ MOST_DISEASES = 200
 # The study of several diseases keeps these keys. All others pass to its diseases alone.
 KEPT = ("name", "output", "simulated", "report")
 # What lies beside the diseases' folders.
-RESERVED = ("index.html", "study.resolved.yaml", "logs", "benchmarks", "history")
+RESERVED = ("index.html", "bulletin.docx", "study.resolved.yaml", "logs", "benchmarks", "history")
 
 
 def with_whole_diseases(settings: dict[str, Any], *, stored: bool) -> dict[str, Any]:

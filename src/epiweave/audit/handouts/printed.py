@@ -1,6 +1,7 @@
 """What the printed lists should say, cell by cell."""
 
 import json
+import re
 import unicodedata
 from collections.abc import Callable
 from functools import wraps
@@ -24,7 +25,7 @@ HandoutCheck = Callable[[Output, Findings], None]
 
 def squashed(text: str) -> str:
     """A line may break anywhere, and a font may join letters."""
-    return "".join(unicodedata.normalize("NFKC", text).split())
+    return re.sub(r"[\s\u200e\u200f]", "", unicodedata.normalize("NFKC", text))
 
 
 def in_its_language(check_of: HandoutCheck) -> HandoutCheck:

@@ -8,7 +8,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from epiweave.catalogue import tr
+from epiweave.catalogue import tr, written
 from epiweave.national.result import Result
 from epiweave.national.series import Series
 from epiweave.report.national.page import add_legend, days_of, finish, new_page, use_log_scale
@@ -76,7 +76,7 @@ def draw_prediction(result: Result) -> Figure:
         axes.set_xscale("log")
         axes.xaxis.set_major_locator(ticker.LogLocator(numticks=5))
         axes.xaxis.set_minor_locator(ticker.NullLocator())
-        axes.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,.0f}"))
+        axes.xaxis.set_major_formatter(ticker.FuncFormatter(lambda x, _: written(x)))
         axes.set_yticks(rows, table["country"])
         axes.set(title=f"{name.capitalize()} (log scale)", ylim=(len(table) - 0.5, -0.5))
         axes.set_xlabel("people; fewer than 1 are drawn at 1")

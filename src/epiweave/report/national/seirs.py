@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
-from epiweave.catalogue import tr
+from epiweave.catalogue import tr, written
 from epiweave.national.result import Result
 from epiweave.national.seirs import YEAR
 from epiweave.national.series import Series
@@ -46,7 +46,7 @@ def draw(result: Result, series: Series) -> Figure:
     )
     people.yaxis.set_minor_locator(NullLocator())
     people.yaxis.set_major_formatter(
-        FuncFormatter(lambda y, _: f"{y:,.0f}" if y >= 1 else f"{y:g}")
+        FuncFormatter(lambda y, _: written(y, ",.0f" if y >= 1 else "g"))
     )
     add_legend(people, 4, drop=0.42)
     return figure

@@ -7,7 +7,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from epiweave.catalogue import N_, label, tr, written
+from epiweave.catalogue import N_, label, machine_made, tr, written
 from epiweave.core.notices import Notice, notices_in, reason_in, sentences_of, statements_in
 from epiweave.report.web.packing import encode
 from epiweave.report.web.signal_pictures import band_chart
@@ -35,7 +35,7 @@ def environment() -> Environment:
         "sentences": sentences_of,
     }
     templates.globals |= {"tr": tr, "N_": N_, "Notice": Notice, "source": source}
-    templates.globals |= {"font": _font, "band_chart": band_chart}
+    templates.globals |= {"font": _font, "band_chart": band_chart, "machine_made": machine_made}
     return templates
 
 

@@ -22,5 +22,6 @@ def wording_block() -> dict[str, Any]:
             name: [plural(*forms, n) for n in range(PLURALS)] for name, forms in NOUNS.items()
         },
         "months": language.months,
+        "direction": language.direction,
         "symbols": language.symbols,
     }

@@ -2,9 +2,12 @@
 
 const BUDGET_STEPS = 1000;
 
-/** A whole number, with or without any language's marks between its thousands. */
-function amountIn(text) {
-  const isWhole = /^(\d+|\d{1,3}([.,'’\s]\d{2,3})*[.,'’\s]\d{3})$/.test(text.trim());
+/** A whole number, with or without marks between its thousands, in Latin or Arabic digits. */
+function amountIn(typed) {
+  const text = typed.trim().replace(/[٠-٩۰-۹]/g, (digit) => digit.charCodeAt(0) % 16);
+  // Where the comma is the decimal mark, 1,500 is one and a half.
+  if (symbols["."] === "," && text.includes(",")) return undefined;
+  const isWhole = /^(\d+|\d{1,3}([.,'’٬\s]\d{2,3})*[.,'’٬\s]\d{3})$/.test(text);
   return isWhole ? Number(text.replace(/\D/g, "")) : undefined;
 }
 

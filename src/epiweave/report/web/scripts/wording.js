@@ -1,6 +1,6 @@
 // The catalogue's messages and formats, by the rules of `epiweave.catalogue.formats`.
 
-const { messages, notices, nouns, months, symbols } = study.wording;
+const { messages, notices, nouns, months, symbols, direction } = study.wording;
 d3.formatDefaultLocale({ thousands: symbols[","], decimal: symbols["."], grouping: [3] });
 d3.timeFormatDefaultLocale({
   ...{ dateTime: "", date: "", time: "", periods: [], days: [], shortDays: [] },
@@ -11,8 +11,13 @@ d3.timeFormatDefaultLocale({
 const label = (text) => (Object.hasOwn(messages, text) ? messages[text] : text);
 const tell = (code, values) => tr(notices[code], values);
 function tr(message, values) {
-  const fill = (_, name, form) => written(values[name], form);
+  const fill = (_, name, form) => keptInOrder(`${written(values[name], form)}`);
   return label(message).replace(/\{(\w+)(?::([^}]*))?\}/g, fill);
+}
+
+function keptInOrder(text) {
+  if (direction === "ltr" || /[\u0590-\u08ff\u200f]/.test(text)) return text;
+  return /\p{L}|[-+−]\d/u.test(text) ? `\u200f\u200e${text}\u200e\u200f` : text;
 }
 
 function written(value, form) {
