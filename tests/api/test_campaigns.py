@@ -108,6 +108,8 @@ def test_earlier_campaigns_count_until_they_expire_and_rounds_reach_the_same_peo
     assert (
         again.index[-1] == first and "An earlier campaign has reached it" in again["reason"][first]
     )
+    by_commune = plan(doses=int(target.sum()), done=done.assign(commune=list("abcd")))
+    assert by_commune.set_index("locality")["share_covered"][third] == 0
     with pytest.raises(epiweave.InputError, match="nowhere"):
         plan(done=done.assign(locality=[first, second, third, "nowhere"]))
 

@@ -1,6 +1,7 @@
 """A study of several diseases: its keys, its reading, and `init`."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import yaml
 from audit.folders import run
@@ -89,14 +90,18 @@ def test_a_command_for_one_disease_says_which_study_to_give(unit):
     assert "cholera/study.resolved.yaml" in run("backtest", unit.path).output
 
 
-@pytest.mark.parametrize("shape", ["rows", "columns"])
+@pytest.mark.parametrize("shape", ["rows", "columns", "columns and a total", "rows under Data"])
 def test_init_writes_each_disease(unit, shape):
     export = unit.export
-    if shape == "columns":
+    if shape == "rows under Data":
+        unit.write_export(export.rename(columns={"disease": "Data"}))
+    if shape.startswith("columns"):
         wide = export.pivot(index=["week", "district"], columns="disease", values="cases")
+        wide = wide.assign(Total=wide.sum(axis=1)) if "total" in shape else wide
         unit.write_export(wide.reset_index())
     files, path = (unit.folder / "cases.csv", unit.folder / "places.csv"), unit.folder / "new.yaml"
-    assert "--diseases" in run("init", *files, "-o", unit.folder / "first.yaml").output
+    if shape in ("rows", "columns"):
+        assert "--diseases" in run("init", *files, "-o", unit.folder / "first.yaml").output
     assert run("init", *files, "-o", path, "--diseases").exit_code == 0
     totals = {
         each.name: np.nansum(inputs_of(each).panel.counts)
@@ -104,3 +109,43 @@ def test_init_writes_each_disease(unit, shape):
     }
     assert totals == export.groupby("disease")["cases"].sum().to_dict()
     assert yaml.safe_load(path.read_text())["diseases"]["cholera"]["disease"] == "cholera"
+
+
+def counts_of(unit, disease):
+    return inputs_of(load_study(unit.path).each_disease[disease])
+
+
+def test_a_common_disease_that_the_last_week_lacks_is_not_reported(unit):
+    export = unit.export[unit.export["cases"] > 0]
+    unit.write_export(
+        export[(export["week"] < export["week"].max()) | (export["disease"] != "Dengue")]
+    )
+    dengue = counts_of(unit, "dengue").panel
+    assert len(dengue.dates) == 60 and np.isnan(dengue.counts[-1]).all()
+    assert not np.isnan(dengue.counts[-2]).any()
+
+
+def test_a_locality_with_no_row_for_any_disease_is_silent_for_a_rare_one_too(unit):
+    export, busiest = unit.export, unit.places["population"].argmax()
+    export.loc[2, "cases"] = 1
+    is_lost = (export["week"] == export["week"].max()) & (export["district"] == f"Town {busiest}")
+    unit.write_export(export[(export["cases"] > 0) & ~is_lost])
+    assert np.isnan(counts_of(unit, "rabies").panel.counts[-1, busiest])
+
+
+def test_a_disease_that_is_first_reported_this_week_has_a_past_of_zeros(unit):
+    export = unit.export
+    unit.write_export(
+        export[(export["week"] == export["week"].max()) | (export["disease"] != "Cholera")]
+    )
+    assert len(counts_of(unit, "cholera").panel.dates) == 60
+
+
+@pytest.mark.parametrize("typo", ["2025-03-17", "2052-03-09"])
+def test_a_mistyped_date_of_one_disease_moves_no_others_last_week(unit, typo):
+    days = pd.date_range(end="2025-03-09", periods=90).strftime("%Y-%m-%d").repeat(12)
+    rows = pd.DataFrame({"date": [*days, typo], "district": "Town 1", "disease": "Dengue"})
+    rows.loc[[5, 500], "disease"] = "Cholera"
+    unit.write_export(rows)
+    unit.configure(cases={"path": "cases.csv", "form": "line_list"})
+    assert str(counts_of(unit, "cholera").panel.dates[-1].date()) == "2025-03-09"

@@ -115,9 +115,23 @@ def test_a_disease_that_fails_stops_no_other_and_shows_no_old_signal(tmp_path):
     for text in failed.stdout, page_of(unit):
         assert "cholera was not refreshed" in text and "week to 2 March 2025" in text
     assert 'data-disease="cholera"' in before and 'data-disease="cholera"' not in page_of(unit)
+    assert "The audit passed" in run("audit", unit.output).output
     own.write_bytes(sound)
     assert "dengue: its counts end on 2 March 2025, before" in signals(unit).stdout
     assert "not refreshed" not in page_of(unit).lower()
+
+
+def test_a_new_disease_a_doubtful_week_and_a_rise_everywhere_are_told(tmp_path):
+    unit = Unit(tmp_path)
+    export, is_last = unit.export, unit.export["week"] == unit.export["week"].max()
+    export.loc[is_last & (export["disease"] == "Dengue"), "cases"] //= 20
+    export.loc[is_last & (export["disease"] == "Cholera"), "cases"] *= 4
+    export.loc[len(export)] = [export["week"].max(), "Town 2", "Mpox", 40]
+    unit.write_export(export)
+    for text in " ".join(signals(unit).stdout.split()), page_of(unit):
+        assert "not watched: Mpox." in text
+        assert "dengue: The last counts look incomplete" in text
+        assert "times their usual cases of late" in text
 
 
 def test_a_whole_run_gives_each_disease_its_folder_even_one_too_rare_to_fit(tmp_path):

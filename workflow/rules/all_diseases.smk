@@ -57,7 +57,7 @@ rule stage_index:
     input:
         **OVERVIEW,
         results_of_all=of_every_disease("detect_signals") + of_every_disease("compare_detectors"),
-        places_of_all=of_every_disease("read_inputs", "output", "localities", "shapes"),
+        places_of_all=of_every_disease("read_inputs", "output", "localities", "shapes", "quality"),
     output:
         staged=temp(directory("<output>/.run/staged/index")),
     log:

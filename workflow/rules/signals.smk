@@ -5,6 +5,7 @@ rule detect_signals:
     """Judge the last year's counts, look for clusters, and add today's signals to history/."""
     input:
         **PANEL,
+        quality="<results>/inputs/quality.csv",
         earlier_signals=HISTORY,
         settings=settings("signals", "seed"),
     output:

@@ -146,6 +146,14 @@ def check_regions(output: Output, findings: Findings) -> None:
                 check.close(column, table[column], counted[table["region"]], table["region"])
 
 
+def not_refreshed(index: Path) -> set[str]:
+    """The diseases of which the page says so, and shows nothing."""
+    with suppress(OSError, UnicodeError):  # `check_index` tells of that.
+        found = re.findall(r'<tr data-not-refreshed="([^"]*)"', index.read_text("utf-8"))
+        return set(map(html.unescape, found))
+    return set()
+
+
 def check_index(path: Path, outputs: dict[str, Output], findings: Findings) -> None:
     """It shows each disease's signals, with their cases.
 

@@ -11,6 +11,7 @@ _TOO_SURE = (
 )
 WARNINGS = {
     # The last counts
+    "signals_doubt": "Check the counts before you rely on the signals: {what:lower}.",
     "not_reported": (
         "Not reported for the last date: {names}. The forecast carries each on from its own past."
     ),
@@ -150,6 +151,7 @@ REMEDIES = {
     "measure_assumed": "Set `budget.measure` to `vaccination`, `restriction` or `neutral`.",
     "no_ranking": "`recent_cases` and `population` need none.",
     "nobody_affordable": "Raise it, or exclude fewer.",
+    "signals_doubt": "`epiweave check` says more.",
     "incomplete_end": (
         "Name the column of report dates under `cases.report_date`, or set "
         "`cases.set_aside: {steps}`."

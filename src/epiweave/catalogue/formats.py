@@ -81,6 +81,11 @@ def kept_in_order(text: str) -> str:
     return f"{RLM}{LRM}{text}{LRM}{RLM}" if _NEEDS_FENCE.search(text) else text
 
 
+def with_commas(text: str) -> str:
+    """Arabic has a comma of its own."""
+    return text.replace(", ", "\N{ARABIC COMMA} ") if current_language().code[:2] == "ar" else text
+
+
 def runs_right_to_left(text: str) -> bool:
     """Whether any of its letters does."""
     return not text.isascii() and any(bidirectional(letter) in ("R", "AL") for letter in text)
@@ -140,7 +145,9 @@ JOINS: dict[str, Callable[[list[str]], str]] = {"and": _with_and, "sentences": "
 
 class _MessageFormatter(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
-        return kept_in_order(written(value, format_spec))
+        # A format may itself have come from a placeholder.
+        text = written(value, format_spec.strip(LRM + RLM))
+        return with_commas(text) if runs_right_to_left(text) else kept_in_order(text)
 
 
 _FORMATTER = _MessageFormatter()

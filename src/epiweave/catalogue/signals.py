@@ -22,6 +22,12 @@ SIGNALS = {
     "signals_more": "index.html has {more:whole} more.",
     "signals_unassessed": "Too few earlier counts to judge: {names}.",
     "signals_silent": "No report, so not known to be quiet: {names}.",
+    "signals_wave": (
+        "Together, the localities have {ratio:.1f} times their usual cases of late, with the "
+        "greatest rises in {names}. A rise that many share raises few signals."
+    ),
+    "signals_unwatched": "In the files, but not watched: {names}.",
+    "of_disease": "{name}: {sentence}",
     "cluster": (
         "{count:localities} around {name} are unusual together: {cases} in {span}, against "
         "{expected} expected (p = {p_value:.3f})."

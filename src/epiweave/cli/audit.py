@@ -19,7 +19,7 @@ from epiweave.audit.output import Output
 from epiweave.audit.reading import read_json
 from epiweave.audit.recommended_only import SignalsOnly, open_output
 from epiweave.audit.removals import RemovalSample
-from epiweave.audit.signals import check_index
+from epiweave.audit.signals import check_index, not_refreshed
 from epiweave.cli import say
 from epiweave.core.errors import InputError
 from epiweave.store.files import labelled
@@ -75,6 +75,9 @@ def command(folder: Path, all_removals: bool, seed: int | None, fingerprint: str
     findings, outputs = Findings(folder), {}
     for own in diseases:
         say([f"\n{own.name}"])
+        if own.name in not_refreshed(Layout(folder).index):
+            say(["It was not refreshed, as index.html says, and so it is not audited."])
+            continue
         try:
             outputs[own.name] = open_output(own)
         except InputError:

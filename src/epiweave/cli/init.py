@@ -3,6 +3,7 @@ import re
 import sys
 import textwrap
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -12,13 +13,16 @@ import yaml
 
 from epiweave.core.errors import InputError
 from epiweave.inputs.check.summary import summarise
-from epiweave.inputs.diseases import diseases_behind
+from epiweave.inputs.diseases import diseases_behind, diseases_in
+from epiweave.inputs.layout.several import open_cases
 from epiweave.inputs.quality import Ledger
 from epiweave.inputs.questions import Choice, NoColumn, Question
 from epiweave.inputs.text import words
+from epiweave.inputs.text.table import Origin
 from epiweave.model.suggestions import Suggestion, suggestions_for
 from epiweave.store.files import replacing
 from epiweave.store.sources import inputs_of
+from epiweave.study import Study
 from epiweave.study.case_files import files_at
 from epiweave.study.diseases import DISEASES, preset_name
 from epiweave.study.loading import load_study, validate_study
@@ -100,9 +104,16 @@ def command(
         study, ledger = validate_study(_with_first_disease(settings), output), Ledger()
         try:
             panel = inputs_of(study, ledger).panel
-            break
+            if not watches_all or "diseases" in settings:
+                break
+            raise Question(
+                f"{cases}: only one disease was found. Leave --diseases out, or write "
+                "`diseases` into the study."
+            )
         except InputError as fault:
-            if isinstance(fault, Question) and (answer := _answer(fault, watches_all)):
+            if isinstance(fault, Question) and (
+                answer := _answer(fault, study, watches_all and "diseases" not in settings)
+            ):
                 settings = answer.applied_to(settings)
                 continue
             # How long the series is seldom hangs on the answer.
@@ -178,10 +189,13 @@ def on_terminal() -> bool:
     return sys.stdin.isatty() and sys.stdout.isatty()
 
 
-def _answer(question: Question, watches_all: bool) -> Choice | None:
-    several = (
-        Choice("", {"diseases": diseases}) if (diseases := diseases_behind(question)) else None
-    )
+def _answer(question: Question, study: Study, watches_all: bool) -> Choice | None:
+    diseases = diseases_behind(question)
+    if watches_all and not diseases and study.cases:
+        with suppress(InputError):
+            origin = Origin("cases", "cases", study.cases, Ledger())
+            diseases = diseases_in(open_cases(study.cases, origin, lambda _: False).head)
+    several = Choice("", {"diseases": diseases}) if diseases else None
     if several and watches_all:
         return several
     return _ask(question, several) if on_terminal() else None

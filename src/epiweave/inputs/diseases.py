@@ -6,10 +6,13 @@ from typing import Any
 
 from epiweave.inputs.questions import Question, SeveralDiseases
 from epiweave.inputs.text import words
+from epiweave.inputs.text.numbers import is_number
+from epiweave.inputs.text.table import TextTable
 from epiweave.study.diseases import preset_name
-from epiweave.study.several import RESERVED
+from epiweave.study.several import MOST_DISEASES, RESERVED
 
 LONGEST_FOLDER = 40
+ANY_CASE = ("ebola", "yellow fever")  # One case of these is an alert.
 
 
 def diseases_behind(question: Question) -> dict[str, dict[str, Any]]:
@@ -26,11 +29,38 @@ def diseases_behind(question: Question) -> dict[str, dict[str, Any]]:
         }
         if len(set(map(words.disease_in, selections)) - {""}) < 2:
             return {}
+    return _as_section(selections)
+
+
+def diseases_in(head: TextTable) -> dict[str, dict[str, Any]]:
+    """The same from a table's first rows, which may have been read as one disease."""
+    named = [column for column in head.columns if words.disease_in(head.header[column])]
+    if len({words.disease_in(head.header[column]) for column in named}) > 1:
+        counts = [
+            head.header[c] for c in head.columns if c >= named[0] and head.holds(c, is_number)
+        ]
+        return _as_section({name: {"count": name} for name in counts if not words.is_total(name)})
+    for column in head.columns:
+        values = [
+            v for v in head.distinct(column)[0] if not (words.is_unknown(v) or words.is_total(v))
+        ]
+        is_short = len(values) <= MOST_DISEASES
+        if is_short and len(set(map(words.disease_in, values)) - {""}) > 1:
+            spellings = {words.fold(value): value for value in values}.values()
+            return _as_section(
+                {value: {"where": {head.header[column]: value}} for value in spellings}
+            )
+    return {}
+
+
+def _as_section(selections: dict[str, Any]) -> dict[str, dict[str, Any]]:
     diseases: dict[str, dict[str, Any]] = {}
     for name, cases in selections.items():
         keys: dict[str, Any] = {"name": name}
         with suppress(ValueError):
             keys["disease"] = preset_name(words.disease_in(name))
+        if keys.get("disease") in ANY_CASE:
+            keys["signals"] = {"method": "threshold"}
         folder = re.sub(r"\W+", "-", words.fold(name)).strip("-")[:LONGEST_FOLDER]
         if not folder or folder in (*diseases, *RESERVED):
             folder = f"{folder or 'disease'}-{len(diseases) + 1}"

@@ -71,7 +71,12 @@ def _unusual(run: Run) -> list[str]:
     if not run.layout.signals.is_file():
         return []
     unusual = Unusual(run)
-    return [tr("What is unusual"), unusual.finding, *unusual.first(), *unusual.clusters[:1]]
+    return [
+        tr("What is unusual"),
+        unusual.finding,
+        *(unusual.wave or unusual.clusters[:1]),
+        *unusual.first(),
+    ]
 
 
 def _back(run: Run) -> dict[str, Any]:

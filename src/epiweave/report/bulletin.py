@@ -87,7 +87,7 @@ def _where(table: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
 
 def _unusual(document: WordDocument, disease: Unusual, level: int) -> None:
     document.heading(tr("What is unusual"), level)
-    document.paragraph(disease.finding, *disease.clusters)
+    document.paragraph(disease.finding, *disease.wave, *disease.clusters)
     headings, names = _where(shown := disease.raised.head(MOST_ROWS))
     rows = [
         [

@@ -59,7 +59,7 @@ def summarise_advice(run: Run, record: pd.DataFrame, happening: list[str]) -> It
     yield from (_told(notice) for notice in told.warnings if notice.code == "not_reported")
     if run.layout.signals.is_file():
         unusual = Unusual(run)
-        yield unusual.finding
+        yield _wrapped(" ".join([unusual.finding, *unusual.wave]))
         yield from (
             fill(each, WIDTH, initial_indent="  ", subsequent_indent="    ")
             for each in unusual.first(2)

@@ -21,7 +21,4 @@ def compare_detectors(study: Study, inputs: Layout, outputs: Layout) -> None:
 
 
 def _detector(run: Run) -> Detector:
-    is_revised = not run.table("revisions").empty
-    return Detector(
-        run.panel, run.study.signals, completeness(run.nowcaster) if is_revised else None
-    )
+    return Detector(run.panel, run.study.signals, completeness(run.nowcaster))

@@ -11,6 +11,8 @@ from typing import Any
 
 import pandas as pd
 
+from epiweave.catalogue.labels import QUALITY
+from epiweave.core.notices import Notice, recorded
 from epiweave.core.panel import Panel
 from epiweave.signals.clusters import find_clusters
 from epiweave.signals.detection import Detector, last_year_of, signals_since
@@ -21,6 +23,7 @@ from epiweave.store.run import Run
 from epiweave.study.signals import SignalsSettings
 
 _INPUTS = Layout.counts, Layout.localities, Layout.silences
+_DOUBTS = "late_dates", "maybe_weekly", "maybe_running_totals"
 
 
 def write_signals(run: Run, detector: Detector, outputs: Layout) -> None:
@@ -38,10 +41,18 @@ def write_signals(run: Run, detector: Detector, outputs: Layout) -> None:
         "share": detector.share_for(study.signals.method),
         "seed": study.seed,
         "complete": detector.complete,
+        **recorded(_doubts(run)),
         "files": {name: file_hash(path) for name, path in made_from.items()},
     }
     run.write(outputs.signals_summary, summary)
     _keep(run, outputs, table[table["date"] == panel.dates[-1]])
+
+
+def _doubts(run: Run) -> list[Notice]:
+    """Signs that the last period is not what it seems, so that "no signal" may say little."""
+    noted = set(run.table("quality")["kind"])
+    doubts = [Notice("signals_doubt", {"what": QUALITY[kind]}) for kind in _DOUBTS if kind in noted]
+    return doubts + [each for each in run.nowcaster.notices if each.code == "incomplete_end"]
 
 
 def _keep(run: Run, outputs: Layout, raised: pd.DataFrame) -> None:

@@ -48,7 +48,8 @@ def stray_steps(cases: Cases, ledger: Ledger) -> int:
     if not (len(starts) and rows.iloc[-1]):
         return 0
     if all(note.kind != "late_dates" for note in ledger.notes):
-        detail = f"the other rows end on {rows.index[starts[0] - 1].date()}; check this date"
+        before = rows[: starts[0]].loc[lambda each: each > 0].index[-1]
+        detail = f"the other rows end on {before.date()}; check this date"
         late = national.iloc[starts[0] :].sum()
         ledger.note("late_dates", detail, date=str(rows.index[-1].date()), cases=late)
     return len(rows) - int(starts[0])

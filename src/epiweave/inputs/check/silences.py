@@ -53,7 +53,7 @@ def with_gaps_unknown(cases: Cases, ledger: Ledger) -> Cases:
     else:
         gaps = _gaps_in_rows(counts, listed)
         detail = "no row, in a file that writes its zeros; taken as unknown"
-    _note(
+    note_cells(
         "not_reported", f"{detail}. `cases.absent: zero` takes it as no case", gaps, cases, ledger
     )
     return replace(cases, counts=cases.counts.mask(gaps)) if gaps.any() else cases
@@ -64,7 +64,7 @@ def with_suspicions(panel: Panel, cases: Cases, ledger: Ledger) -> Panel:
     unwritten = (panel.counts == 0) & (~cases.listed.to_numpy() | _has_blank_zeros(ledger))
     suspected = _suspected_silences(panel, unwritten)
     detail = "no case where many were usual; kept as zero, but forecasts take it as no report"
-    _note("suspected_silence", detail, suspected, cases, ledger)
+    note_cells("suspected_silence", detail, suspected, cases, ledger)
     return replace(panel, silences=suspected) if suspected.any() else panel
 
 
@@ -170,7 +170,7 @@ def _has_blank_zeros(ledger: Ledger) -> bool:
     return any(note.kind == "blank_zeros" for note in ledger.notes)
 
 
-def _note(kind: str, detail: str, cells: Bools, cases: Cases, ledger: Ledger) -> None:
+def note_cells(kind: str, detail: str, cells: Bools, cases: Cases, ledger: Ledger) -> None:
     """One line for each locality that has such cells, dated by its latest."""
     for place in np.flatnonzero(cells.any(axis=0)):
         dates = cases.counts.index[cells[:, place]]

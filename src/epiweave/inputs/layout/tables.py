@@ -16,7 +16,16 @@ from epiweave.inputs.decode.files import rows_of_file, rows_of_frame
 from epiweave.inputs.layout.header import IsName, is_heading, under_header
 from epiweave.inputs.text.periods import is_period
 from epiweave.inputs.text.table import Origin, TextTable
-from epiweave.inputs.text.words import fold, is_plain_total, names_people, shorten
+from epiweave.inputs.text.words import (
+    DISEASE,
+    disease_in,
+    fold,
+    is_plain_total,
+    is_unknown,
+    names_people,
+    shorten,
+)
+from epiweave.study.several import MOST_DISEASES
 
 HEAD_CELLS = 4_000_000
 
@@ -85,6 +94,7 @@ def _selected(tables: Iterable[TextTable], origin: Origin) -> Iterator[TextTable
         for name, values in getattr(origin.options, key).items()
     ]
     kept, others, examples = Counter[int](), Counter[int](), dict[int, list[str]]()
+    unread: dict[int, dict[str, None]] = {rule: {} for rule in range(len(rules))}
     for table in tables:
         for rule, (key, name, values) in enumerate(rules):
             texts, which = table.distinct(table.named(name, f"Correct {origin.key(key)}."))
@@ -94,6 +104,8 @@ def _selected(tables: Iterable[TextTable], origin: Origin) -> Iterator[TextTable
             examples[rule] = examples.get(rule) or (["…"] if names_people(name) else texts[:8])
             kept[rule] += int(chosen.sum())
             others[rule] += int((~chosen).sum())
+            if len(unread[rule]) <= MOST_DISEASES:
+                unread[rule] |= dict.fromkeys(texts[n] for n in pd.unique(which[~chosen]))
             table = table.take(chosen)
         yield table
     for rule, (key, name, values) in enumerate(rules):
@@ -107,3 +119,14 @@ def _selected(tables: Iterable[TextTable], origin: Origin) -> Iterator[TextTable
         if others[rule]:
             detail = f"{others[rule]} rows with another '{name}' are not read"
             origin.note("rows_not_selected", detail, cells=others[rule])
+            if key == "where" and getattr(origin.options, "whole_period", False):
+                _note_diseases(name, list(unread[rule]), origin)
+
+
+def _note_diseases(heading: str, values: list[str], origin: Origin) -> None:
+    """Each by its name alone, so that index.html can tell of those that no disease reads."""
+    are_diseases = DISEASE.occur_in(heading) or any(map(disease_in, values))
+    if are_diseases and len(values) <= MOST_DISEASES and not names_people(heading):
+        for value in values:
+            if not (is_unknown(value) or is_plain_total(value)):
+                origin.ledger.note("other_disease", value)

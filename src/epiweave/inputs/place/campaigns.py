@@ -53,17 +53,23 @@ def people_reached(
     vaccinates = budget.taken == "vaccination" or budget.own_unit == "doses"
     lasts = options.lasts_days or (VACCINE_DAYS if vaccinates else budget.lasts_days or 28)
     starts = budget.starts or last_day + timedelta(budget.lead_days or 0)
-    reached, latest = np.zeros(len(gazetteer.ids)), dict[int, tuple[date, float]]()
-    for day, place, count in sorted(zip(days.date, places, people, strict=True)):
+    parts = [c for c in others if c != by_locality and c not in numbers]
+    parts = [c for c in parts if words.PLACE.occur_in(table.header[c])]
+    where = [tuple(row) for row in table.codes[:, parts].tolist()]
+    reached, latest = np.zeros(len(gazetteer.ids)), dict[tuple[int, tuple], tuple[date, float]]()
+    for day, place, count, part in sorted(zip(days.date, places, people, where, strict=True)):
         if place < 0:
             continue
         if (starts - day).days >= lasts:
             detail = f"{count:,.0f} people, reached {lasts:,} days or more before the new plan"
             table.origin.note("campaign_expired", detail, gazetteer.ids[place])
             continue
-        began, most = latest.get(place, (date.min, 0))
+        began, most = latest.get((place, part), (date.min, 0))
         if (day - began).days > ROUNDS_WITHIN_DAYS:
             began, most = day, 0
+        else:
+            detail = f"{count:,.0f} people on {day}, taken to be those of {began} again"
+            table.origin.note("campaign_round", detail, gazetteer.ids[place])
         reached[place] += max(count - most, 0)
-        latest[place] = began, max(count, most)
+        latest[place, part] = began, max(count, most)
     return reached

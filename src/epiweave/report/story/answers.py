@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epiweave.catalogue import N_, label, tr, written
+from epiweave.catalogue.formats import with_commas
 from epiweave.control.budget import forced_and_barred
 from epiweave.control.plan import effect_of
 from epiweave.core.notices import Notice, some_of, statements_in, tell
@@ -150,7 +151,7 @@ def how_sure_of_cascade(run: Run) -> str:
 def tally(counts: Mapping[str, int]) -> str:
     """As "3 entered, 1 left, 5 stayed."."""
     parts = [f"{written(count)} {name}" for name, count in counts.items()]
-    return ", ".join(parts) + "." if parts else ""
+    return with_commas(", ".join(parts)) + "." if parts else ""
 
 
 def _tally_of(levels: pd.Series) -> dict[str, int]:

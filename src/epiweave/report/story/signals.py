@@ -17,6 +17,7 @@ from epiweave.store.run import Run
 from epiweave.store.small_counts import is_small
 
 NAMED, MOST_SILENT = 3, 8
+USUAL_PERIODS, LEAST_WAVE = 4, 20
 
 
 @dataclass(frozen=True)
@@ -112,6 +113,21 @@ class Unusual:
                 tell("cluster", count=len(members), name=names[centre["locality"]], **values)
             )
         return told
+
+    @property
+    def wave(self) -> list[str]:
+        """Said if the localities together are far above their own last periods."""
+        counts = self.year.pivot(index="date", columns="locality", values="cases")
+        usual, now = counts[-1 - USUAL_PERIODS : -1].mean(), counts.iloc[-1:].mean()
+        rises = (now - usual).dropna().sort_values(ascending=False, kind="stable")
+        before = usual[rises.index].sum()
+        if not (before and rises.sum() >= max(before / 2, 4 * before**0.5, LEAST_WAVE, self.least)):
+            return []
+        names = self.now.set_index("locality")["name"][rises[rises > 0].index[:NAMED]]
+        # One locality's outbreak is a signal, and needs no more words.
+        is_shared = rises.drop(self.raised["locality"], errors="ignore").sum() >= rises.sum() / 4
+        ratio = 1 + rises.sum() / before
+        return [tell("signals_wave", ratio=ratio, names=names.tolist())] if is_shared else []
 
     def unjudged(self, most: int = MOST_SILENT) -> list[str]:
         """Who has not reported, and who has too short a past."""

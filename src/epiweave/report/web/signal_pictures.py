@@ -40,7 +40,8 @@ def band_chart(disease: Unusual, locality: str) -> dict[str, Any]:
         "band": bars(limit, True, 1),
         "silent": bars(np.full(len(rows), top), np.isnan(cases), 1),
         "usual": bars(cases, ~is_signal & ~is_hidden, BAR),
-        "hidden": bars(cases, is_hidden, BAR),
+        "hidden": bars(cases, is_hidden & ~is_signal, BAR),
+        "hidden-raised": bars(cases, is_hidden & is_signal, BAR),
         "raised": bars(cases, is_signal & ~is_hidden, BAR),
         "expected": " ".join(
             f"{(n + 0.5) * step:.1f},{HEIGHT * (1 - min(expected[n] / top, 1)):.1f}" for n in known
