@@ -109,7 +109,7 @@ def test_a_few_phrases_may_be_translated_and_numbers_follow_the_language(tmp_pat
 
 def test_the_manuals_example_works_and_a_mistyped_message_is_named(tmp_path):
     page = (ROOT / "docs/how-to/wording.md").read_text(encoding="utf-8")
-    example = dedent(page.split("```\n")[2])
+    example = dedent(next(part for part in page.split("```\n") if 'msgid ""' in part))
     (path := tmp_path / "es.po").write_text(example + '\nmsgid "Clsoe"\nmsgstr "Cerrar"\n')
     with speaking(language := read_catalogue(path)):
         said = [tell("takes_doses", doses=doses) for doses in (1, 4_160_363, 2_000_000)]

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 
+import docx
 import pandas as pd
 import pytest
 from audit.folders import run
@@ -148,6 +149,11 @@ def test_a_whole_run_gives_each_disease_its_folder_even_one_too_rare_to_fit(tmp_
     assert cholera.table("regions")["not_reported"].sum() == 1
     first_page = " ".join(PdfReader(cholera.layout.brief).pages[0].extract_text().split())
     assert first_page.index("Town 0, new") < first_page.index("What is happening")
+    bulletin = docx.Document(unit.output / "bulletin.docx").paragraphs
+    assert [each.text for each in bulletin if each.style.name == "Heading 1"][1:] == [
+        "cholera",
+        "rabies",
+    ]
     assert "The audit passed" in run("audit", unit.output).output
     assert "Nothing to be done" in unit.run().stderr
 
@@ -156,3 +162,12 @@ def test_a_whole_run_gives_each_disease_its_folder_even_one_too_rare_to_fit(tmp_
     assert signals(unit).returncode == 0
     audited = run("audit", unit.output).output
     assert audited.count("only they are audited") == 1 and "The audit passed" in audited
+
+    unit.settings["diseases"]["cholera"]["cases"]["path"] = "not-yet.csv"
+    unit.configure()
+    assert unit.attempt(cores=2).returncode == 1
+    bulletin = " ".join(
+        each.text for each in docx.Document(unit.output / "bulletin.docx").paragraphs
+    )
+    assert "cholera was not refreshed" in bulletin and str(cholera.fingerprint) not in bulletin
+    assert "The audit passed" in run("audit", unit.output).output

@@ -129,11 +129,12 @@ def _check_sheet(output: Output, findings: Findings) -> None:
             read_json(files.recommended_summary),
         )
         printed.check_notices(check, output, text, summary)
-        text, rows = printed.squashed(text), output.table(Layout.campaign_table).query("chosen")
+        rows = output.table(Layout.campaign_table).query("chosen")
         for notice in statements_in(summary, "assumptions"):
             # Names in another script may be printed as ids, or read back in another order.
             if all(str(value).isascii() for value in notice.values.values()):
-                check.holds(printed.squashed(notice.sentence) in text, f"lacks '{notice.sentence}'")
+                check.holds(printed.says(text, notice.sentence), f"lacks '{notice.sentence}'")
+        text = printed.squashed(text)
         figures = rows[["target_people", "doses", "expected_cases"]].dropna(axis="columns")
         lines = [
             (each, f"{row.name} ({row.locality})")

@@ -35,7 +35,7 @@
   block(breakable: false, layout(room => {
     let with-names(width) = table(
       columns: (auto, width, ..list.at("keys").map(_ => auto)),
-      align: (column, _) => bottom + if column == 1 { start } else { end },
+      align: (column, _) => bottom + if column == 1 { start } else { right },
       inset: 3pt,
       stroke: (_, row) => (bottom: 0.5pt + if row == 0 { muted } else { rule }),
       table.header(..list.headings.map(each => text(muted, narrow(each)))),

@@ -20,12 +20,12 @@
 #let listing(list, last) = if list.rows.len() > 0 {
   set text(7pt)
   let figures = list.headings.len() - 3
-  let cell(kind, body) = if kind == "total" { table.cell(fill: band, strong(body)) } else {
+  let cell(kind, body) = if "total" in kind { table.cell(fill: band, strong(body)) } else {
     table.cell(breakable: false, body)
   }
   table(
     columns: (auto, 1fr, ..range(figures).map(_ => auto), last),
-    align: (column, _) => if column in (1, figures + 2) { start } else { end },
+    align: (column, _) => if column in (1, figures + 2) { start } else { right },
     inset: (x: 4pt, y: 3pt),
     stroke: (_, row) => (bottom: 0.5pt + if row == 0 { muted } else { rule }),
     table.header(..list.headings.map(each => context block(

@@ -39,6 +39,8 @@ class WordDocument:
         normal.element.rPr.append(_element("lang", val=tag, bidi=tag))
         if self._is_rtl:
             normal.element.get_or_add_pPr().append(_element("bidi"))
+            for spaced in styles.element.xpath("//w:rPr/w:spacing"):  # It would part the letters.
+                spaced.getparent().remove(spaced)
         for name, base, points in (CELL, "Normal", 9), (FIGURE, CELL, 9), ("Footer", "Normal", 8):
             style = (
                 styles[name] if name in styles else styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH)
@@ -46,7 +48,9 @@ class WordDocument:
             style.base_style, style.font.size = styles[base], Pt(points)
             style.element.rPr.append(_element("szCs", val=str(2 * points)))
             style.paragraph_format.space_after = Pt(1)
-        styles[FIGURE].paragraph_format.alignment = WD_ALIGN_PARAGRAPH.RIGHT
+        # Word swaps the two in a right-to-left paragraph, and figures belong on the right in any.
+        side = WD_ALIGN_PARAGRAPH.LEFT if self._is_rtl else WD_ALIGN_PARAGRAPH.RIGHT
+        styles[FIGURE].paragraph_format.alignment = side
 
     def paragraph(self, *sentences: str, style: str = "Normal") -> None:
         if text := " ".join(filter(None, sentences)):

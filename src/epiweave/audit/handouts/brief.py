@@ -31,9 +31,7 @@ def check_brief(output: Output, findings: Findings) -> None:
         measure = "labelled" if advice.get("label") else advice["measure"]
         sizes = {"chosen": chosen.sum(), "total": len(chosen), "label": advice.get("label")}
         headline = Notice(f"headline_{measure if chosen.any() else 'nobody'}", sizes)
-        check.holds(
-            squashed(str(headline)) in squashed(pages[0]), "does not open with the list's size"
-        )
+        check.holds(printed.says(pages[0], str(headline)), "does not open with the list's size")
 
         given = ["share_covered", "people_covered"]
         cases = ["recent_cases", "expected_cases", "interval"]

@@ -15,6 +15,7 @@ from epiweave.audit.findings import Check, Findings
 from epiweave.audit.output import Output
 from epiweave.audit.reading import read_json
 from epiweave.catalogue import current_language, speaking, written
+from epiweave.catalogue.formats import with_commas
 from epiweave.core.calendars import Calendar
 from epiweave.core.notices import Notice, notices_in
 from epiweave.store.layout import Layout
@@ -26,6 +27,19 @@ HandoutCheck = Callable[[Output, Findings], None]
 def squashed(text: str) -> str:
     """A line may break anywhere, and a font may join letters."""
     return re.sub(r"[\s\u200e\u200f]", "", unicodedata.normalize("NFKC", text))
+
+
+def says(text: str, sentence: str) -> bool:
+    """Whether a printed text has a sentence.
+
+    A PDF gives a right-to-left line back in pieces. Its words must then all be there, and its
+    numbers in their order.
+    """
+    if (is_there := squashed(sentence) in squashed(text)) or current_language().direction == "ltr":
+        return is_there
+    numbers = [" ".join(["", *re.findall(r"\d+", each), ""]) for each in (sentence, text)]
+    words = [word for word in re.split(r"[^\w\u064b-\u0652]|\d", sentence) if word.isalpha()]
+    return numbers[0] in numbers[1] and all(map(squashed(text).__contains__, words))
 
 
 def in_its_language(check_of: HandoutCheck) -> HandoutCheck:
@@ -169,16 +183,18 @@ def check_notices(check: Check, output: Output, text: str, summary: dict[str, An
 
     Names in another script may be printed as ids, or read back in another order.
     """
-    text, dates = squashed(text), output.counts.index
-    check.holds(output.fingerprint in text, "lacks the run's fingerprint")
+    dates = output.counts.index
+    check.holds(output.fingerprint in squashed(text), "lacks the run's fingerprint")
     day = Calendar.of(dates).bounds(dates[-1].date())[1]
-    dated = squashed(str(Notice("counts_to", {"end": day})))
-    check.holds(dated in text, f"does not say that it is for {day}")
+    check.holds(
+        says(text, str(Notice("counts_to", {"end": day}))), f"does not say that it is for {day}"
+    )
     lists = Layout.recommended_table.path, Layout.priority_table.path
-    if any(squashed(str(Notice("rest_in_file", {"file": file}))) in text for file in lists):
+    if any(says(text, str(Notice("rest_in_file", {"file": file}))) for file in lists):
         return
     for notice in warnings_of(summary):
         named = written(notice.values.get("names", ""), "")
-        parts = [notice.sentence] if named.isascii() else notice.sentence.split(named)
-        is_there = all(squashed(part) in text for part in parts)
+        sentence = notice.sentence.replace(with_commas(named), named) if named else notice.sentence
+        parts = [sentence] if named.isascii() else sentence.split(named)
+        is_there = all(says(text, part) for part in parts)
         check.holds(is_there, f"lacks the warning '{notice.sentence}'")
