@@ -31,7 +31,7 @@ logger.info("The study is read.", extra={"study": study, "workflow": workflow})
 
 pathvars:
     output=study.folder.as_posix(),
-    results=study.folder.as_posix() + ("/{disease}" if study.diseases else ""),
+    results=(study.folder / "{disease}" if study.diseases else study.folder).as_posix(),
 
 
 onstart:
@@ -61,7 +61,8 @@ else:
     include: "workflow/study.smk"
 
 
-include: "workflow/rules/all_diseases.smk"
+include: "workflow/rules/every_disease.smk"
+include: "workflow/rules/whole_study.smk"
 
 
 rule all:

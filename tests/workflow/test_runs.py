@@ -18,6 +18,7 @@ from epiweave.study import load_study
 
 pytestmark = pytest.mark.slow
 PUBLISHERS = {"read_inputs", "draw_recommendation", "draw_map", "draw_figures", "write_report"}
+PUBLISHERS |= {"write_index", "write_bulletin"}
 
 
 def add_row(row, name="cases.csv"):

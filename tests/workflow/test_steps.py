@@ -21,6 +21,7 @@ from epiweave.study import Study
 pytestmark = pytest.mark.slow
 # These count in another way: by the label in the code's stamp, or by which files a rule names.
 ALWAYS_COUNTED = {"output", "simulated", "simulation", "downloads", "countries", "cases.group"}
+ALWAYS_COUNTED.add("diseases")  # It is empty in a disease's own study.
 
 
 @pytest.fixture(scope="module")

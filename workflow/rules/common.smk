@@ -108,6 +108,12 @@ def earlier_windows(*patterns):
     return each_window(*patterns, among=slice(-1))
 
 
+def partial_record(wildcards):
+    """`epiweave recommend` writes a part of the track record, and leaves this mark."""
+    marks = studies[disease_of(wildcards)].folder.glob(".run/record_without_fits")
+    return [path.as_posix() for path in marks]
+
+
 def needs(name):
     """A rule's memory and minutes on a cluster, from the study's size. A retry gets more."""
 

@@ -11,11 +11,6 @@ DRAFT_PRIORITIES = {
 }
 
 
-def partial_record(wildcards):
-    marks = studies[disease_of(wildcards)].folder.glob(".run/record_without_fits")
-    return [path.as_posix() for path in marks]
-
-
 rule assess_doubt:
     """The cascade's uncertainty: run it again on parameter draws, and on other backbones."""
     input:
@@ -111,7 +106,6 @@ rule keep_track_record:
         hindcasts=HINDCASTS,
         skipped_hindcasts=SKIPPED_HINDCASTS,
         impact_hindcasts=earlier_windows("<results>/control/replays/{window}_impact.csv"),
-        # `epiweave recommend` writes a part of the record, and says so here.
         partial=partial_record,
         settings=settings(*ADVISED_BY),
     output:

@@ -20,9 +20,11 @@ from epiweave.audit.output import Output
 from epiweave.audit.provenance import check_label, hash_file
 from epiweave.audit.reading import read_json, read_result, unreadable
 from epiweave.core.panel import Panel
+from epiweave.signals.clusters import find_clusters
+from epiweave.signals.detection import Detector, last_year_of, signals_since
 from epiweave.store.files import read_table
 from epiweave.store.layout import Layout
-from epiweave.store.signals import detected_again
+from epiweave.study.signals import SignalsSettings
 
 DAYS_REDONE = 8
 LAST_DIGIT = 2e-4
@@ -100,8 +102,10 @@ def _redo(folder: Path, counts: Path, findings: Findings, *, is_kept: bool) -> b
             check.holds(False, "was made from other counts")
             return False
         panel = _panel_beside(counts)
-        since = panel.dates[-1 if is_kept else -round(panel.calendar.steps_in_year) :][0]
-        signals, clusters = detected_again(panel, summary, since)
+        complete = summary["complete"] and np.array(summary["complete"], float)
+        detector = Detector(panel, SignalsSettings(**summary["settings"]), complete)
+        signals = signals_since(detector, panel.dates[-1] if is_kept else last_year_of(panel))
+        clusters = find_clusters(detector, summary["seed"])
         _compare(check, read_result(check.path, Layout.signals), signals, Layout.signals.columns)
         with findings.about(folder / "clusters.csv", counts) as check:
             stated = read_result(check.path, Layout.clusters)

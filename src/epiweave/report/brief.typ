@@ -51,30 +51,41 @@
   }))
 }
 
-#grid(
-  columns: (1fr, auto),
-  column-gutter: 12pt,
-  text(17pt, strong(words.headline)),
-  if words.simulated != "" { box(fill: alert, inset: 5pt, text(11pt, white, strong(words.simulated))) },
-)
-#text(10pt, grid(columns: (1fr, auto), column-gutter: 12pt, strong(words.study), words.counts_to))
+#let front(size, map-width) = [
+  #set text(size)
+  #grid(
+    columns: (1fr, auto),
+    column-gutter: 12pt,
+    text(2em, strong(words.headline)),
+    if words.simulated != "" { box(fill: alert, inset: 5pt, text(11pt, white, strong(words.simulated))) },
+  )
+  #text(10pt, grid(columns: (1fr, auto), column-gutter: 12pt, strong(words.study), words.counts_to))
 
-#if words.unusual.len() > 0 { section(words.unusual) }
-#section(words.happening)
-#section(words.to_do)
-#grid(
-  columns: (1fr, 281pt),
-  column-gutter: 10pt,
-  localities(words.first),
-  image("map.pdf", alt: words.headline),
-)
-#grid(columns: (2fr, 1fr), column-gutter: 18pt, section(words.sure), section(words.silent))
-#if words.warnings.len() > 1 {
-  set block(breakable: false)
-  block(width: 100%, fill: rgb("#FCF1EE"), stroke: ((if is-rtl { "right" } else { "left" }): 2.5pt + alert), inset: 7pt, above: 11pt)[
-    #text(alert, strong(words.warnings.first()))
-    #list(..words.warnings.slice(1))
-  ]
+  #if words.unusual.len() > 0 { section(words.unusual) }
+  #section(words.happening)
+  #section(words.to_do)
+  #grid(
+    columns: (1fr, map-width),
+    column-gutter: 10pt,
+    localities(words.first),
+    image("map.pdf", alt: words.headline),
+  )
+  #grid(columns: (2fr, 1fr), column-gutter: 18pt, section(words.sure), section(words.silent))
+  #if words.warnings.len() > 1 {
+    set block(breakable: false)
+    block(width: 100%, fill: rgb("#FCF1EE"), stroke: ((if is-rtl { "right" } else { "left" }): 2.5pt + alert), inset: 7pt, above: 11pt)[
+      #text(alert, strong(words.warnings.first()))
+      #list(..words.warnings.slice(1))
+    ]
+  }
+]
+
+// The first page must stand alone, so longer wording is set smaller. Past that, it flows on.
+#context {
+  let (width, height) = (page.width - 72pt, page.height - 80pt)
+  let tries = ((8.5pt, 281pt), (8pt, 260pt), (7.5pt, 230pt)).map(each => front(..each))
+  let fitting = tries.find(each => measure(each, width: width).height < height - 4pt)
+  if fitting == none { tries.last() } else { fitting }
 }
 
 #pagebreak(weak: true)

@@ -15,7 +15,7 @@ from matplotlib.patches import Rectangle
 from epiweave.catalogue import current_language, label
 from epiweave.catalogue.formats import RLM, runs_right_to_left
 from epiweave.report.names import on_one_line
-from epiweave.report.style import A4, MUTED, RULE, new_figure
+from epiweave.report.style import A4, MIRRORED, MUTED, RULE, new_figure
 from epiweave.report.vocabulary import Key
 
 POINTS_PER_INCH = 72
@@ -40,6 +40,7 @@ class Page:
         self.is_mirrored = mirrors and self.is_rtl
         self.figure = new_figure(*inches)
         self.figure.set_dpi(dpi)
+        self.figure.set_gid(MIRRORED if self.is_mirrored else "")
         width, height = (side * POINTS_PER_INCH for side in inches)
         self.axes = self.figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(0, height))
         self.axes.set_axis_off()

@@ -123,11 +123,14 @@ def _write_list(page: Page, printed: PrintedList, run: Run, bottom: float) -> fl
         widest = max(page.measure(cell, SMALL) for cell in cells)
         heading = page.wrap(table.headings[column], max(widest, 62), SMALL)
         own_top = header + SMALL * (1 + LEADING * (len(heading) - 1))
-        page.lines(right, own_top, heading, SMALL, color=MUTED, ha="right")
+        width = max(widest, *(page.measure(line, SMALL) for line in heading))
+        # Units stand under units in every language, so the mirror must not turn the figures.
+        x, side = (right - width, "left") if page.is_mirrored else (right, "right")
+        page.lines(x, own_top, heading, SMALL, color=MUTED, ha=side)
         top = max(top, own_top)
         for y, cell in zip(lines, cells, strict=True):
-            page.text(right, y, cell, SMALL, ha="right", gid=gids[column])
-        right -= 12 + max(widest, *(page.measure(line, SMALL) for line in heading))
+            page.text(x, y, cell, SMALL, ha=side, gid=gids[column])
+        right -= 12 + width
     page.text(page.left + 20, header, table.headings[1], SMALL, color=MUTED)
     page.rule(page.left, page.right, header - 4, MUTED)
     for y, (rank, name, *_) in zip(lines, rows, strict=True):

@@ -31,6 +31,7 @@ MUTED = "#59626B"
 RULE = "#D3D7DB"
 ALERT = "#A3281A"
 A4 = (8.27, 11.69)
+MIRRORED = "mirrored"  # The `gid` of a figure that is laid out from the right.
 
 _STYLE: dict[Any, Any] = {
     "figure.dpi": 200,
@@ -148,14 +149,15 @@ def _pdf_metadata(*, simulated: bool) -> dict[str, Any]:
 
 
 def mark_simulated(figure: Figure) -> None:
-    """The mark takes 1.4 x 0.4 inches at the top right."""
+    """The mark takes 1.4 x 0.4 inches of the top corner in which the title's line ends."""
     width, height = figure.get_size_inches()
     inset = 0.55 if (width, height) == A4 else 0.14  # Printers leave a page's edge blank.
+    is_mirrored = figure.get_gid() == MIRRORED
     figure.text(
-        1 - inset / width,
+        inset / width if is_mirrored else 1 - inset / width,
         1 - inset / height,
         label(SIMULATED),
-        ha="right",
+        ha="left" if is_mirrored else "right",
         va="top",
         color="white",
         size=12,

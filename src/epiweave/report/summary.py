@@ -16,7 +16,7 @@ from epiweave.report.story.signals import Unusual
 from epiweave.store.files import labelled
 from epiweave.store.run import Run
 
-NAMED, MOST_WARNINGS, WIDTH = 5, 3, 100
+NAMED, MOST_WARNINGS, WIDTH = 5, 2, 100
 
 
 def summarise(run: Run) -> Iterator[str]:
@@ -59,11 +59,7 @@ def summarise_advice(run: Run, record: pd.DataFrame, happening: list[str]) -> It
     yield from (_told(notice) for notice in told.warnings if notice.code == "not_reported")
     if run.layout.signals.is_file():
         unusual = Unusual(run)
-        yield _wrapped(" ".join([unusual.finding, *unusual.wave]))
-        yield from (
-            fill(each, WIDTH, initial_indent="  ", subsequent_indent="    ")
-            for each in unusual.first(2)
-        )
+        yield _wrapped(" ".join([unusual.finding, *unusual.wave, *unusual.first(1)]))
     yield _wrapped(" ".join(happening))
     yield told.headline + (":" if len(chosen) else ".")
     table = tabulate(run, chosen, chosen["name"].head(NAMED).tolist(), COVERAGE)

@@ -4,23 +4,19 @@ That history has a chain of hashes of its own, as signals are also made without 
 """
 
 import gzip
-from collections.abc import Mapping
 from importlib.metadata import version
 from itertools import count
-from typing import Any
 
 import pandas as pd
 
 from epiweave.catalogue.labels import QUALITY
 from epiweave.core.notices import Notice, recorded
-from epiweave.core.panel import Panel
 from epiweave.signals.clusters import find_clusters
 from epiweave.signals.detection import Detector, last_year_of, signals_since
 from epiweave.store.files import file_hash, read_json, write_bytes, write_json
 from epiweave.store.fingerprint import hash_of
 from epiweave.store.layout import Layout
 from epiweave.store.run import Run
-from epiweave.study.signals import SignalsSettings
 
 _INPUTS = Layout.counts, Layout.localities, Layout.silences
 _DOUBTS = "late_dates", "maybe_weekly", "maybe_running_totals"
@@ -72,12 +68,3 @@ def _keep(run: Run, outputs: Layout, raised: pd.DataFrame) -> None:
     link = {"folder": folder.name, "files": files, "previous": chain[-1]["hash"] if chain else None}
     chain.append(link | {"hash": hash_of(link)})
     write_json({"chain": chain}, index, simulated=run.study.is_simulated)
-
-
-def detected_again(
-    panel: Panel, summary: Mapping[str, Any], since: pd.Timestamp
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """For the audit: the signals and the clusters, by the settings in a signals.json."""
-    complete = summary["complete"] and pd.Series(summary["complete"]).to_numpy(float)
-    detector = Detector(panel, SignalsSettings(**summary["settings"]), complete)
-    return signals_since(detector, since), find_clusters(detector, summary["seed"])
