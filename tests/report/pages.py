@@ -60,3 +60,23 @@ def drawn(page, chart, **tolerance):
     script = """svg => [...svg.querySelectorAll('[aria-label=dot]:not([aria-description]) circle')]
         .map(dot => svg.scale('y').invert(dot.cy.baseVal.value))"""
     return pytest.approx(page.locator(f"#{chart} > svg").evaluate(script), **tolerance)
+
+
+def overprinted(page):
+    """The pairs of words that lie on each other, outside the maps and charts."""
+    return page.evaluate("""() => {
+      const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
+      const lines = [], range = document.createRange();
+      for (let node; (node = walker.nextNode()); ) {
+        const parent = node.parentElement;
+        if (parent.closest("svg, #map") || !parent.checkVisibility() || !node.data.trim()) continue;
+        if (parent.getBoundingClientRect().width <= 1 && parent.clientWidth) continue;
+        range.selectNodeContents(node);
+        for (const box of range.getClientRects()) lines.push({node, box});
+      }
+      const shared = (a, b, from, to) => Math.min(a[to], b[to]) - Math.max(a[from], b[from]);
+      return lines.flatMap((a, row) => lines.slice(0, row)
+        .filter((b) => a.node !== b.node && shared(a.box, b.box, "left", "right") > 4
+          && shared(a.box, b.box, "top", "bottom") > Math.min(a.box.height, b.box.height) / 2)
+        .map((b) => [a.node.data.trim().slice(0, 40), b.node.data.trim().slice(0, 40)]));
+    }""")

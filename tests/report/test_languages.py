@@ -12,7 +12,7 @@ import pytest
 from PIL import Image
 from pypdf import PdfReader
 from report.kinds import daily
-from report.pages import column, settled
+from report.pages import column, overprinted, settled
 from report.studies import run
 from report.test_one_story import due_cells, due_figures
 from small_study import SmallStudy
@@ -115,6 +115,7 @@ def test_the_page_runs_the_languages_way_and_reads_its_numbers(visit, files):
     is_rtl = page.locator(".answers").bounding_box()["x"] > page.locator("#map").bounding_box()["x"]
     assert is_rtl == (files.code == "ar")
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    assert overprinted(page) == []
     typed = {"ar": "\u0664\u0665\u066c\u0660\u0660\u0660"}.get(
         files.code, f"45{THOUSANDS[files.code]}000"
     )
