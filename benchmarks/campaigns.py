@@ -10,11 +10,10 @@ import time
 from dataclasses import replace
 from typing import Any
 
-import click
 import numpy as np
 import pandas as pd
 from advice import interval
-from forecast import Rows, data, print_rows, ratio, read, table
+from forecast import Rows, data, ratio, read, run_tasks, table
 
 import epiweave
 from epiweave.control.projection import Projection
@@ -179,15 +178,5 @@ def speed() -> Rows:
     }
 
 
-TASKS = {task.__name__: task for task in (year, season, examples, speed)}
-
-
-@click.command()
-@click.argument("tasks", nargs=-1, type=click.Choice(list(TASKS)))
-def main(tasks: tuple[str, ...]) -> None:
-    for task in tasks or TASKS:
-        print_rows(TASKS[task]())
-
-
 if __name__ == "__main__":
-    main()
+    run_tasks(year, season, examples, speed)

@@ -7,7 +7,7 @@ circular block bootstrap of the origins.
 """
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -201,15 +201,18 @@ def print_rows(rows: Rows) -> None:
         click.echo(f"| {' | '.join(map(str, row.values()))} |")
 
 
-TASKS = {task.__name__: task for task in (weekly, flusight, counties, daily)}
+def run_tasks(*known: Callable[[], Rows]) -> None:
+    """Print the table of each task that the command line names, or of all."""
+    by_name = {task.__name__: task for task in known}
 
+    @click.command()
+    @click.argument("tasks", nargs=-1, type=click.Choice(list(by_name)))
+    def main(tasks: tuple[str, ...]) -> None:
+        for task in tasks or by_name:
+            print_rows(by_name[task]())
 
-@click.command()
-@click.argument("tasks", nargs=-1, type=click.Choice(list(TASKS)))
-def main(tasks: tuple[str, ...]) -> None:
-    for task in tasks or TASKS:
-        print_rows(TASKS[task]())
+    main()
 
 
 if __name__ == "__main__":
-    main()
+    run_tasks(weekly, flusight, counties, daily)

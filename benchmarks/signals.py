@@ -13,10 +13,9 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import click
 import numpy as np
 import pandas as pd
-from forecast import Rows, data, print_rows, read, table
+from forecast import Rows, data, read, run_tasks, table
 
 import epiweave
 from epiweave.core.arrays import Floats
@@ -290,15 +289,5 @@ def refresh() -> Rows:
             yield {"five years in": form, "seconds": round(time.perf_counter() - began, 1)}
 
 
-TASKS = {task.__name__: task for task in (agreement, outbreaks, scenarios, quiet, speed, refresh)}
-
-
-@click.command()
-@click.argument("tasks", nargs=-1, type=click.Choice(list(TASKS)))
-def main(tasks: tuple[str, ...]) -> None:
-    for task in tasks or TASKS:
-        print_rows(TASKS[task]())
-
-
 if __name__ == "__main__":
-    main()
+    run_tasks(agreement, outbreaks, scenarios, quiet, speed, refresh)

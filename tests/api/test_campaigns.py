@@ -110,6 +110,10 @@ def test_earlier_campaigns_count_until_they_expire_and_rounds_reach_the_same_peo
     )
     by_commune = plan(doses=int(target.sum()), done=done.assign(commune=list("abcd")))
     assert by_commune.set_index("locality")["share_covered"][third] == 0
+    odd = done.head(2).assign(date=["2099-01-01", done["date"][0]], people=[1, 10**9])
+    quality = plan(doses=int(target.sum()), done=odd).attrs["quality"]
+    doubted = [row["locality"] for row in quality if row["kind"] == "campaign_doubtful"]
+    assert doubted == [first, second]
     with pytest.raises(epiweave.InputError, match="nowhere"):
         plan(done=done.assign(locality=[first, second, third, "nowhere"]))
 

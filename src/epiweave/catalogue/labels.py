@@ -110,6 +110,7 @@ QUALITY = {
     "unlinked": "Localities that no link reaches",
     "no_region": "Localities without a region",
     "campaign_expired": "Earlier campaigns that no longer count",
+    "campaign_doubtful": "Earlier campaigns with a doubtful date or number",
     "campaign_round": "Earlier campaigns taken as further rounds",
     "no_population": "Localities without people",
     "locality_dropped": "Localities left out",

@@ -176,7 +176,8 @@ def assemble(
         refuse_impossible_offsets(panel, model, table.source)
     if budget and DONE in sections:
         last_day = panel.calendar.bounds(panel.dates[-1])[1]
-        reached = people_reached(table_of(DONE), gazetteer, sections[DONE], budget, last_day)
+        people, done = panel.localities["population"].to_numpy(float), table_of(DONE)
+        reached = people_reached(done, gazetteer, people, sections[DONE], budget, last_day)
         panel = replace(panel, localities=panel.localities.assign(reached=reached.astype(np.int64)))
     return Inputs(panel, shapes_of(places), ledger.table(), reporting, counts_before)
 

@@ -24,6 +24,7 @@ _REACHED = words.Words("people, reached, vaccinated, covered, persons")
 def people_reached(
     table: TextTable,
     gazetteer: Gazetteer,
+    population: Floats,
     options: DoneOptions,
     budget: BudgetSettings,
     last_day: date,
@@ -33,6 +34,7 @@ def people_reached(
     Args:
         table: Of `locality`, `date` and `people`.
         gazetteer: The study's localities.
+        population: Of each of them.
         options: How it is read, and for how long a campaign counts.
         budget: The new plan.
         last_day: That of the counts.
@@ -64,6 +66,9 @@ def people_reached(
             detail = f"{count:,.0f} people, reached {lasts:,} days or more before the new plan"
             table.origin.note("campaign_expired", detail, gazetteer.ids[place])
             continue
+        if day > starts:
+            detail = f"dated {day}, after the new plan starts; counted as done"
+            table.origin.note("campaign_doubtful", detail, gazetteer.ids[place])
         began, most = latest.get((place, part), (date.min, 0))
         if (day - began).days > ROUNDS_WITHIN_DAYS:
             began, most = day, 0
@@ -72,4 +77,9 @@ def people_reached(
             table.origin.note("campaign_round", detail, gazetteer.ids[place])
         reached[place] += max(count - most, 0)
         latest[place, part] = began, max(count, most)
+    for place in np.flatnonzero(reached > population):
+        detail = (
+            f"{reached[place]:,.0f} reached of {population[place]:,.0f} people; are they doses?"
+        )
+        table.origin.note("campaign_doubtful", detail, gazetteer.ids[place])
     return reached
