@@ -89,9 +89,11 @@ def test_each_step_makes_its_results_from_its_declared_inputs_and_settings(
         found = [key for key in read if not declared & {key, key.split(".")[0]}]
         found += [path for path in sought if (study.output / path).exists()]
         for made in job.made:
-            draft, ours = outputs.root / ".run" / "drafts" / made, outputs.root / made
-            ours = ours if ours.exists() else draft
-            if ours.is_file() and ours.read_bytes() != (study.output / made).read_bytes():
+            draft = Path(".run", "drafts", made)
+            ours = outputs.root / (made if (outputs.root / made).exists() else draft)
+            is_drafted = ours == outputs.root / draft and (study.output / draft).exists()
+            theirs = study.output / (draft if is_drafted else made)
+            if ours.is_file() and ours.read_bytes() != theirs.read_bytes():
                 found.append(f"{made} differs")
         if found:
             faults[name] = sorted(found)

@@ -6,7 +6,7 @@ def of_every_disease(rule_name, part="output", *names):
     files = []
     for prefix, sharing in rule_sets.items():
         own = getattr(getattr(rules, prefix + rule_name), part)
-        for file in [own.get(name) for name in names] or own:
+        for file in flatten([own.get(name) for name in names]) if names else own:
             files += [_of_disease(file, disease) for disease in sharing]
     return files
 

@@ -70,7 +70,9 @@ rule write_index:
 rule stage_bulletin:
     """Write the bulletin of every disease."""
     input:
-        **OVERVIEW,
+        wording=WORDING,
+        # It has each disease's fingerprint and events, as the brief does.
+        settings=OVERVIEW["settings"] + of_every_disease("stage_report", "input", "settings"),
         results_of_all=[file for name in IN_BULLETIN for file in of_every_disease(name)],
     output:
         staged=temp(directory("<output>/.run/staged/bulletin")),

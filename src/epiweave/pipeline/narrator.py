@@ -161,7 +161,7 @@ class Narrator:
                 faults.append(f"The last hand-outs are kept. Snakemake's own log is {self.log}")
             print("\n".join(faults), file=sys.stderr)
             if self.study.diseases and self._has_written(self.layout.overview):
-                self._show(self.layout.overview)
+                self._show_signals()
         elif not (self.is_up_to_date or (self.progress and all(job.ended for job in jobs))):
             print("Stopped. The last hand-outs are kept; run again to go on.", file=sys.stderr)
         elif self.quiet:
@@ -175,7 +175,7 @@ class Narrator:
             if "write_manifest" in wanted:
                 self._show(self.layout.summary)
             elif "write_index" in wanted:
-                self._show(self.layout.overview)
+                self._show_signals()
             if any(name.endswith("/write_manifest") for name in wanted):
                 print(
                     f"Each disease's lists, maps and report are in its folder in {self.layout.root}"
@@ -187,3 +187,7 @@ class Narrator:
     def _show(self, summary: Path) -> None:
         if summary.is_file():
             print(f"\n{summary.read_text('utf-8')}", flush=True)
+
+    def _show_signals(self) -> None:
+        self._show(self.layout.overview)
+        print(f"The page of signals is {self.layout.index}", flush=True)

@@ -59,7 +59,10 @@ def summarise_advice(run: Run, record: pd.DataFrame, happening: list[str]) -> It
     yield from (_told(notice) for notice in told.warnings if notice.code == "not_reported")
     if run.layout.signals.is_file():
         unusual = Unusual(run)
-        yield _wrapped(" ".join([unusual.finding, *unusual.wave, *unusual.first(1)]))
+        if first_signal := unusual.first(1):
+            yield _wrapped(" ".join([unusual.finding, *first_signal]))
+        else:
+            happening = [unusual.finding, *happening]
     yield _wrapped(" ".join(happening))
     yield told.headline + (":" if len(chosen) else ".")
     table = tabulate(run, chosen, chosen["name"].head(NAMED).tolist(), COVERAGE)

@@ -18,8 +18,7 @@ def write_index(study: Study, inputs: Layout, outputs: Layout, lacking: Sequence
     runs = _runs(study, inputs, lacking)
     with speaking(language_of(study.report)):
         write_text(build_index(Overview(study, runs)), outputs.index)
-    lines = [*Overview(study, runs).lines(), f"The page of signals is {Layout(study.folder).index}"]
-    write_text("\n".join(lines), outputs.overview)
+    write_text("\n".join(Overview(study, runs).lines()), outputs.overview)
 
 
 def write_bulletin(
