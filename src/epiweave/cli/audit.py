@@ -72,10 +72,10 @@ def command(folder: Path, all_removals: bool, seed: int | None, fingerprint: str
         return say([f"\nThe audit passed.{mark}"])
     if fingerprint is not None:
         raise InputError(f"A fingerprint is one disease's. Give its folder, as {diseases[0]}.")
-    findings, outputs = Findings(folder), {}
+    findings, outputs, lacking = Findings(folder), {}, not_refreshed(Layout(folder).index)
     for own in diseases:
         say([f"\n{own.name}"])
-        if own.name in not_refreshed(Layout(folder).index):
+        if own.name in lacking:
             say(["It was not refreshed, as index.html says, and so it is not audited."])
             continue
         try:

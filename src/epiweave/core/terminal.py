@@ -5,6 +5,7 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from textwrap import fill
 from typing import TextIO
 
 # Control codes but the line's end, and the marks that turn the rest of a line around.
@@ -38,3 +39,8 @@ class _Plain(io.TextIOBase):
 
     def isatty(self) -> bool:
         return self._stream.isatty()
+
+
+def wrapped(sentence: str, indent: str = "") -> str:
+    """As a paragraph of a run's summary, whose further lines hang under its `indent`."""
+    return fill(sentence, 100, initial_indent=indent, subsequent_indent=f"{indent}  ")

@@ -1,6 +1,7 @@
 """The `diseases` section for an export that holds several."""
 
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -18,24 +19,17 @@ ANY_CASE = ("ebola", "yellow fever")  # One case of these is an alert.
 def diseases_behind(question: Question) -> dict[str, dict[str, Any]]:
     """Each one's keys by its folder, if the question is which disease to read; else nothing."""
     if isinstance(question, SeveralDiseases):
-        spellings = {words.fold(value): value for value in question.values}.values()
-        selections: dict[str, Any] = {
-            value: {"where": {question.column: value}} for value in spellings
-        }
-    else:  # They may head the columns of counts, or name the sheets.
-        offered = [(k, v) for choice in question.choices for k, v in choice.settings.items()]
-        selections = {
-            v: {k: v} for k, v in offered if k in ("count", "sheet") and isinstance(v, str)
-        }
-        if len(set(map(words.disease_in, selections)) - {""}) < 2:
-            return {}
-    return _as_section(selections)
+        return _by_column(question.column, question.values)
+    # They may head the columns of counts, or name the sheets.
+    offered = [(k, v) for choice in question.choices for k, v in choice.settings.items()]
+    selections = {v: {k: v} for k, v in offered if k in ("count", "sheet") and isinstance(v, str)}
+    return _as_section(selections) if _name_several(selections) else {}
 
 
 def diseases_in(head: TextTable) -> dict[str, dict[str, Any]]:
     """The same from a table's first rows, which may have been read as one disease."""
     named = [column for column in head.columns if words.disease_in(head.header[column])]
-    if len({words.disease_in(head.header[column]) for column in named}) > 1:
+    if _name_several(head.header[column] for column in named):
         counts = [
             head.header[c] for c in head.columns if c >= named[0] and head.holds(c, is_number)
         ]
@@ -44,13 +38,18 @@ def diseases_in(head: TextTable) -> dict[str, dict[str, Any]]:
         values = [
             v for v in head.distinct(column)[0] if not (words.is_unknown(v) or words.is_total(v))
         ]
-        is_short = len(values) <= MOST_DISEASES
-        if is_short and len(set(map(words.disease_in, values)) - {""}) > 1:
-            spellings = {words.fold(value): value for value in values}.values()
-            return _as_section(
-                {value: {"where": {head.header[column]: value}} for value in spellings}
-            )
+        if len(values) <= MOST_DISEASES and _name_several(values):
+            return _by_column(head.header[column], values)
     return {}
+
+
+def _name_several(texts: Iterable[str]) -> bool:
+    return len(set(map(words.disease_in, texts)) - {""}) > 1
+
+
+def _by_column(heading: str, values: Iterable[str]) -> dict[str, dict[str, Any]]:
+    spellings = {words.fold(value): value for value in values}.values()
+    return _as_section({value: {"where": {heading: value}} for value in spellings})
 
 
 def _as_section(selections: dict[str, Any]) -> dict[str, dict[str, Any]]:

@@ -36,7 +36,8 @@ def study_from(config: Mapping[str, Any], configfiles: Sequence[Path]) -> Study:
 
 def _check(study: Study) -> None:
     _refuse_overwriting_inputs(study)
-    language_of(study.report)
+    if study.report.catalogue:  # A fault in it is told before any job runs.
+        language_of(study.report)
     if study.simulation and study.start and study.end:
         days = (study.end - study.start).days + 1
         refuse_too_large(study.simulation.localities, days, 1, study.model)

@@ -35,9 +35,8 @@ def despite_failures(
     ]
     if lacking and layout.locate(files[0]) in due:
         outputs = {file.name: str(layout.locate(file)) for file in files}
-        with suppress(
-            InputError, OSError, CalledProcessError
-        ):  # The first fault is the one to tell.
+        # The first fault is the one to tell.
+        with suppress(InputError, OSError, CalledProcessError):
             write_text(uuid4().hex, layout.bookkeeping / LACKS_SOME)
             layout.logs.mkdir(exist_ok=True)
             log = [str(layout.logs / f"{step}_despite_failures.log")]

@@ -1,11 +1,11 @@
 """What a run says at its end."""
 
 from collections.abc import Iterator
-from textwrap import fill
 
 import pandas as pd
 
 from epiweave.core.notices import Notice
+from epiweave.core.terminal import wrapped
 from epiweave.core.words import counted
 from epiweave.report.for_readers import for_readers
 from epiweave.report.story import answers, situation
@@ -16,7 +16,7 @@ from epiweave.report.story.signals import Unusual
 from epiweave.store.files import labelled
 from epiweave.store.run import Run
 
-NAMED, MOST_WARNINGS, WIDTH = 5, 2, 100
+NAMED, MOST_WARNINGS = 5, 2
 
 
 def summarise(run: Run) -> Iterator[str]:
@@ -30,9 +30,9 @@ def summarise(run: Run) -> Iterator[str]:
     yield from map(_told, situation.forecast_warnings(run))
     if changes.tally:
         causes = changes.sentences if changes.is_since_issued else []
-        yield _wrapped(" ".join([f"{changes.title}:", answers.tally(changes.tally), *causes]))
+        yield wrapped(" ".join([f"{changes.title}:", answers.tally(changes.tally), *causes]))
     first, both = "; ".join(listing.chosen["name"].head(2)), len(answers.on_both_lists(run))
-    yield _wrapped(
+    yield wrapped(
         f"The cascade's list has {len(listing.chosen):,}, with {both:,} on both lists. It starts "
         f"with {first}."
         if first
@@ -40,7 +40,7 @@ def summarise(run: Run) -> Iterator[str]:
     )
     untold = [notice for notice in listing.notices if notice.code != "not_reported"]
     for notice in untold[:MOST_WARNINGS]:
-        yield _wrapped(f"Warning on the cascade: {notice}")
+        yield wrapped(f"Warning on the cascade: {notice}")
     if len(untold) > MOST_WARNINGS:
         yield f"The report has more warnings: {len(untold) - MOST_WARNINGS}."
     yield to_open
@@ -60,25 +60,21 @@ def summarise_advice(run: Run, record: pd.DataFrame, happening: list[str]) -> It
     if run.layout.signals.is_file():
         unusual = Unusual(run)
         if first_signal := unusual.first(1):
-            yield _wrapped(" ".join([unusual.finding, *first_signal]))
+            yield wrapped(" ".join([unusual.finding, *first_signal]))
         else:
             happening = [unusual.finding, *happening]
-    yield _wrapped(" ".join(happening))
+    yield wrapped(" ".join(happening))
     yield told.headline + (":" if len(chosen) else ".")
     table = tabulate(run, chosen, chosen["name"].head(NAMED).tolist(), COVERAGE)
     for rank, name, *cells in [*table.rows, *table.totals]:
         figures = zip(table.headings[2:], cells, strict=True)
         said = ", ".join(f"{cell} {heading.lower()}" for heading, cell in figures if cell)
         yield f"  {rank}. {name}: {said}" if rank else f"  {name}: {said}"
-    yield _wrapped(told.finding)
-    yield _wrapped(track_record(run, record))
+    yield wrapped(told.finding)
+    yield wrapped(track_record(run, record))
     yield from (_told(notice) for notice in told.warnings if notice.code != "not_reported")
     yield f"The recommended map is {run.layout.recommended_map}"
 
 
 def _told(notice: Notice) -> str:
-    return _wrapped(f"Warning: {notice}")
-
-
-def _wrapped(sentence: str) -> str:
-    return fill(sentence, WIDTH, subsequent_indent="  ")
+    return wrapped(f"Warning: {notice}")

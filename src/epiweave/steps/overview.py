@@ -18,6 +18,7 @@ def write_index(study: Study, inputs: Layout, outputs: Layout, lacking: Sequence
     runs = _runs(study, inputs, lacking)
     with speaking(language_of(study.report)):
         write_text(build_index(Overview(study, runs)), outputs.index)
+    # Anew, as an overview keeps its sentences, and the terminal speaks English.
     write_text("\n".join(Overview(study, runs).lines()), outputs.overview)
 
 

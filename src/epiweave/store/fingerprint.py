@@ -70,3 +70,9 @@ def _without_paths(section: BaseModel, plain: dict[str, Any]) -> dict[str, Any]:
         for key, value in values
         if not isinstance(value, Path)
     }
+
+
+def add_link(chain: list[dict[str, Any]], link: dict[str, Any]) -> None:
+    """Append `link` to a history's `chain`, with its own hash and that of the link before."""
+    link = link | {"previous": chain[-1]["hash"] if chain else None}
+    chain.append(link | {"hash": hash_of(link)})

@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 from epiweave.store.files import file_hash, read_json, read_table, write_bytes, write_json
-from epiweave.store.fingerprint import hash_of
+from epiweave.store.fingerprint import add_link
 from epiweave.store.run import Run
 
 COUNTS, CASCADE, FINGERPRINT = "counts.csv.gz", "priority.csv", "fingerprint.json"
@@ -114,9 +114,7 @@ def _link(index: dict[str, Any], folder: Path, *, is_late: bool) -> None:
     known -= {name for link in chain if link["folder"] == folder.name for name in link["files"]}
     files = {name: file_hash(folder / name) for name in sorted(known) if (folder / name).is_file()}
     if files:
-        previous = chain[-1]["hash"] if chain else None
-        link = {"folder": folder.name, "files": files, "late": is_late, "previous": previous}
-        chain.append(link | {"hash": hash_of(link)})
+        add_link(chain, {"folder": folder.name, "files": files, "late": is_late})
     if CASCADE in files and folder.name not in index["lists"]:
         index["lists"].append(folder.name)
 

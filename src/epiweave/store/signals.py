@@ -14,7 +14,7 @@ from epiweave.core.notices import Notice, recorded
 from epiweave.signals.clusters import find_clusters
 from epiweave.signals.detection import Detector, last_year_of, signals_since
 from epiweave.store.files import file_hash, read_json, write_bytes, write_json
-from epiweave.store.fingerprint import hash_of
+from epiweave.store.fingerprint import add_link
 from epiweave.store.layout import Layout
 from epiweave.store.run import Run
 
@@ -65,6 +65,5 @@ def _keep(run: Run, outputs: Layout, raised: pd.DataFrame) -> None:
     for path in summary, outputs.clusters, run.layout.localities, run.layout.silences:
         write_bytes(path.read_bytes(), folder / path.name)
     files = {path.name: file_hash(path) for path in sorted(folder.glob("[!.]*"))}
-    link = {"folder": folder.name, "files": files, "previous": chain[-1]["hash"] if chain else None}
-    chain.append(link | {"hash": hash_of(link)})
+    add_link(chain, {"folder": folder.name, "files": files})
     write_json({"chain": chain}, index, simulated=run.study.is_simulated)

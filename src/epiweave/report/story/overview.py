@@ -2,19 +2,18 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date
-from textwrap import fill
 
 import numpy as np
 
 from epiweave.catalogue import tr
 from epiweave.core.notices import notices_in, sentences_of, some_of, tell
+from epiweave.core.terminal import wrapped
 from epiweave.inputs.text.words import fold
 from epiweave.report.story.signals import Unusual
 from epiweave.store.files import labelled, read_table
 from epiweave.store.run import Run
 from epiweave.study import Study
 
-WIDTH = 100
 NAMED_OF_ONE, NAMED_OF_SEVERAL = 10, 2
 
 
@@ -40,9 +39,7 @@ class Overview:
 
     @property
     def headline(self) -> str:
-        if all(
-            each.with_status("quiet", "new", "continuing").empty for each in self.diseases.values()
-        ):
+        if not any(each.is_judged for each in self.diseases.values()):
             return tr("Nothing could be judged")
         sizes = {
             status: sum(len(each.with_status(status)) for each in self.diseases.values())
@@ -68,29 +65,26 @@ class Overview:
     @property
     def unwatched(self) -> str:
         """The files' other diseases, the one that came in last first."""
+        if not self.study.diseases:
+            return ""
         rules = (each.cases.where.values() for each in self.study.diseases.values() if each.cases)
         watched = {fold(one) for rule in rules for values in rule for one in np.atleast_1d(values)}
         notes = (read_table(each.run.layout.quality) for each in self.diseases.values())
         others = [v for own in notes for v in own.query("kind == 'other_disease'")["detail"][::-1]]
         names = [name for name in dict.fromkeys(others) if fold(name) not in watched]
-        is_told = names and self.study.diseases
-        return tell("signals_unwatched", names=some_of(names, NAMED_OF_ONE)) if is_told else ""
+        return tell("signals_unwatched", names=some_of(names, NAMED_OF_ONE)) if names else ""
 
     def lines(self) -> Iterator[str]:
         study, most = self.study, NAMED_OF_SEVERAL if self.study.diseases else NAMED_OF_ONE
         yield labelled(f"{study.name}. {self.headline}.", simulated=study.is_simulated)
-        yield from (_wrapped(f"Warning: {warning}") for warning in self.warnings)
-        yield from map(_wrapped, filter(None, [self.unwatched]))
+        yield from (wrapped(f"Warning: {warning}") for warning in self.warnings)
+        yield from map(wrapped, filter(None, [self.unwatched]))
         for name, each in self.diseases.items():
-            yield _wrapped(f"{each.run.study.name}. {each.finding}" if name else each.finding)
+            yield wrapped(f"{each.run.study.name}. {each.finding}" if name else each.finding)
             for sentence in (
                 *each.wave,
                 *each.first(most),
                 *each.clusters[:most],
                 *each.unjudged(),
             ):
-                yield _wrapped(sentence, "  ")
-
-
-def _wrapped(sentence: str, indent: str = "") -> str:
-    return fill(sentence, WIDTH, initial_indent=indent, subsequent_indent=f"{indent}  ")
+                yield wrapped(sentence, "  ")

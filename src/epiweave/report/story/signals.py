@@ -78,8 +78,13 @@ class Unusual:
         return f"<{written(self.least)}" if is_small(cases, self.least) else written(cases)
 
     @property
+    def is_judged(self) -> bool:
+        """Whether any locality has both a report and a past to judge it by."""
+        return not self.with_status("quiet", "new", "continuing").empty
+
+    @property
     def finding(self) -> str:
-        if self.with_status("quiet", "new", "continuing").empty:
+        if not self.is_judged:
             return tell("signals_none_judged", step=self.period)
         sizes = {status: len(self.with_status(status)) for status in ("new", "continuing")}
         code = "signals_found" if len(self.raised) else "signals_none"
