@@ -82,6 +82,6 @@ def test_no_other_code_multiplies_days_by_seven():
     seven = re.compile(r"(?<![\w.])7 (\*|//|/) |(\*|//|/) 7(?![\d.])")
     paths = (ROOT / "src" / "epiweave").rglob("*.py")
     # There, 7 is a font's size and a term of a series.
-    others = [p for p in paths if "report" not in p.parts and p.name != "kernels.py"]
+    others = [p for p in paths if "report" not in p.parts and p.name != "arithmetic.py"]
     assert len(others) > 100
     assert [path.name for path in others if seven.search(path.read_text())] == []

@@ -2,12 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from epiweave.store.files import csv_text, read_table, replacing, write_long_table, write_table
+from epiweave.store.csv_text import csv_text
+from epiweave.store.files import read_table, replacing, write_table
 from epiweave.store.panel import read_grid, write_grid
 
 
-@pytest.mark.parametrize("write", [write_table, write_long_table])
-def test_tables_read_back_exactly(tmp_path, write):
+def test_tables_read_back_exactly(tmp_path):
     table = pd.DataFrame(
         {
             "date": pd.date_range("2020-01-01", periods=5),
@@ -17,7 +17,7 @@ def test_tables_read_back_exactly(tmp_path, write):
         }
     )
     path = tmp_path / "table.csv.gz"
-    write(table, path, simulated=True)
+    write_table(table, path, simulated=True)
     expected = table.assign(date=table["date"].astype(str), data="SIMULATED")
     pd.testing.assert_frame_equal(read_table(path), expected, check_exact=True)
     assert pd.read_csv(path)["locality"][2] == "'=1+1"
@@ -30,6 +30,15 @@ def test_a_failed_write_leaves_the_old_file_alone(tmp_path):
         partial.write_text("half")
         raise KeyboardInterrupt
     assert [file.read_text() for file in tmp_path.iterdir()] == ["good"]
+
+
+def test_numbers_of_every_size_are_written_as_pandas_writes_them():
+    rng = np.random.default_rng(0)
+    sizes = 10.0 ** rng.integers(-12, 22, 60_000)
+    table = pd.DataFrame({"round": sizes, "any": rng.normal(size=len(sizes)) * sizes})
+    table["whole"] = table["any"].round()
+    written = b"".join(csv_text(table)).decode()
+    assert written.splitlines() == table.to_csv(index=False).splitlines()
 
 
 def test_a_table_is_written_as_pandas_writes_it():
@@ -49,7 +58,7 @@ def test_a_table_is_written_as_pandas_writes_it():
         }
     )
     for part in table, table[:0], table[["gappy"]]:
-        assert "".join(csv_text(part)) == part.to_csv(index=False, lineterminator="\n")
+        assert b"".join(csv_text(part)).decode() == part.to_csv(index=False, lineterminator="\n")
 
 
 def test_a_grid_of_counts_reads_back(tmp_path):

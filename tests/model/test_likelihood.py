@@ -6,9 +6,9 @@ from scipy import stats
 from small_study import make_counts, make_places, shares
 
 from epiweave.core.panel import Panel
+from epiweave.model.arithmetic import log
 from epiweave.model.arrow import Arrow
 from epiweave.model.design import DECAY, LOG_PSI, Design
-from epiweave.model.kernels import _log
 from epiweave.model.likelihood import Likelihood
 from epiweave.model.prior import shrinking_prior
 from epiweave.study.model import ModelSettings
@@ -102,8 +102,8 @@ def test_block_arrow_solves_as_the_dense_matrix_does():
 
 def test_the_kernels_own_logarithm_equals_numpys():
     values = np.concatenate([np.geomspace(1e-300, 1e300, 2001), np.linspace(0.5, 2, 2001)])
-    assert [_log(x, x - 1) for x in values] == pytest.approx(np.log(values), rel=1e-15, abs=1e-16)
+    assert [log(x, x - 1) for x in values] == pytest.approx(np.log(values), rel=1e-15, abs=1e-16)
     small = np.geomspace(1e-30, 1, 200)
-    assert [_log(1 + x, x) for x in small] == pytest.approx(np.log1p(small), rel=1e-15, abs=0)
-    assert _log(np.inf, np.inf) == np.inf
-    assert np.isnan(_log(np.nan, np.nan))
+    assert [log(1 + x, x) for x in small] == pytest.approx(np.log1p(small), rel=1e-15, abs=0)
+    assert log(np.inf, np.inf) == np.inf
+    assert np.isnan(log(np.nan, np.nan))

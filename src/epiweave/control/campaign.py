@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from scipy.stats import rankdata
 
 from epiweave.control.budget import allocate
 from epiweave.core.panel import Panel
@@ -25,7 +24,7 @@ def usual_list(panel: Panel, budget: BudgetSettings) -> pd.DataFrame:
     weeks = pd.DataFrame(counts[::-1]).groupby(np.arange(len(counts)) // period).sum(min_count=1)
     persistence = mean_cases(np.minimum(weeks.to_numpy(), 1))
     incidence, persistence = incidence.round(6), persistence.round(6)
-    ranks = rankdata(-incidence) + rankdata(-persistence)
+    ranks = pd.DataFrame(np.c_[incidence, persistence]).rank(ascending=False).sum(axis=1)
     order = np.lexsort((panel.ids.to_numpy(str), -people, -incidence, ranks))
     chosen = allocate(order[incidence[order] > 0], panel.localities, budget).treated > 0
     return panel.localities[["locality"]].assign(

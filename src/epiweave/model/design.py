@@ -133,7 +133,7 @@ class Design:
         """`pressure(decay).value` of all localities."""
         return self.coupling.spread(self.in_groups(self.sources), decay).reshape(self.sources.shape)
 
-    def drivers(self, pressure: Floats) -> tuple[Floats, Floats, Floats]:
+    def drivers(self, pressure: Floats) -> tuple[Floats, ...]:
         """What lambda, phi and nu multiply."""
         own = self.in_groups(self.sources)[self.targets].reshape(self.counts.shape)
         return own, pressure, self.population_share

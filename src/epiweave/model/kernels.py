@@ -11,21 +11,23 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit, types
-from numba.extending import intrinsic
+from numba import njit
 from numpy.typing import NDArray
 
 from epiweave.core.arrays import Bools, Floats, Ints
+from epiweave.model.arithmetic import exp, log
 
 # NaN and infinity keep their meaning: they are how a wild trial step gets refused.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
-compiled, inlined = njit(cache=True, **_OPTIONS), njit(inline="always", **_OPTIONS)
+compiled = njit(cache=True, **_OPTIONS)
+# For what allocates nothing. In a short window, counting references would take half of the time.
+inner = njit(cache=True, _nrt=False, **_OPTIONS)  # type: ignore[call-overload]
+inlined = njit(inline="always", **_OPTIONS)
 
 TINY = 1e-200
 LOCAL_TOLERANCE = 1e-11
 ROUNDING = 1e-14
 MOST_TRIES, SAME_MAXIMUM = 30, 0.1
-LOG_TWO, ROOT_HALF_BITS = math.log(2), int(np.sqrt(0.5).view(np.int64))
 # The rows of a locality's scratch array. The first three are the parts' shares of the mean.
 MEAN, SCORE, CURVATURE, WEIGHT, SPARE, SCRATCH_ROWS = 3, 4, 5, 6, 7, 8
 
@@ -41,6 +43,22 @@ class Columns(NamedTuple):
     """Of each term, and then of the decay."""
     overlap: Bools
     """False for two terms of which one is always 0, as two weekdays."""
+
+
+class Parts(NamedTuple):
+    """Each of the mean's three parts is a rate times a driver, by unit and step.
+
+    They are multiplied out one unit at a time, while it is in the processor's cache.
+    """
+
+    rates: tuple[Floats, ...]
+    """One that all units share has one row."""
+    drivers: tuple[Floats, ...]
+    slope: Floats
+    bend: Floats
+    """The derivatives of the second driver's log in the decay."""
+    shift: float
+    """How far the decay lies from that of the drivers."""
 
 
 class PositiveCounts(NamedTuple):
@@ -60,32 +78,18 @@ class Departures(NamedTuple):
     """Whether all time steps are as long, as months are not."""
 
 
-def _bitcast(_context: Any, value: Any) -> Any:
-    """A float's bits as an integer, and back."""
-    other = types.int64 if value == types.float64 else types.float64
-    return other(value), lambda context, builder, _, given: builder.bitcast(
-        given[0], context.get_value_type(other)
-    )
-
-
-reinterpret: Any = intrinsic(_bitcast)
-
-
-@compiled
-def _log(value: float, less_one: float) -> float:
-    """log(value) in plain arithmetic, which runs on four cells at once as libm's cannot.
-
-    With value = 2^k m and m near 1, log m = 2 atanh(s) for s = (m - 1) / (m + 1). `less_one` is
-    value - 1, for a caller who knows more of its digits.
-    """
-    bits = reinterpret(value)
-    k = (bits - ROOT_HALF_BITS) >> 52
-    excess = less_one if k == 0 else reinterpret(bits - (k << 52)) - 1
-    s = excess / (2 + excess)
-    z = s * s
-    tail = 1 / 11 + z * (1 / 13 + z * (1 / 15 + z * (1 / 17 + z * (1 / 19))))
-    series = 1 + z * (1 / 3 + z * (1 / 5 + z * (1 / 7 + z * (1 / 9 + z * tail))))
-    return np.int32(k) * LOG_TWO + 2 * s * series if value < np.inf else value
+@njit(cache=True, _nrt=False, fastmath={"contract"})  # type: ignore[call-overload]
+def _multiply_out(parts: Parts, unit: int, out: Floats) -> None:
+    """A unit's three parts, before its departures."""
+    slope, bend, shift = parts.slope[unit], parts.bend[unit], parts.shift
+    for k in range(3):
+        rate, driver = parts.rates[k][min(unit, len(parts.rates[k]) - 1)], parts.drivers[k][unit]
+        if k == 1 and shift:
+            for t in range(len(driver)):
+                out[k, t] = rate[t] * (driver[t] * exp(shift * (slope[t] + shift * bend[t] / 2)))
+        else:
+            for t in range(len(driver)):
+                out[k, t] = rate[t] * driver[t]
 
 
 @inlined
@@ -138,7 +142,7 @@ def _cell(a: float, b: float, c: float, y: float, psi: float) -> tuple[float, ..
     )
 
 
-@compiled
+@inner
 def _loglik(cells: Floats, cases: PositiveCounts, unit: int, psi: float) -> tuple[float, float]:
     """A unit's log-likelihood, and its sum of log(r) / psi. It uses up the row of means."""
     means, weights, kept = cells[MEAN], cells[WEIGHT], cells[SPARE]
@@ -150,7 +154,7 @@ def _loglik(cells: Floats, cases: PositiveCounts, unit: int, psi: float) -> tupl
         kept[n] = weights[steps[n]]
     gained, spent, left = 0.0, 0.0, len(means)
     for n in range(len(y)):
-        gained += y[n] * _log(kept[n], kept[n] - 1)
+        gained += y[n] * log(kept[n], kept[n] - 1)
     if not psi > 0:
         spent = means.sum()
         return gained - spent, spent
@@ -161,14 +165,13 @@ def _loglik(cells: Floats, cases: PositiveCounts, unit: int, psi: float) -> tupl
             means[t] += upper[t] + psi * means[t] * upper[t]
         left -= len(upper)
     for t in range(left):
-        spent += _log(1 + psi * means[t], psi * means[t])
+        spent += log(1 + psi * means[t], psi * means[t])
     return gained - spent / psi, spent / psi
 
 
-@compiled
+@inner
 def _add_moments(
     parts: Floats,
-    unit: int,
     y: Floats,
     psi: float,
     own: Departures,
@@ -183,10 +186,13 @@ def _add_moments(
     One pass, whose sums stay in registers: most of a fit's time is spent here.
     """
     g0 = g1 = g2 = h00 = h01 = h02 = h11 = h12 = h22 = 0.0
-    within, between, endemic = parts[0, unit], parts[1, unit], parts[2, unit]
     for t in range(len(y)):
         a, b, c, mean, score, curvature, weight = _cell(
-            within[t] * cells[0, t], between[t] * cells[1, t], endemic[t] * cells[2, t], y[t], psi
+            parts[0, t] * cells[0, t],
+            parts[1, t] * cells[1, t],
+            parts[2, t] * cells[2, t],
+            y[t],
+            psi,
         )
         cells[MEAN, t], cells[WEIGHT, t] = mean, weight
         score *= own.bases[p, t]
@@ -207,11 +213,11 @@ def _add_moments(
 
 
 @inlined
-def _fill_cells(parts: Floats, unit: int, y: Floats, psi: float, cells: Floats) -> None:
+def _fill_cells(parts: Floats, y: Floats, psi: float, cells: Floats) -> None:
     """After `_grow`, fill every row but the spare one."""
     for k in range(3):
         for t in range(len(y)):
-            cells[k, t] *= parts[k, unit, t]
+            cells[k, t] *= parts[k, t]
     for t in range(len(y)):
         found = _cell(cells[0, t], cells[1, t], cells[2, t], y[t], psi)
         cells[0, t], cells[1, t], cells[2, t], cells[MEAN, t] = found[:4]
@@ -220,13 +226,11 @@ def _fill_cells(parts: Floats, unit: int, y: Floats, psi: float, cells: Floats) 
 
 @compiled
 def differentiate(
-    parts: Floats,
+    parts: Parts,
     counts: Floats,
     cases: PositiveCounts,
     psis: Floats,
     columns: Columns,
-    decay_slope: Floats,
-    decay_bend: Floats,
     own: Departures,
     departures: Floats,
     kept: Ints,
@@ -241,7 +245,7 @@ def differentiate(
     observed, expected = np.zeros((decay + 2, decay + 2)), np.zeros((decay + 2, decay + 2))
     cells, x = np.empty((SCRATCH_ROWS, steps)), np.empty((decay + 1, steps))
     # The derivative of log mu in each coefficient; and what one of them is weighed by.
-    pulls, weighed = np.empty_like(x), np.empty((3, steps))
+    pulls, weighed, own_parts = np.empty_like(x), np.empty((3, steps)), np.empty((3, steps))
 
     for i in range(size):
         y, psi = counts[i], psis[i]
@@ -251,12 +255,13 @@ def differentiate(
                 for t in range(steps):
                     x[c, t] = columns.values[start + t * columns.step[c]]
         _grow(cells, own, departures[i // groups])
-        _fill_cells(parts, i, y, psi, cells)
+        _multiply_out(parts, i, own_parts)
+        _fill_cells(own_parts, y, psi, cells)
 
         bend, first, second = 0.0, 0.0, 0.0
         for t in range(steps):
-            x[decay, t] = decay_slope[i, t]
-            bend += cells[SCORE, t] * cells[1, t] * decay_bend[i, t]
+            x[decay, t] = parts.slope[i, t] + parts.shift * parts.bend[i, t]
+            bend += cells[SCORE, t] * cells[1, t] * parts.bend[i, t]
             first += (1 + psi * y[t]) * cells[WEIGHT, t]
             second += (psi * cells[SCORE, t] - 1) * cells[WEIGHT, t]
         for c in range(decay + 1):
@@ -294,7 +299,7 @@ def differentiate(
     return loglik, gradient, totals, rows
 
 
-@inlined
+@inner
 def _solve(matrix: Floats, damping: float, right: Floats, out: Floats, work: Floats) -> bool:
     """Solve (matrix + damping I) out = right; false unless that is positive definite."""
     size = len(right)
@@ -329,7 +334,7 @@ def invert(matrices: Floats, least: float) -> tuple[Floats, Bools]:
     return inverses, are_definite
 
 
-@inlined
+@inner
 def _evaluate(
     parts: Floats,
     counts: Floats,
@@ -343,7 +348,10 @@ def _evaluate(
     gradient: Floats,
     observed: Floats,
 ) -> float:
-    """A locality's penalised log-likelihood at departures u. It fills the two derivatives."""
+    """A locality's penalised log-likelihood at departures u. It fills the two derivatives.
+
+    `parts` are by age group, part and step.
+    """
     value = 0.0
     for c in range(len(u)):
         value -= precision[c] * u[c] * u[c] / 2
@@ -355,17 +363,17 @@ def _evaluate(
         if unit == units[0] or not len(u):
             _grow(cells, own, u)
         if not len(u):
-            _fill_cells(parts, unit, y, psi, cells)
+            _fill_cells(parts[unit - units[0]], y, psi, cells)
         for p in range(len(own.bases)):
             for q in range(p + 1):
-                _add_moments(parts, unit, y, psi, own, p, q, cells, gradient, observed)
+                _add_moments(parts[unit - units[0]], y, psi, own, p, q, cells, gradient, observed)
         value += _loglik(cells, cases, unit, psi)[0]
     return value
 
 
 @compiled
 def climb(
-    parts: Floats,
+    parts: Parts,
     counts: Floats,
     cases: PositiveCounts,
     psis: Floats,
@@ -383,15 +391,28 @@ def climb(
     size, width = starts.shape
     departures, values, groups = starts.copy(), np.empty(size), len(counts) // size
     cells = np.empty((SCRATCH_ROWS, counts.shape[1]))
+    own_parts = np.empty((groups, 3, counts.shape[1]))
     gradient, step, trial = np.empty(width), np.empty(width), np.empty(width)
     observed, work = np.empty((width, width)), np.empty((width, width))
     for i in range(size):
         units, value, length, tries, taken = (i * groups, (i + 1) * groups), -np.inf, 0.0, 0, 0
+        for group in range(groups):
+            _multiply_out(parts, i * groups + group, own_parts[group])
         for q in range(width):
             trial[q] = starts[i, q]
         while tries < MOST_TRIES:
             reached = _evaluate(
-                parts, counts, cases, psis, units, own, precision, trial, cells, gradient, observed
+                own_parts,
+                counts,
+                cases,
+                psis,
+                units,
+                own,
+                precision,
+                trial,
+                cells,
+                gradient,
+                observed,
             )
             if taken and not reached >= value - ROUNDING * abs(value):
                 length, tries = length / 3, tries + 1

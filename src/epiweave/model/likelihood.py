@@ -44,7 +44,7 @@ class Derivatives:
 class Likelihood:
     def __init__(self, design: Design, decay: float) -> None:
         self.design = design
-        self.anchor = design.pressure(decay)
+        self.move_anchor(decay)
         self.columns = _pack(design.scaled_terms)
         steps = design.counts.shape[1]
         varying = [term for term in design.scaled_terms if term.by_locality]
@@ -59,20 +59,28 @@ class Likelihood:
 
     def move_anchor(self, decay: float) -> None:
         """Make the likelihood exact at this decay. Around it, it is exact to second order."""
-        self.anchor = self.design.pressure(decay)
+        design = self.design
+        self.anchor = design.pressure(decay)
+        drivers = design.drivers(self.anchor.value)
+        if not design.observed.all():
+            drivers = tuple(driver * design.observed for driver in drivers)
+        self.drivers = tuple(_by_step(driver, design) for driver in drivers)
 
     def given(self, common: Floats) -> "Conditional":
-        design = self.design
-        pressure = self.anchor.extrapolate(common[DECAY])
-        drivers = design.drivers(pressure.value)
-        parts = np.empty((3, *design.counts.shape))
+        design, anchor = self.design, self.anchor
         parameters = design.effects.apply(common)
-        for k, rate in enumerate(rates_of(design.scaled_terms, parameters, design.offsets)):
-            np.multiply(rate, drivers[k], out=parts[k])
-        if not design.observed.all():
-            parts *= design.observed
-        log_psi = np.broadcast_to(parameters[:, LOG_PSI], len(parts[0]))[self.count_terms.firsts]
-        return Conditional(self, parts, pressure, np.exp(log_psi) * design.used[LOG_PSI])
+        rates = rates_of(design.scaled_terms, parameters, design.offsets)
+        parts = kernels.Parts(
+            tuple(_by_step(rate, design) for rate in rates),
+            self.drivers,
+            anchor.slope,
+            anchor.bend,
+            float(common[DECAY] - anchor.decay),
+        )
+        log_psi = np.broadcast_to(parameters[:, LOG_PSI], len(design.counts))[
+            self.count_terms.firsts
+        ]
+        return Conditional(self, parts, anchor, np.exp(log_psi) * design.used[LOG_PSI])
 
 
 @dataclass(frozen=True)
@@ -80,8 +88,8 @@ class Conditional:
     """The likelihood at fixed common parameters, where the localities are independent."""
 
     likelihood: Likelihood
-    parts: Floats
-    pressure: Pressure
+    parts: kernels.Parts
+    anchor: Pressure
     common_psi: Floats
     """For each class of units that share one, before a locality's departure."""
 
@@ -134,8 +142,6 @@ class Conditional:
             self.likelihood.cases,
             psi[count_terms.classes],
             self.likelihood.columns,
-            self.pressure.slope,
-            self.pressure.bend,
             self.likelihood.own,
             departures[:, : self.likelihood.width].copy(),
             self.likelihood.design.shifted,
@@ -190,6 +196,14 @@ class CountTerms:
             bend = harmonic + size**2 * (polygamma(1, top) - polygamma(1, bottom))
             np.add.at(second, self.large_owner, bend)
         return float(value), first, second
+
+
+def _by_step(values: Floats, design: Design) -> Floats:
+    """With a column for every step, laid out as the kernels were compiled for."""
+    steps = design.counts.shape[1]
+    return (
+        np.ascontiguousarray(values) if values.shape[1] == steps else values.repeat(steps, axis=1)
+    )
 
 
 def _cases(counts: Floats) -> kernels.PositiveCounts:

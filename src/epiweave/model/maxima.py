@@ -29,6 +29,7 @@ class Summit(NamedTuple):
     solution: Solution
     evidence: float
     by_locality: Floats
+    """Empty if it is the only one."""
 
 
 def other_maxima(

@@ -27,8 +27,8 @@ WIDE_SPREAD = 2.5  # The standard deviation of the departures, in the log of a r
 SAME_MAXIMUM = 0.3
 MAX_STEP, MAX_DECAY_STEP = 3.0, 0.7
 # How far the decay may lie from the anchor: while climbing, and at the end, where the
-# expansion's error, of the order of this cubed, is rounding.
-ANCHOR_REACH, ANCHOR_EXACT = 0.5, 1e-4
+# expansion's error, a sixth of this cubed, is a billionth.
+ANCHOR_REACH, ANCHOR_EXACT = 0.5, 2e-3
 
 
 class Search:
@@ -117,7 +117,7 @@ class Search:
             departures=self.departures,
             prior=self.prior,
             derivatives=self.derivatives,
-            pressure=self.conditional.pressure.value,
+            pressure=self.conditional.anchor.value_at(self.common[DECAY]),
             remaining_gain=gain,
             least_curvature=arrow.least_curvature,
             iterations=self.iterations,

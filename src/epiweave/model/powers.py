@@ -7,36 +7,13 @@ from numba import njit
 
 from epiweave.core.arrays import Floats, Ints
 from epiweave.core.geography import COINCIDENT_DISTANCE_KM, COINCIDENT_KM, EARTH_RADIUS_KM
-from epiweave.model.kernels import _log, reinterpret
+from epiweave.model.arithmetic import GREATEST_EXPONENT, exp, log
 
-# log 2 in two parts, so that a whole multiple of the first is exact.
-LOG_TWO_HIGH, LOG_TWO_LOW = 0.6931471803691238, 1.9082149292705877e-10
-# Adding this rounds a number to a whole one, and leaves that in the float's last bits.
-ROUNDER = 1.5 * 2.0**52
-LEAST_EXPONENT = -708.0
-GREATEST_EXPONENT = 709.0
 # Of asin(h) / h in h^2, to the last digit for points up to 2,000 km apart.
 ARC_SERIES, ARC_REACH = (
     tuple(math.comb(2 * n, n) / 4**n / (2 * n + 1) for n in range(9, -1, -1)),
     0.025,
 )
-SERIES = tuple(1 / math.factorial(n) for n in range(13, -1, -1))
-
-
-@njit(cache=True, fastmath={"contract"})
-def _exp(x: float) -> float:
-    """exp(x) in plain arithmetic, which runs on four values at once as libm's cannot.
-
-    With x = k log 2 + r for a whole k, it is 2^k times the series of exp(r).
-    """
-    shifted = x * (1 / math.log(2)) + ROUNDER
-    k = shifted - ROUNDER
-    r = x - k * LOG_TWO_HIGH - k * LOG_TWO_LOW
-    total = 0.0
-    for coefficient in SERIES:
-        total = total * r + coefficient
-    total *= reinterpret((reinterpret(shifted) + 1023) << 52)
-    return 0.0 if x < LEAST_EXPONENT else np.inf if x > GREATEST_EXPONENT else total
 
 
 @njit(cache=True, fastmath={"reassoc"})
@@ -57,7 +34,7 @@ def normalised_powers(logs: Floats, log_units: Floats, decay: float) -> Floats:
     for j in range(len(logs)):
         row, powers, unit = logs[j], shares[j], log_units[j]
         for i in range(len(row)):
-            powers[i] = _exp(-decay * (row[i] - unit) if row[i] < np.inf else -np.inf)
+            powers[i] = exp(-decay * (row[i] - unit) if row[i] < np.inf else -np.inf)
         total = _sum(powers)
         scale = 1 / total if total > 0 else 1.0
         for i in range(len(row)):
@@ -85,24 +62,12 @@ def share_derivatives(shares: Floats, logs: Floats, out: Floats) -> None:
             second[i] = row[i] * ((mean - finite[i]) ** 2 - variance)
 
 
-@njit(cache=True, fastmath={"contract"})
-def extrapolated(value: Floats, slope: Floats, bend: Floats, shift: float) -> tuple[Floats, Floats]:
-    """The value and the slope of its log, a `shift` further on."""
-    further, steeper = np.empty_like(value), np.empty_like(value)
-    for i in range(len(value)):
-        for t in range(value.shape[1]):
-            further[i, t] = value[i, t] * _exp(shift * (slope[i, t] + shift * bend[i, t] / 2))
-        for t in range(value.shape[1]):
-            steeper[i, t] = slope[i, t] + shift * bend[i, t]
-    return further, steeper
-
-
 @njit(cache=True)
 def powers(logs: Floats, decay: float) -> Floats:
     raised = np.empty(logs.shape)
     for j in range(len(logs)):
         for i in range(logs.shape[1]):
-            raised[j, i] = _exp(-decay * logs[j, i] if logs[j, i] < np.inf else -np.inf)
+            raised[j, i] = exp(-decay * logs[j, i] if logs[j, i] < np.inf else -np.inf)
     return raised
 
 
@@ -128,6 +93,6 @@ def log_distances(points: Floats, others: Floats, selves: Ints) -> Floats:
             if halves[i] > ARC_REACH:
                 row[i] = (2 * EARTH_RADIUS_KM * math.asin(min(math.sqrt(halves[i]), 1))) ** 2
         for i in range(len(row)):
-            row[i] = _log(row[i], row[i] - 1) / 2
+            row[i] = log(row[i], row[i] - 1) / 2
         row[selves[j]] = np.inf
     return logs

@@ -18,14 +18,10 @@ class Pressure:
     slope: Floats
     bend: Floats
 
-    def extrapolate(self, decay: float) -> "Pressure":
-        """A second-order expansion, which spares the optimiser most products with w."""
-        from epiweave.model.powers import extrapolated
-
-        if decay == self.decay:
-            return self
-        value, slope = extrapolated(self.value, self.slope, self.bend, decay - self.decay)
-        return Pressure(decay, value, slope, self.bend)
+    def value_at(self, decay: float) -> Floats:
+        """By a second-order expansion, which spares the optimiser most products with w."""
+        shift = decay - self.decay
+        return self.value * np.exp(shift * (self.slope + shift / 2 * self.bend))
 
     @staticmethod
     def of(decay: float, value: Floats, first: Floats, second: Floats) -> "Pressure":

@@ -23,8 +23,9 @@ def log_probability(counts: Floats, mean: Floats, psi: float) -> Floats:
     if psi < POISSON_BELOW:
         return kernel - mean - special.gammaln(counts + 1)
     size = 1 / psi
-    ways = -special.betaln(size, counts + 1) - np.log(counts + size) + counts * np.log(psi)
-    return ways + kernel - (counts + size) * np.log1p(psi * mean)
+    at, distinct = pd.factorize(np.ravel(counts), use_na_sentinel=False)  # Few, and betaln is slow.
+    ways = -special.betaln(size, distinct + 1) - np.log(distinct + size) + distinct * np.log(psi)
+    return ways[at].reshape(np.shape(counts)) + kernel - (counts + size) * np.log1p(psi * mean)
 
 
 def distribution(counts: Floats, mean: Floats, psi: float) -> Floats:

@@ -48,7 +48,8 @@ def solve(design: Design) -> Solution:
 def _summits(design: Design) -> list[Summit]:
     """Where the sample's maxima lead with all localities."""
     summits: list[Summit] = []
-    for search in _explore(design):
+    explored = _explore(design)
+    for search in explored:
         if search.design is not design:
             known = [summit.solution.common for summit in summits]
             search = Search(design, search.common, search.prior)
@@ -61,7 +62,8 @@ def _summits(design: Design) -> list[Summit]:
             search = Search(
                 solution.mixed(design), solution.common, solution.prior, solution.departures
             )
-        summits.append(Summit(solution, search.evidence(), search.evidence_by_locality()))
+        by_locality = search.evidence_by_locality() if len(explored) > 1 else np.empty(0)
+        summits.append(Summit(solution, search.evidence(), by_locality))
     return summits
 
 

@@ -4,16 +4,19 @@ import json
 from functools import cache
 from io import BytesIO
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
+from PIL import Image
+from PIL.PngImagePlugin import PngInfo
 
 from epiweave.catalogue import label, machine_made, tr
 from epiweave.report.names import FONT
-from epiweave.store.files import SIMULATED, replacing
+from epiweave.store.files import SIMULATED, write_bytes
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 PALETTE = {
@@ -75,25 +78,41 @@ def save_figure(
 ) -> None:
     """Write the figure atomically, as a PNG or a PDF for each path."""
     _mark(figure, fingerprint, note, simulated=simulated)
-    png = {"Software": "epiweave"} | ({"Description": SIMULATED} if simulated else {})
-    png |= {"Transcript": _transcript(figure)} if fingerprint else {}
-    options: dict[str, dict[str, Any]] = {
-        # Packed in about half the default's time, and 5% larger.
-        ".png": {"metadata": png, "pil_kwargs": {"compress_level": 3}},
-        ".pdf": {"metadata": _pdf_metadata(simulated=simulated)},
-    }
+    about = {"Software": "epiweave"} | ({"Description": SIMULATED} if simulated else {})
+    about |= {"Transcript": _transcript(figure)} if fingerprint else {}
     for path in paths:
-        if path.suffix == ".pdf":
-            _embed_fonts_without_layout()
-        with replacing(path) as partial:
-            figure.savefig(partial, dpi=figure.dpi, **options.get(path.suffix, {}))
+        if path.suffix == ".png":
+            write_bytes(_as_png(figure, about), path)
+        else:
+            write_bytes(_as_pdf(figure, simulated=simulated), path)
 
 
 def as_bytes(figure: Figure, kind: str) -> bytes:
     """A `pdf` or a `png`, for another hand-out to hold."""
+    return _as_png(figure, {}) if kind == "png" else _as_pdf(figure, simulated=False)
+
+
+def snapshot(canvas: FigureCanvasAgg) -> Image.Image:
+    """What has been drawn on it."""
+    return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+
+
+def _as_png(figure: Figure, about: dict[str, str]) -> bytes:
+    """`savefig` would pack a channel for transparency too, in half as much time again."""
+    canvas, info, content = cast(FigureCanvasAgg, figure.canvas), PngInfo(), BytesIO()
+    canvas.draw()
+    for key, text in about.items():
+        info.add_text(key, text)
+    snapshot(canvas).save(content, "png", pnginfo=info, dpi=(figure.dpi,) * 2, compress_level=3)
+    return content.getvalue()
+
+
+def _as_pdf(figure: Figure, *, simulated: bool) -> bytes:
+    """Without a date, so that equal results give equal files."""
     _embed_fonts_without_layout()
-    metadata = _pdf_metadata(simulated=False) if kind == "pdf" else None
-    figure.savefig(content := BytesIO(), format=kind, dpi=figure.dpi, metadata=metadata)
+    label = {"Subject": SIMULATED} if simulated else {}
+    about = {"Creator": "epiweave", "CreationDate": None, **label}
+    figure.savefig(content := BytesIO(), format="pdf", dpi=figure.dpi, metadata=about)
     return content.getvalue()
 
 
@@ -140,12 +159,6 @@ def _embed_fonts_without_layout() -> None:
     from fontTools.subset import Options
 
     getattr(Options, "_drop_tables_default", []).extend(["GDEF", "GPOS", "GSUB", "MATH", "kern"])
-
-
-def _pdf_metadata(*, simulated: bool) -> dict[str, Any]:
-    """Without a date, so that equal results give equal files."""
-    label = {"Subject": SIMULATED} if simulated else {}
-    return {"Creator": "epiweave", "CreationDate": None, **label}
 
 
 def mark_simulated(figure: Figure) -> None:

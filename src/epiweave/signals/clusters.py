@@ -42,11 +42,16 @@ def find_clusters(detector: Detector, seed: int) -> pd.DataFrame:
     sizes = np.sqrt(np.maximum(is_judged[zones].cumsum(axis=1), 1))
     sizes[(sizes < 1.1) | ~is_judged[zones] | ~is_judged[:, None]] = np.inf
 
+    sizes = np.asfortranarray(sizes)
+
     def scan(order: Ints) -> Floats:
         """By span, centre and size."""
         placed = np.zeros(scores.shape, np.float32)
         placed[:, judged] = scores[:, order]
-        return placed[:, zones].cumsum(axis=2) / sizes
+        sums = placed.take(zones.T, axis=1)
+        for size in range(1, zones.shape[1]):  # Several times as fast as cumsum.
+            sums[:, size] += sums[:, size - 1]
+        return sums.swapaxes(1, 2) / sizes
 
     rng = np.random.default_rng(seed)
     by_chance = np.array([scan(rng.permutation(judged)).max() for _ in range(SHUFFLES)])

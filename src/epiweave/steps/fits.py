@@ -8,7 +8,7 @@ from epiweave.model import diagnostics
 from epiweave.model.baseline import COLUMNS, beside_own, compare_components
 from epiweave.model.fit import TooLittleData, fit_panel
 from epiweave.model.limits import MAX_WITH_ALL_PAIRS
-from epiweave.store.files import write_long_table, write_table
+from epiweave.store.files import write_table
 from epiweave.store.layout import Layout
 from epiweave.store.run import Run
 from epiweave.store.windows import write_fit, write_no_fit
@@ -58,8 +58,7 @@ def diagnose_fit(
         table = make(fit) if fit else pd.DataFrame(columns=file.required)
         if "converged" not in table:
             table["converged"] = bool(fit and fit.converged)
-        write = write_long_table if file is Layout.components else write_table
-        write(table, outputs.locate(file), simulated=study.is_simulated)
+        write_table(table, outputs.locate(file), simulated=study.is_simulated)
     return [f"Wrote {outputs.scores.parent}" if fit else "The window was not fitted."]
 
 

@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from epiweave.core.errors import InputError
+from epiweave.store.csv_text import csv_text
 from epiweave.store.open_files import refuse_open
 
 SIMULATED = "SIMULATED"
@@ -34,10 +35,9 @@ TEXT_COLUMNS = (
 # has apostrophes there gets one more, so that reading restores it exactly.
 _FORMULA = re.compile(r"^(?='*[=+\-@\t\r])(?!-[0-9.]+$)")
 _ESCAPE = re.compile(r"^'(?='*[=+\-@\t\r])")
+_FIRST_SIGNS = set("'=+-@\t\r")
 
 _CONTROL = re.compile("[\x7f-\x9f]")
-ROWS_AT_ONCE = 100_000
-_NEEDS_QUOTES = re.compile(r'[",\r\n]')
 
 
 @contextmanager
@@ -98,27 +98,9 @@ def write_table(table: pd.DataFrame, path: Path, *, simulated: bool) -> None:
         replacing(path) as partial,
         partial.open("wb") as file,
         # gzip would store the time and the temporary name, and equal tables would differ.
-        gzip.GzipFile("", "wb", 3, file, 0) if path.suffix == ".gz" else file as sink,
+        gzip.GzipFile("", "wb", 1, file, 0) if path.suffix == ".gz" else file as sink,
     ):
-        sink.writelines(text.encode() for text in csv_text(table))
-
-
-def write_long_table(table: pd.DataFrame, path: Path, *, simulated: bool) -> None:
-    """Like `write_table`, gzipped, for millions of numbers: Arrow prints them ten times faster."""
-    import pyarrow
-    from pyarrow import csv
-
-    table = _substitute(table, _FORMULA, "'").assign(**({"data": SIMULATED} if simulated else {}))
-    for column, dtype in table.dtypes.items():
-        if dtype.kind in "Mb":
-            codes, values = pd.factorize(table[column])
-            table[column] = pd.Categorical.from_codes(codes, values.astype(str))
-    with (
-        replacing(path) as partial,
-        partial.open("wb") as file,
-        gzip.GzipFile("", "wb", compresslevel=1, fileobj=file, mtime=0) as packed,
-    ):
-        csv.write_csv(pyarrow.Table.from_pandas(table, preserve_index=False, nthreads=1), packed)
+        sink.writelines(csv_text(table))
 
 
 def read_table(path: Path) -> pd.DataFrame:
@@ -160,15 +142,23 @@ def file_hash(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def stamp_of(path: Path) -> tuple[str, int, int]:
+    """What changes when a result is written anew: a key under which to keep what was read."""
+    status = require(path).stat()
+    return str(path), status.st_ino, status.st_mtime_ns
+
+
 def _substitute(table: pd.DataFrame, pattern: re.Pattern[str], replacement: str) -> pd.DataFrame:
     def on_text(cell: Any) -> Any:
         return pattern.sub(replacement, cell) if isinstance(cell, str) else cell
 
-    table = table.rename(columns=on_text)
+    if any(isinstance(name, str) and pattern.match(name) for name in table.columns):
+        table = table.rename(columns=on_text)
     for column, dtype in table.dtypes.items():
         # Long tables repeat few texts, and hardly ever one that needs changing.
         texts = table[column].unique().tolist() if dtype.kind == "O" else []
-        if any(isinstance(text, str) and pattern.match(text) for text in texts):
+        if _FIRST_SIGNS & {text[:1] for text in texts if isinstance(text, str)}:
+            table = table.copy()
             table[column] = table[column].map(on_text)
     return table
 
@@ -183,31 +173,3 @@ def _plain(value: Any) -> Any:
     if isinstance(value, np.generic):
         value = value.item()
     return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def csv_text(table: pd.DataFrame) -> Iterator[str]:
-    """The header, and then blocks of rows. Unlike pandas, it quotes a lone carriage return."""
-    yield ",".join(map(_quoted, table.columns)) + "\n"
-    for start in range(0, len(table), ROWS_AT_ONCE):
-        columns = [_cells(column) for _, column in table.iloc[start : start + ROWS_AT_ONCE].items()]
-        lines = map(",".join, zip(*columns, strict=True))
-        # An empty line would be no row at all.
-        yield "\n".join(line or '""' for line in lines) + "\n"
-
-
-def _cells(column: pd.Series) -> list[str]:
-    if column.dtype == np.float64:
-        return [repr(value) if value == value else "" for value in column.tolist()]
-    if column.dtype == object:
-        known = column.notna().tolist()
-        return [
-            _quoted(cell) if is_known else "" for cell, is_known in zip(column, known, strict=True)
-        ]
-    # The other kinds repeat few values.
-    codes, values = pd.factorize(column)
-    return np.array([*map(_quoted, values.astype(str).tolist()), ""], object)[codes].tolist()
-
-
-def _quoted(cell: object) -> str:
-    text = str(cell)
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

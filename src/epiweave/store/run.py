@@ -11,10 +11,18 @@ import pandas as pd
 
 from epiweave.control.budget import coverage
 from epiweave.core.arrays import TEXT
-from epiweave.core.digests import digest, panel_digest
+from epiweave.core.digests import digest
 from epiweave.core.errors import InputError
 from epiweave.core.panel import Panel
-from epiweave.store.files import SIMULATED, read_json, read_table, require, write_json, write_table
+from epiweave.store.files import (
+    SIMULATED,
+    read_json,
+    read_table,
+    require,
+    stamp_of,
+    write_json,
+    write_table,
+)
 from epiweave.store.fingerprint import Fingerprint, fingerprint_of
 from epiweave.store.geojson import read_geometries
 from epiweave.store.layout import Layout
@@ -155,7 +163,7 @@ class Run:
         if self.layout.named is None:
             return read_panel(self.layout)
         paths = [path for path in panel_paths(self.layout) if path.is_file()]
-        key = digest([(path, path.stat().st_ino, path.stat().st_mtime_ns) for path in paths])
+        key = digest(list(map(stamp_of, paths)))
         if key not in _PANEL:
             _PANEL.clear()
             _PANEL[key] = read_panel(self.layout)
@@ -175,8 +183,8 @@ class Run:
         """The same on the counts as reported, for past origins, which a nowcast must not move."""
         from epiweave.forecast import fit_ensemble
 
-        key = digest(panel_digest(self.panel), self.panel.localities.to_csv(), self.study.forecast)
-        if key not in _TRAINED:
+        key = digest(self.study.forecast)
+        if key not in _TRAINED or _TRAINED[key].panel is not self.panel:
             _TRAINED.clear()
             _TRAINED[key] = fit_ensemble(self.panel, self.study.forecast)
         return _TRAINED[key]

@@ -24,8 +24,9 @@ NOISE_WEEKS, LEAST_NOISE_STEPS = 4, 8
 class Ratio:
     shape: Floats
     rate: Floats
-    above_one_alone: Floats
-    """As `above_one`, by the series' own counts: not drawn towards the nation."""
+    cases: Floats
+    exposure: Floats
+    """The series' own cases and their causes, both over the noise."""
 
     @property
     def mean(self) -> Floats:
@@ -35,11 +36,16 @@ class Ratio:
     def above_one(self) -> Floats:
         return gammaincc(self.shape, self.rate)
 
+    @property
+    def above_one_alone(self) -> Floats:
+        """By the series' own counts: not drawn towards the nation."""
+        return gammaincc(self.cases + NATIONAL_SHAPE, self.exposure + NATIONAL_SHAPE)
+
     def quantile(self, level: float) -> Floats:
         return gammaincinv(self.shape, level) / self.rate
 
     def at(self, steps: slice, series: slice) -> "Ratio":
-        grids = self.shape, self.rate, self.above_one_alone
+        grids = self.shape, self.rate, self.cases, self.exposure
         return Ratio(*(grid[steps, series] for grid in grids))
 
 
@@ -103,8 +109,7 @@ def ratio_of(counts: Floats, causes: Floats, window: int, noise: Floats) -> Rati
     prior = 1 / np.maximum(variation, np.minimum(apart, MOST_VARIATION**2))
     shape, rate = cases + prior, exposure + prior / nation
     shape[:, -1], rate[:, -1] = cases[:, -1] + NATIONAL_SHAPE, exposure[:, -1] + NATIONAL_SHAPE
-    alone = gammaincc(cases + NATIONAL_SHAPE, exposure + NATIONAL_SHAPE)
-    return Ratio(np.where(informed, shape, np.nan), rate, alone)
+    return Ratio(np.where(informed, shape, np.nan), rate, cases, exposure)
 
 
 def _variation(cases: Floats, expected: Floats) -> Floats:

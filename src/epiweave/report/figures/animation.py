@@ -15,7 +15,7 @@ from epiweave.report.figures.maps import map_height_in, plain_places, strongest_
 from epiweave.report.figures.sheet import Sheet, empty
 from epiweave.report.maps import Map, link_lines, path_of
 from epiweave.report.names import printed_names
-from epiweave.report.style import RULE, mark_simulated
+from epiweave.report.style import RULE, mark_simulated, snapshot
 from epiweave.report.vocabulary import LINK, Key
 from epiweave.store.run import Run
 
@@ -31,7 +31,7 @@ def animate_cascade(run: Run) -> tuple[list[Image.Image], pd.DataFrame]:
     chosen = run.listing.chosen
     if chosen.empty:
         figure, table = empty(run, tr(TITLE), COLUMNS, tr("The latest backbone is empty."))
-        return [_snapshot(_canvas(figure, run))], table
+        return [snapshot(_canvas(figure, run))], table
 
     # One at a time at first, where each matters most.
     steps = np.linspace(0, 1, FRAMES) ** 1.6 * len(chosen)
@@ -94,7 +94,7 @@ def _frames(run: Run, table: pd.DataFrame) -> list[Image.Image]:
             sheet.text(left + BAR + 14, floor, tr("{n:whole} removed", n=stop) + last, 8.5),
         ):
             axes.draw_artist(artist)
-        frames.append(_snapshot(canvas))
+        frames.append(snapshot(canvas))
         canvas.restore_region(background)
     return frames[::-1]
 
@@ -107,7 +107,3 @@ def _canvas(figure: Figure, run: Run) -> FigureCanvasAgg:
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     return canvas
-
-
-def _snapshot(canvas: FigureCanvasAgg) -> Image.Image:
-    return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")

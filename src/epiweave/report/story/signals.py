@@ -1,7 +1,8 @@
 """What is unusual in one disease's last period. It needs only `signals/` and the localities."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from epiweave.catalogue.signals import METHOD_NAMES
 from epiweave.core.calendars import Calendar
 from epiweave.core.notices import Notice, count_of, some_of, tell
 from epiweave.signals.reasons import about, reason_of
-from epiweave.store.files import read_table
+from epiweave.store.files import read_table, stamp_of
 from epiweave.store.run import Run
 from epiweave.store.small_counts import is_small
 
@@ -44,8 +45,8 @@ class Unusual:
     @cached_property
     def year(self) -> pd.DataFrame:
         """The periods that do not overlap, up to the last."""
-        table = read_table(self.run.layout.signals)
-        return table[table["date"].isin(table["date"].unique()[:: -self.calendar.steps_in_week])]
+        path = self.run.layout.signals
+        return _whole_periods(path, self.calendar.steps_in_week, stamp_of(path))
 
     @cached_property
     def now(self) -> pd.DataFrame:
@@ -166,3 +167,10 @@ class Unusual:
         """Those known in all localities, so many periods before the last."""
         sums = self.year.groupby("date")["cases"].sum(min_count=1)
         return sums.iloc[-1 - ago] if ago < len(sums) else np.nan
+
+
+@lru_cache(maxsize=1)
+def _whole_periods(path: Path, steps: int, _stamp: object) -> pd.DataFrame:
+    """Kept, as every hand-out asks for them, and a daily file is long."""
+    table = read_table(path)
+    return table[table["date"].isin(table["date"].unique()[::-steps])]
