@@ -15,7 +15,7 @@ validation:
   anchors: warn
 nav:
   - index.md
-  - Tutorials: [tutorials/first-list.md, tutorials/monday.md, tutorials/python.md]
+  - Tutorials: [tutorials/first-list.md, tutorials/monday.md, tutorials/paper.md, tutorials/python.md]
   - How-to guides:
       - how-to/install.md
       - how-to/own-files.md

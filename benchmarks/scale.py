@@ -1,4 +1,4 @@
-"""A SIMULATED country of any size: 700 days, from its files to every output of the latest window.
+"""A SIMULATED country of any size: 700 days, from its files to the latest window's audit.
 
     python benchmarks/scale.py 350 3500 35000 [--keep FOLDER]
     python benchmarks/scale.py 5000 --error
@@ -7,6 +7,7 @@ Its localities are as large as France's communes. With --error it instead fits t
 exactly and with far pairs in aggregate, and says how the two differ.
 """
 
+import resource
 import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -70,9 +71,13 @@ def run_country(size: int, desk: Path) -> dict[str, float]:
     python(ROOT / "src", desk, "epiweave", "compile")
     times = python(ROOT / "src", desk, "epiweave", "run", "study.yaml", "--cores", "1")
     rules = describe(desk / "out", 0)
+    audit = python(ROOT / "src", desk, "epiweave", "audit", "out")
     return {
         "CPU minutes": times["CPU"] / 60,
+        "its audit's": audit["CPU"] / 60,
         "largest job, GB": rules["MB"].max() / 1024,
+        "largest process so far, GB": resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+        / 2**20,
         "page, MB": (desk / "out" / "report.html").stat().st_size / 1e6,
     }
 

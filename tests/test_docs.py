@@ -1,11 +1,13 @@
+import math
 import re
 import runpy
 
 import pytest
 from click.testing import CliRunner
 from small_study import ROOT
-from tutorials import follow_commands, follow_python
+from tutorials import follow_commands
 
+import epiweave
 from epiweave import cli
 from epiweave.study.diseases import DISEASES
 
@@ -81,7 +83,12 @@ def test_the_example_is_the_invented_one_and_overwrites_nothing(tmp_path):
 def test_the_tutorials_do_what_they_show(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     follow_commands(monkeypatch)
-    follow_python()
+    follow_commands(monkeypatch, "python.md")
+    method = read(ROOT / "docs/methods/recommendation.md")
+    for row in epiweave.open("results/island").recommendation.chosen.itertuples():
+        needed = math.ceil(0.7 * row.population)
+        cells = row.population, needed, row.averted, 1e5 * row.averted / needed, row.doses
+        assert f"| {row.name} | {' | '.join(f'{cell:,.0f}' for cell in cells)} |" in method
 
 
 def test_the_how_to_lists_the_presets_as_they_are():
@@ -97,3 +104,15 @@ def test_the_monday_routine_does_what_it_shows(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     follow_commands(monkeypatch, "monday.md")
     assert "Ashen Moose" in read(tmp_path / "unit/results/island/index.html")
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::ResourceWarning")
+def test_the_papers_analysis_does_what_it_shows(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    follow_commands(monkeypatch, "paper.md")
+    page, rules = read(ROOT / "docs/tutorials/paper.md"), ROOT.glob("workflow/rules/*.smk")
+    named = re.findall(r"`(\w+)`", " ".join(re.findall(r"^\| (`.*?) \|", page, re.MULTILINE)))
+    real = re.findall(r"^(?:rule|checkpoint) (\w+)", "".join(map(read, rules)), re.MULTILINE)
+    assert len(named) == 10
+    assert set(named) <= set(real)

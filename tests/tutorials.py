@@ -37,12 +37,16 @@ def output_of(command, shown, monkeypatch):
     answers = "".join(re.findall(r"0 stops: (.*\n)", shown))
     monkeypatch.setattr("epiweave.cli.init.on_terminal", lambda: True)
     result = CliRunner().invoke(cli.main, arguments, input=answers, catch_exceptions=False)
-    assert result.exit_code == 0, result.output
+    assert result.exit_code == int("FAILED" in shown), result.output
     return result.output
 
 
 def follow_commands(monkeypatch, page="first-list.md"):
+    names = {}
     for language, block in blocks_of(page):
+        if language == "pycon":
+            names = run_python(block, names, page)
+            continue
         if language == "yaml":
             with Path("study.yaml").open("a") as study:
                 study.write(block)
@@ -53,9 +57,9 @@ def follow_commands(monkeypatch, page="first-list.md"):
             assert doctest.OutputChecker().check_output(shown, output, FLAGS), output
 
 
-def follow_python():
-    languages, blocks = zip(*blocks_of("python.md"), strict=True)
-    assert set(languages) == {"pycon"}
-    session = doctest.DocTestParser().get_doctest("\n".join(blocks), {}, "python.md", None, 0)
-    failed, tried = doctest.DocTestRunner(optionflags=FLAGS).run(session)
+def run_python(block, names, page):
+    """Gives the names that the block leaves behind."""
+    session = doctest.DocTestParser().get_doctest(block, names, page, None, 0)
+    failed, tried = doctest.DocTestRunner(optionflags=FLAGS).run(session, clear_globs=False)
     assert tried and not failed
+    return session.globs

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from tutorials import follow_commands, follow_python
+from tutorials import follow_commands
 
 pytestmark = pytest.mark.needs_windows
 RESULTS = Path("results/island")
@@ -53,8 +53,8 @@ def written_at(pattern):
     return {path: path.stat().st_mtime_ns for path in files if path.name != "snakemake.log"}
 
 
-def test_the_tutorial_goes_on_in_python():
-    follow_python()
+def test_the_tutorial_goes_on_in_python(monkeypatch):
+    follow_commands(monkeypatch, "python.md")
 
 
 def test_a_workers_memory_is_not_its_launchers():
