@@ -77,7 +77,8 @@ rule stage_figures:
         staged=temp(directory("<results>/.run/staged/figures")),
     log:
         "<results>/logs/stage_figures.log",
-    priority: 4
+    # Nothing waits for it, so it runs last, beside the report.
+    priority: -1
     resources:
         **needs("stage_figures"),
     run:

@@ -109,6 +109,9 @@ class Check:
 
     def same(self, what: str, found: Any, expected: Any, at: Any = None) -> bool:
         """Compare columns of any kind exactly."""
+        are_columns = isinstance(found, pd.Series) and isinstance(expected, pd.Series)
+        if are_columns and found.array.equals(expected.array):
+            return True
         found, expected = (
             np.array([None if pd.isna(cell) or cell == "" else cell for cell in cells], object)
             for cells in (found, expected)

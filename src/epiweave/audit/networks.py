@@ -2,14 +2,13 @@
 
 import warnings
 
+import igraph
 import networkx
 import numpy as np
 import pandas as pd
-from scipy.sparse import csgraph
 
 from epiweave.audit.findings import UNDERFLOW, Check, Findings, Unusable
 from epiweave.audit.output import OutputWindow
-from epiweave.audit.plain_betweenness import SOURCES_AT_ONCE
 from epiweave.audit.plain_geography import Geography
 from epiweave.core.arrays import Floats
 
@@ -102,16 +101,13 @@ def _undirected(edges: pd.DataFrame) -> networkx.Graph:
 def _measure_paths(graph: networkx.Graph, localities: int) -> dict[str, float]:
     if not len(graph):
         return dict.fromkeys(MEASURES, np.nan)
-    matrix = networkx.to_scipy_sparse_array(graph, weight=None, dtype=float)
-    total = pairs = 0.0
-    for sources in np.array_split(np.arange(len(graph)), len(graph) // SOURCES_AT_ONCE + 1):
-        hops = csgraph.shortest_path(matrix, unweighted=True, indices=sources)
-        hops = hops[np.isfinite(hops) & (hops > 0)]
-        total, pairs = total + hops.sum(), pairs + len(hops)
+    pairs = sum(len(group) * (len(group) - 1) for group in networkx.connected_components(graph))
+    # networkx would take hours over a large country's paths.
+    by_igraph = igraph.Graph.TupleList(graph.edges)
     has_triples = any(degree > 1 for _, degree in graph.degree)
     return {
         "clustering": networkx.transitivity(graph) if has_triples else np.nan,
-        "path_length": total / pairs,
+        "path_length": by_igraph.average_path_length(),
         "connected_share": pairs / (localities * (localities - 1)),
     }
 

@@ -1,6 +1,7 @@
 """An output folder, read file by file as the checks ask for it."""
 
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -55,6 +56,11 @@ class Output:
         return read_result(self.files.locate(file), file)
 
     @cached_property
+    def signals(self) -> pd.DataFrame:
+        """The longest table by far, and one that many checks need."""
+        return self.table(Layout.signals)
+
+    @cached_property
     def manifest(self) -> Manifest:
         return read_record(self.files.manifest, Manifest)
 
@@ -83,8 +89,8 @@ class Output:
         if header != ["date", *self.ids]:
             raise Unusable(path, "its columns are not 'date' and the ids of inputs/localities.csv")
         columns = [
-            parse_column([row[k] for row in rows], float, name, path)
-            for k, name in enumerate(self.ids, start=1)
+            parse_column(cells, float, name, path)
+            for name, *cells in islice(zip(header, *rows, strict=True), 1, None)
         ]
         values = np.column_stack(columns)
         if ((values < 0) | np.isinf(values) | (values > np.floor(values))).any():

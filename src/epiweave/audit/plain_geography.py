@@ -41,8 +41,10 @@ class Geography:
     def spread(self, causes: Floats, dates: pd.DatetimeIndex, decay: float) -> Floats:
         """w @ causes, which are by locality, group and date."""
         if self.on(dates[0]) is self:
-            products = (np.tensordot(w, causes[sources], 1) for sources, w in self.blocks(decay))
-            return sum(products, np.zeros(causes.shape))
+            total = np.zeros(causes.shape)
+            for sources, w in self.blocks(decay):
+                total += np.tensordot(w, causes[sources], 1)
+            return total
         steps = (
             self.on(day).spread(causes[:, :, [t]], dates[[t]], decay) for t, day in enumerate(dates)
         )
@@ -57,9 +59,12 @@ class Geography:
 
     def shares(self, decay: float, sources: slice = slice(None)) -> Floats:
         if self.kind == "links":
-            return _by_source(self._links[:, sources].toarray())
+            return _by_source(self._links[:, sources].toarray().astype(float))
         logs, is_linked = self._log_distances(sources.start, sources.stop)
-        return _by_source(np.exp(-decay * logs) * is_linked)
+        weights = -decay * logs
+        np.exp(weights, out=weights)
+        weights *= is_linked
+        return _by_source(weights)
 
     def derivatives(self, causes: Floats, decay: float) -> Floats:
         """The first and second of w @ causes in the decay."""
@@ -81,17 +86,19 @@ class Geography:
             ).T
         else:
             lon, lat = np.radians(self.output.localities[["lon", "lat"]].to_numpy().T)
-            haversine = np.sin((lon[:, None] - lon[sources]) / 2) ** 2
-            haversine *= np.outer(np.cos(lat), np.cos(lat[sources]))
-            haversine += np.sin((lat[:, None] - lat[sources]) / 2) ** 2
-            found = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+            found = _half_sines(lon, sources, np.sqrt(np.cos(lat))) ** 2
+            found += _half_sines(lat, sources, 1) ** 2  # The haversine.
+            np.arcsin(np.sqrt(np.minimum(found, 1, out=found), out=found), out=found)
+            found *= 2 * EARTH_RADIUS_KM
             found[found < COINCIDENT_KM] = SET_APART_KM
         found[columns, np.arange(len(columns))] = np.inf
         return found
 
     def _make_log_distances(self, start: int | None, stop: int | None) -> tuple[Floats, Bools]:
         distances = self.distances(slice(start, stop))
-        return np.where(np.isfinite(distances), np.log(distances), 0), np.isfinite(distances)
+        is_linked = np.isfinite(distances)
+        distances[~is_linked] = 1
+        return np.log(distances, out=distances), is_linked
 
     @cached_property
     def _links(self) -> csc_array:
@@ -104,6 +111,13 @@ class Geography:
         return csc_array((links["weight"], ends), (len(ids), len(ids)))
 
 
+def _half_sines(angles: Floats, sources: slice, factors: Floats | float) -> Floats:
+    """sin((a - b) / 2) times both factors, by the addition formula, which spares a sine a pair."""
+    sine, cosine = factors * np.sin(angles / 2), factors * np.cos(angles / 2)
+    return np.column_stack([sine, -cosine]) @ np.vstack([cosine[sources], sine[sources]])
+
+
 def _by_source(weights: Floats) -> Floats:
+    """It takes over the matrix."""
     totals = weights.sum(axis=0)
-    return weights / np.where(totals > 0, totals, 1)
+    return np.divide(weights, np.where(totals > 0, totals, 1), out=weights)

@@ -1,6 +1,7 @@
 """A window's ranking against its backbone: every loss of connectivity, and the removals."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -42,8 +43,9 @@ class Cascade:
         self.source = self.ids.get_indexer(window.edges["source"])
         self.target = self.ids.get_indexer(window.edges["target"])
         self.weight = window.edges["weight"].to_numpy()
+        self.betweenness_after = lru_cache(maxsize=3)(self._count_paths)
 
-    def betweenness_after(self, removed: int) -> Floats:
+    def _count_paths(self, removed: int) -> Floats:
         left = self.edges_after(removed)
         return betweenness(len(self.ids), self.source[left], self.target[left], self.weight[left])
 

@@ -6,6 +6,7 @@ running the detector again, which shows that they were not edited, and not that 
 
 import html
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
@@ -62,16 +63,16 @@ def check_signals(output: Output, findings: Findings) -> list[str]:
             with findings.about(files.root / name, check.path, only_hashes=True) as on_file:
                 fault = "is not the file that the signals were made from"
                 on_file.holds(hash_file(on_file.path) == stated, fault)
+    _redo(files.signals.parent, files.counts, findings, output)
     with findings.about(files.signals, files.counts) as check:
         _check_plainly(check, output)
-    _redo(files.signals.parent, files.counts, findings, is_kept=False)
     with findings.about(index, files.signals_summary) as check:
         links = read_json(index)["chain"]
         check_chain(check, output, links)
         is_last = links[-1]["files"][files.signals_summary.name] == hash_file(files.signals_summary)
         check.holds(is_last, "does not end in the present signals")
         folders = [index.parent / link["folder"] for link in links[-DAYS_REDONE:]]
-        redone = sum(_redo(f, f / "counts.csv.gz", findings, is_kept=True) for f in folders)
+        redone = sum(_redo(f, f / "counts.csv.gz", findings) for f in folders)
         return [
             f"Days of signals in history/: {len(links):,}. The last {redone} and signals/ were "
             "recomputed, by epiweave's own detector."
@@ -80,20 +81,24 @@ def check_signals(output: Output, findings: Findings) -> list[str]:
 
 
 def _check_plainly(check: Check, output: Output) -> None:
-    table, steps = output.table(Layout.signals), 7 if output.step == "day" else 1
+    table, steps = output.signals, 7 if output.step == "day" else 1
     check_label(check, table, output)
-    at = table["locality"] + " on " + table["date"]
     sums = output.counts.rolling(steps, min_periods=1).sum()
     rows = sums.index.get_indexer(pd.to_datetime(table["date"]))
     counted = sums.to_numpy()[rows, sums.columns.get_indexer(table["locality"])]
     is_silent = table["status"] == "silent"
-    check.close("cases", table["cases"], np.where(is_silent, np.nan, counted), at)
-    check.same("signal", table["signal"], table["cases"] > table["threshold"], at)
-    check.same("status", table["status"].isin(["new", "continuing"]), table["signal"], at)
+    check.close("cases", table["cases"], np.where(is_silent, np.nan, counted), _places(table))
+    check.same("signal", table["signal"], table["cases"] > table["threshold"], _places(table))
+    check.same(
+        "status", table["status"].isin(["new", "continuing"]), table["signal"], _places(table)
+    )
 
 
-def _redo(folder: Path, counts: Path, findings: Findings, *, is_kept: bool) -> bool:
-    """False if another version made them, whose detector may differ."""
+def _redo(folder: Path, counts: Path, findings: Findings, output: Output | None = None) -> bool:
+    """The `output`'s year of signals, or else a kept day's.
+
+    False if another version made them, whose detector may differ.
+    """
     with findings.about(folder / "signals.csv", counts, folder / "signals.json") as check:
         summary = read_json(folder / "signals.json")
         if summary["epiweave"] != version("epiweave"):
@@ -104,9 +109,10 @@ def _redo(folder: Path, counts: Path, findings: Findings, *, is_kept: bool) -> b
         panel = _panel_beside(counts)
         complete = summary["complete"] and np.array(summary["complete"], float)
         detector = Detector(panel, SignalsSettings(**summary["settings"]), complete)
-        signals = signals_since(detector, panel.dates[-1] if is_kept else last_year_of(panel))
+        signals = signals_since(detector, last_year_of(panel) if output else panel.dates[-1])
         clusters = find_clusters(detector, summary["seed"])
-        _compare(check, read_result(check.path, Layout.signals), signals, Layout.signals.columns)
+        stated = output.signals if output else read_result(check.path, Layout.signals)
+        _compare(check, stated, signals, Layout.signals.columns)
         with findings.about(folder / "clusters.csv", counts) as check:
             stated = read_result(check.path, Layout.clusters)
             _compare(check, stated, clusters, Layout.clusters.columns)
@@ -125,8 +131,8 @@ def _panel_beside(counts: Path) -> Panel:
 
 
 def _compare(check: Check, stated: pd.DataFrame, redone: pd.DataFrame, kinds: dict) -> None:
-    at = stated["locality"] + " on " + stated["date"]
     for column, kind in kinds.items():
+        at = _places(stated)
         if kind is str:
             check.same(column, stated[column], redone[column].astype(str), at)
         else:
@@ -135,9 +141,14 @@ def _compare(check: Check, stated: pd.DataFrame, redone: pd.DataFrame, kinds: di
             )
 
 
+def _places(table: pd.DataFrame) -> Iterator[str]:
+    """Spelt out only if a row is at fault."""
+    yield from table["locality"] + " on " + table["date"]
+
+
 def last_signals(output: Output) -> pd.DataFrame:
     """The last date's rows, by locality."""
-    table = output.table(Layout.signals)
+    table = output.signals
     return table[table["date"] == f"{output.counts.index[-1]:%Y-%m-%d}"].set_index("locality")
 
 

@@ -13,7 +13,7 @@ from epiweave.core.contacts import FREE_DAYS
 from epiweave.core.geography import distances_km, unit_vectors
 from epiweave.core.panel import Panel
 
-BLOCK = 512
+PAIRS_AT_ONCE = 2**16  # They stay in the processor's cache.
 BINS = (0, 0.02, 0.05, 0.1, 0.2, 0.4, 0.6, 0.8, 1)
 
 
@@ -40,8 +40,9 @@ def _pulls(panel: Panel, rows: Ints) -> Iterator[Floats]:
     """For a block of rows at a time, from each locality with recent cases."""
     points = unit_vectors(*panel.localities[["lon", "lat"]].to_numpy(float).T)
     recent = _recent(panel)
-    for block in np.array_split(rows, len(rows) // BLOCK + 1):
-        yield recent[recent > 0] / distances_km(points[block], points[recent > 0]) ** 2
+    cases, sources = recent[recent > 0], points[recent > 0]
+    for block in np.array_split(rows, len(rows) * len(cases) // PAIRS_AT_ONCE + 1):
+        yield cases / distances_km(points[block], sources) ** 2
 
 
 def _recent(panel: Panel) -> Floats:

@@ -17,10 +17,11 @@ def unit_vectors(lon: Floats, lat: Floats) -> Floats:
 
 def distances_km(targets: Floats, sources: Floats) -> Floats:
     """Great-circle distances between two sets of unit vectors, a row for each target."""
+    from scipy.spatial.distance import cdist
+
     # From the chord, which keeps its digits for near points; the dot product does not.
-    chords = np.zeros((len(targets), len(sources)))
-    for axis in range(3):
-        chords += np.subtract.outer(targets[:, axis], sources[:, axis]) ** 2
-    distances = 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(np.sqrt(chords) / 2, 1))
+    distances = cdist(targets / 2, sources / 2)
+    np.arcsin(np.minimum(distances, 1, out=distances), out=distances)
+    distances *= 2 * EARTH_RADIUS_KM
     distances[distances < COINCIDENT_KM] = COINCIDENT_DISTANCE_KM
     return distances

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import networkx
 import pandas as pd
 
 from epiweave.core.notices import Notice, as_stored, recorded, stated
@@ -28,6 +27,8 @@ from epiweave.study.model import COMPONENTS, ModelSettings
 from epiweave.study.network import NetworkSettings
 
 if TYPE_CHECKING:
+    import networkx
+
     from epiweave.model.fit import Fit
     from epiweave.network.transmission import Transmission
 
@@ -147,7 +148,7 @@ def read_measures(layout: Layout, windows: int) -> list[dict[str, Any]]:
     return [read_json(layout.window(number).topology) for number in range(1, windows + 1)]
 
 
-def read_graph(layout: Layout, window: int) -> networkx.DiGraph:
+def read_graph(layout: Layout, window: int) -> "networkx.DiGraph":
     """Every locality is a node, with its name, place, rank, strength and community."""
     files = layout.window(window)
     nodes = read_table(layout.localities)[["locality", "name", "population", "lon", "lat"]]
@@ -159,7 +160,9 @@ def read_graph(layout: Layout, window: int) -> networkx.DiGraph:
     return graph
 
 
-def write_graphml(graph: networkx.DiGraph, path: Path, *, simulated: bool) -> None:
+def write_graphml(graph: "networkx.DiGraph", path: Path, *, simulated: bool) -> None:
+    import networkx
+
     graph = graph.copy()
     if simulated:
         graph.graph["data"] = SIMULATED
