@@ -24,6 +24,7 @@ from epiweave.model import warm_up
 from epiweave.model.fit import fit_panel
 from epiweave.study.model import ModelSettings
 
+REPEATS = 10  # One of our fits is too short to time.
 FORMULAS = {"locality": "~1 + fe(tt, unitSpecific = TRUE)", "common": "~1 + tt"}
 
 
@@ -42,11 +43,11 @@ def main(localities: int, days: int, slopes: str, alone: bool) -> None:
 
     seconds = {}
     for shrinkage in ("none", "auto"):
+        settings = ModelSettings.model_validate({"slopes": slopes, "shrinkage": shrinkage})
         start = time.process_time()
-        fit = fit_panel(
-            panel, ModelSettings.model_validate({"slopes": slopes, "shrinkage": shrinkage})
-        )
-        seconds[shrinkage] = time.process_time() - start
+        for _ in range(REPEATS):
+            fit = fit_panel(panel, settings)
+        seconds[shrinkage] = (time.process_time() - start) / REPEATS
         show(f"epiweave, shrinkage {shrinkage}", seconds[shrinkage], fit.loglik, fit.converged)
     print(f"epiweave's peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10} MB")
     if not alone:

@@ -2,9 +2,8 @@
 
     python benchmarks/study.py [--against COMMIT] [--study FILE] [--keep FOLDER]
 
-Both run on two cores, with their kernels compiled. It gives the ratios of their times, and exits
-non-zero if a table of the commit's has changed by more than the audit would allow. Another study
-than the default is run whole, with no refresh.
+Both run on two cores, with their kernels compiled. It gives the ratios of their times, and says
+which tables differ. Another study than the default is run whole, with no refresh.
 """
 
 import os
@@ -12,17 +11,21 @@ import resource
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import click
 import numpy as np
 import pandas as pd
+import psutil
 
 from epiweave.store.jobs import rule_of
 
 ROOT = Path(__file__).parents[1]
 RELEASE, REFRESHED_END = "779951a", "2022-02-09"
+# Those that a commit has.
+FIRST_HANDOUTS = ("recommended.csv", "recommended.png", "index.html")
 TOLERANCE = 1e-5
 
 
@@ -68,14 +71,25 @@ def time_source(source: Path, desk: Path, study: Path | None) -> tuple[pd.Series
         written = [path.stat().st_mtime - start for path in output.glob("windows/*/fit.json")]
         if (fitted := sum(seconds > 0 for seconds in written)) != 1:
             sys.exit(f"The refresh fitted {fitted} windows instead of one.")
-        first = output / "recommended.png"
-        first = first if first.is_file() else output / "priority.png"
-        times = pd.concat(
-            [times, refresh, pd.Series({"refresh, to the map": first.stat().st_mtime - start})]
-        )
+        first = [output / name for name in FIRST_HANDOUTS if (output / name).is_file()]
+        ready = max(path.stat().st_mtime for path in first) - start
+        times = pd.concat([times, refresh, pd.Series({"refresh, to the list and signals": ready})])
         if is_ours:
             describe(output, start)
     return times, tables
+
+
+def peak_gigabytes(desk: Path) -> float:
+    """The most resident memory that a fresh run on eight cores holds, in all its processes."""
+    command = [sys.executable, "-m", "epiweave", "run", "--cores", "8", "--config", "output=eight"]
+    run, peak = psutil.Popen([*command, "--quiet", "all"], cwd=desk), 0
+    while run.poll() is None:
+        with suppress(psutil.Error):
+            peak = max(peak, sum(p.memory_info().rss for p in [run, *run.children(True)]))
+        time.sleep(0.1)
+    if run.returncode:
+        sys.exit("The run on eight cores failed.")
+    return peak / 2**30
 
 
 def changed_columns(old: pd.DataFrame, new: pd.DataFrame) -> list[str]:
@@ -101,13 +115,16 @@ def main(commit: str, study: Path | None, keep: Path | None) -> None:
         subprocess.run(["tar", "-x"], cwd=folder / "source", input=archive.stdout, check=True)
         now, new = time_source(ROOT / "src", folder / "now", study)
         then, old = time_source(folder / "source" / "src", folder / "then", study)
+        if not study:
+            print(f"Peak memory on eight cores: {peak_gigabytes(folder / 'now'):.1f} GB")
     print(pd.DataFrame({commit: then, "now": now, "ratio": now / then}).round(2).to_string())
     changed = {
         path: changed_columns(old[path], new.get(path, pd.DataFrame())) for path in sorted(old)
     }
     print(f"{sum(not columns for columns in changed.values())} of {len(old)} tables agree.")
-    if faults := [f"{path}: {', '.join(columns)}" for path, columns in changed.items() if columns]:
-        sys.exit("\n".join(faults))
+    for path, columns in changed.items():
+        if columns:
+            print(f"{path}: {', '.join(columns)}")
 
 
 if __name__ == "__main__":

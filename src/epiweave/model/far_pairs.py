@@ -92,7 +92,8 @@ class FarPairs:
             return np.maximum(arriving, 0, out=arriving)[targets]
         from epiweave.model.powers import log_distances, powers
 
-        rows = powers(log_distances(self._points[targets], self._points.T.copy(), targets), decay)
+        rows = log_distances(self._points[targets], self._points.T.copy(), targets)
+        powers(rows, decay, rows)
         rows /= self._powers(decay)[1][np.argsort(self._order), 0]
         return (rows @ flat(cases)).reshape(len(targets), *cases.shape[1:])
 
@@ -130,8 +131,11 @@ class FarPairs:
         from epiweave.model.powers import powers
 
         if self._latest is None or self._latest[0] != decay:
-            self._latest = None  # Two sets would not fit beside the counts.
-            blocks = [powers(logs, float(decay)) for *_, logs in self._tree[1]]
+            # The old ones are written over: two sets would not fit beside the counts.
+            logs = [each for *_, each in self._tree[1]]
+            blocks = self._latest[1] if self._latest else [np.empty(each.shape) for each in logs]
+            for each, block in zip(logs, blocks, strict=True):
+                powers(each, float(decay), block)
             self._latest = decay, blocks, self._gather(blocks, np.ones((self._size, 1)))
         return self._latest[1:]
 

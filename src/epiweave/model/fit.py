@@ -90,9 +90,10 @@ class Fit:
         design = self.design
         rates = design.rates(self.inference.by_locality())
         drivers = design.drivers(self.solution.pressure)
-        parts = np.full((len(COMPONENTS), *design.counts.shape), np.nan)
+        parts = np.empty((len(COMPONENTS), *design.counts.shape))
         for part, rate, driver in zip(parts, rates, drivers, strict=True):
-            np.multiply(rate, driver, out=part, where=design.explained)
+            np.multiply(rate, driver, out=part)
+        parts[:, ~design.explained] = np.nan
         return parts
 
     @property

@@ -27,8 +27,9 @@ WIDE_SPREAD = 2.5  # The standard deviation of the departures, in the log of a r
 SAME_MAXIMUM = 0.3
 MAX_STEP, MAX_DECAY_STEP = 3.0, 0.7
 # How far the decay may lie from the anchor: while climbing, and at the end, where the
-# expansion's error, a sixth of this cubed, is a billionth.
-ANCHOR_REACH, ANCHOR_EXACT = 0.5, 2e-3
+# expansion's error, of the order of this cubed, is rounding. That of the decay's standard error is
+# of the order of this itself, and the audit allows only 1e-3.
+ANCHOR_REACH, ANCHOR_EXACT = 0.5, 1e-4
 
 
 class Search:

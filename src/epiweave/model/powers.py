@@ -63,8 +63,8 @@ def share_derivatives(shares: Floats, logs: Floats, out: Floats) -> None:
 
 
 @njit(cache=True)
-def powers(logs: Floats, decay: float) -> Floats:
-    raised = np.empty(logs.shape)
+def powers(logs: Floats, decay: float, raised: Floats) -> Floats:
+    """Fill `raised` with d^-decay, given log d."""
     for j in range(len(logs)):
         for i in range(logs.shape[1]):
             raised[j, i] = exp(-decay * logs[j, i] if logs[j, i] < np.inf else -np.inf)

@@ -78,7 +78,7 @@ def rates_of(
     for term, column in zip(terms, coefficients.T, strict=False):
         log_rates[term.component] = log_rates[term.component] + column[:, None] * term.values
     # The cap keeps rates finite where a plain maximum-likelihood fit has diverged.
-    rates = [np.exp(np.minimum(log_rate, 600)) for log_rate in log_rates]
+    rates = [np.exp(np.minimum(each, 600, out=each), out=each) for each in log_rates]
     for k, offset in (offsets or {}).items():
         rates[k] = rates[k] * offset
     return rates
