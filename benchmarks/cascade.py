@@ -7,7 +7,9 @@ With --sources, it sets sampled cascades beside the exact one instead.
 
 import resource
 import time
+import timeit
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import click
@@ -21,7 +23,7 @@ from epiweave.network.cascade.connectivity import in_priority_set
 from epiweave.store.files import read_table
 from epiweave.study.network import CascadeSources
 
-SEED = 2020
+SEED, REPEATS = 2020, 4
 
 
 def spatial(nodes: int, degree: int) -> pd.DataFrame:
@@ -80,16 +82,21 @@ def igraph_loop(edges: pd.DataFrame) -> list[str]:
 def compare(name: str, edges: pd.DataFrame, alone: bool) -> None:
     start = time.process_time()
     ranking = cascade(edges)
-    ours = time.process_time() - start
+    first = time.process_time() - start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    line = f"{name}: {len(ranking):,} nodes, {len(edges):,} edges; cascade {ours:.2f} s"
+    line = f"{name}: {len(ranking):,} nodes, {len(edges):,} edges; cascade"
     if alone:
-        print(f"{line}, peak {peak:,.0f} MB")
+        print(f"{line} {first:.2f} s, peak {peak:,.0f} MB")
         return
+    # A shared machine's speed drifts, so ours is timed on both sides of igraph's long run.
+    time_ours = partial(timeit.repeat, lambda: cascade(edges), timer=time.process_time, number=1)
+    times = time_ours(repeat=REPEATS)
     start = time.process_time()
     order = igraph_loop(edges)
     peer = time.process_time() - start
-    print(f"{line}, igraph {peer:.1f} s, ratio {peer / ours:.1f}", flush=True)
+    times += time_ours(repeat=REPEATS)
+    line += f" {np.mean(times):.2f} s ({min(times):.2f} to {max(times):.2f})"
+    print(f"{line}, igraph {peer:.1f} s, ratio {peer / np.mean(times):.1f}", flush=True)
     if order != list(ranking["locality"][ranking["ranked_by"] == "betweenness"]):
         raise click.ClickException(f"{name}: the removal orders differ")
 

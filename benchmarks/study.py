@@ -96,7 +96,7 @@ def changed_columns(old: pd.DataFrame, new: pd.DataFrame) -> list[str]:
     def same(name: str) -> bool:
         if name not in new or len(old) != len(new):
             return False
-        if old[name].dtype.kind != "f":
+        if {old[name].dtype.kind, new[name].dtype.kind} != {"f"}:
             return old[name].equals(new[name])
         return np.allclose(old[name], new[name], TOLERANCE, TOLERANCE / 10, equal_nan=True)
 

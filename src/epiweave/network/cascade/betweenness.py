@@ -44,7 +44,15 @@ class Betweenness:
     def remove(self, node: int) -> None:
         affected = reached_from(node, self._links.entering)
         self._links.remove(node)
-        self._update(affected, node)
+        self._update(self._alike_together(affected, node), node)
+
+    def _alike_together(self, sources: Ints, removed: int) -> Ints:
+        """Trees that lose a like branch are mended in a row, so the processor foresees the work."""
+        forest = self._forest
+        if not len(forest.size):
+            return sources
+        rows = forest.row[sources]
+        return sources[np.lexsort((forest.size[rows, removed], forest.parent[rows, removed]))]
 
     def _update(self, sources: Ints, removed: int) -> None:
         forest, links = self._forest, self._links
