@@ -70,6 +70,19 @@ def test_a_worker_that_was_ended_or_has_grown_large_is_replaced(do, monkeypatch)
     assert alive() == []
 
 
+def test_the_more_workers_there_are_the_less_each_may_keep(do, tmp_path, monkeypatch):
+    do("first", "--version")
+    (idle,) = alive()
+    monkeypatch.setattr(workers, "LEAST_IDLE_BYTES", 1)
+    monkeypatch.setattr(workers, "SHARED_IDLE_BYTES", int(1.5 * idle.memory_info().rss))
+    do("alone", "--version")
+    assert idle.is_running()
+    other = workers.Worker(tmp_path / "other.log")
+    do("beside another", "--version")
+    other.stop()
+    assert alive() == []
+
+
 def test_a_script_in_the_users_folder_stands_in_for_no_library(do, tmp_path, monkeypatch):
     (tmp_path / "click.py").write_text("raise SystemExit(3)")
     monkeypatch.chdir(tmp_path)

@@ -23,8 +23,9 @@ from epiweave.pipeline.overhead import MEGABYTE, job_environment
 
 # -P, or a script in the user's folder could stand in for a library.
 EPIWEAVE = (sys.executable, "-P", "-m", "epiweave")
-# A worker that holds more after a job makes way for a fresh one.
-MOST_IDLE_BYTES = 1000 * MEGABYTE
+# A worker that holds too much after a job makes way for a fresh one. The more there are, the less
+# each may keep, down to what its libraries take.
+MOST_IDLE_BYTES, LEAST_IDLE_BYTES, SHARED_IDLE_BYTES = (n * MEGABYTE for n in (1300, 650, 5000))
 SAMPLE_SECONDS = 0.1
 
 
@@ -40,6 +41,7 @@ class Worker:
                 stderr=start_up_faults,
                 env=job_environment(),
             )
+        _alive.add(self)
         # In a virtual environment on Windows, the process that was started only launches Python.
         self.python = self.process
         with suppress(ValueError, psutil.Error):  # It did not start, which its first job tells.
@@ -68,12 +70,14 @@ class Worker:
             return 0
 
     def stop(self) -> int:
+        _alive.discard(self)
         with self.process:  # Closes its input, which ends it, and waits.
             pass
         return self.process.returncode
 
 
 _idle: LifoQueue[Worker] = LifoQueue()
+_alive: set[Worker] = set()
 
 
 def run_command(*words: str | os.PathLike[str], log: Path, benchmark: Path) -> None:
@@ -82,7 +86,8 @@ def run_command(*words: str | os.PathLike[str], log: Path, benchmark: Path) -> N
     log.write_bytes(os.fsencode(f"+ {_as_typed(command)}\n"))
     worker = _take_worker(log)
     cpu_seconds, peak = worker.do(command, log)
-    if worker.memory() > MOST_IDLE_BYTES:
+    share = max(SHARED_IDLE_BYTES // len(_alive), LEAST_IDLE_BYTES)
+    if worker.memory() > min(share, MOST_IDLE_BYTES):
         worker.stop()
     else:
         _idle.put(worker)
