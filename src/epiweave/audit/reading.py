@@ -4,7 +4,7 @@ import csv
 import json
 import re
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from itertools import count, islice
 from pathlib import Path
 from typing import Any, TypeVar
@@ -92,6 +92,9 @@ def parse_column(
     cells: Sequence[str], kind: type, name: str, path: Path, rows_before: int = 0
 ) -> np.ndarray:
     """Each distinct cell is parsed once."""
+    if kind is float:
+        with suppress(ValueError):  # Few numbers repeat, and most columns have no blank or fault.
+            return np.fromiter(map(float, cells), float, len(cells))
     distinct = dict(zip(dict.fromkeys(cells), count()))
     parse, wanted = _PARSERS[kind]
     values: np.ndarray = np.empty(len(distinct), dtype=object if kind is str else kind)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from operator import attrgetter
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from epiweave.core.contacts import FREE_DAYS
 from epiweave.core.geography import distances_km, unit_vectors
 from epiweave.core.panel import Panel
 
-PAIRS_AT_ONCE = 2**16  # They stay in the processor's cache.
+ROWS_AT_ONCE = 32  # Their distances stay in the processor's cache.
 BINS = (0, 0.02, 0.05, 0.1, 0.2, 0.4, 0.6, 0.8, 1)
 
 
@@ -26,23 +27,35 @@ def likely_sources(panel: Panel, contacts: scipy.sparse.csr_array) -> Ints:
     sources, unlinked = sent.argmax(axis=1), np.flatnonzero(sent.sum(axis=1) == 0)
     if not _recent(panel).any():
         return np.full(len(sources), -1)
-    with_cases = np.flatnonzero(_recent(panel))
-    sources[unlinked] = with_cases[np.concatenate([p.argmax(1) for p in _pulls(panel, unlinked)])]
+    with_cases = np.flatnonzero(recent := _recent(panel))
+    pulls = (recent[with_cases] / each for each in _squared_distances(panel, unlinked, with_cases))
+    sources[unlinked] = with_cases[np.concatenate([each.argmax(axis=1) for each in pulls])]
     return sources
 
 
-def gravity_pull(panel: Panel, rows: Ints) -> Floats:
-    """The simple comparator: population, times the recent cases over their squared distance."""
-    return panel.population[rows] * np.concatenate([p.sum(axis=1) for p in _pulls(panel, rows)])
+def gravity_pulls(panel: Panel, origins: Sequence[int]) -> Floats:
+    """The simple comparator: population, times the recent cases over their squared distance.
+
+    Args:
+        panel: The counts.
+        origins: Numbers of its steps. The result has a row for each, from those steps alone.
+    """
+    known, rows = [panel.during(slice(steps)) for steps in origins], np.arange(len(panel.ids))
+    recent, people = (
+        np.reshape([of(each) for each in known], (-1, len(rows)))
+        for of in (_recent, attrgetter("population"))
+    )
+    sources = np.flatnonzero(recent.any(axis=0))
+    cases = recent.take(sources, axis=1)
+    return people * np.hstack([cases @ (1 / d.T) for d in _squared_distances(panel, rows, sources)])
 
 
-def _pulls(panel: Panel, rows: Ints) -> Iterator[Floats]:
-    """For a block of rows at a time, from each locality with recent cases."""
+def _squared_distances(panel: Panel, rows: Ints, sources: Ints) -> Iterator[Floats]:
+    """For a block of rows at a time."""
     points = unit_vectors(*panel.localities[["lon", "lat"]].to_numpy(float).T)
-    recent = _recent(panel)
-    cases, sources = recent[recent > 0], points[recent > 0]
-    for block in np.array_split(rows, len(rows) * len(cases) // PAIRS_AT_ONCE + 1):
-        yield cases / distances_km(points[block], sources) ** 2
+    origins = points[sources]
+    for block in np.array_split(rows, len(rows) // ROWS_AT_ONCE + 1):
+        yield distances_km(points[block], origins) ** 2
 
 
 def _recent(panel: Panel) -> Floats:

@@ -65,9 +65,10 @@ class RankedList:
 
 @dataclass(frozen=True)
 class ArrivalForecast:
-    known: Panel
     probability: Floats
     """By locality; NaN where there are cases already."""
+    gravity: Floats
+    """The comparator's score."""
 
     def scores(self, observed: Floats) -> Iterator[dict[str, Any]]:
         cases = observed.sum(axis=0)
@@ -75,7 +76,7 @@ class ArrivalForecast:
         stated, arrived = self.probability[free], cases[free] > 0
         row: dict[str, Any] = {"stated": stated, "arrived": arrived}
         if 0 < arrived.sum() < len(free):
-            both = stated, arrivals.gravity_pull(self.known, free)
+            both = stated, self.gravity[free]
             row["areas"] = [arrivals.area_under_curve(each, arrived) for each in both]
         yield row
 
@@ -220,11 +221,13 @@ def at_a_tenth(record: pd.DataFrame, unit: str) -> pd.DataFrame:
 def score_arrivals(panel: Panel, hindcasts: list[Hindcast], study: Study) -> dict[str, Any]:
     """The chances of arrival against what happened: their mean AUC, gravity's, and calibration."""
     scored = slice(0, panel.calendar.steps_covering(study.forecast.days))
+    origins = [hindcast.steps for hindcast in hindcasts]
+    gravity_at = dict(zip(origins, arrivals.gravity_pulls(panel, origins), strict=True))
     rows = _score_hindcasts(
         panel,
         hindcasts,
         study,
-        lambda hindcast, known: [ArrivalForecast(known, hindcast.arrival)],
+        lambda hindcast, _: [ArrivalForecast(hindcast.arrival, gravity_at[hindcast.steps])],
         scored,
     )
     areas = [row["areas"] for row in rows if "areas" in row]

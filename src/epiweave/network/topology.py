@@ -107,7 +107,12 @@ def measure_topology(
 
 def mean_hops(graph: "igraph.Graph") -> tuple[float, int]:
     """The mean hops over the connected pairs, and how many those are."""
-    hops, connected = count_hops(np.array(graph.get_edgelist()))
+    from scipy.sparse import csgraph, csr_array
+
+    pairs, size = np.array(graph.get_edgelist()), graph.vcount()
+    # Neighbours get near numbers, so that the searches which run as one share most of their way.
+    order = csgraph.reverse_cuthill_mckee(csr_array((np.ones(len(pairs)), pairs.T), (size, size)))
+    hops, connected = count_hops(np.argsort(order)[pairs])
     return hops / connected, connected
 
 
