@@ -61,9 +61,9 @@ def test_the_forecast():
     assert f"is {weights @ [120, 100, 90]:.0f} cases" in worked("forecast")
 
 
-def test_the_nowcast_and_rt(monkeypatch):
-    monkeypatch.setattr(uncertainty, "PRIOR_CASES", 0)
-    assert f"= {uncertainty._blend(30, 0.6, 40, odds=1):.1f} cases" in worked("nowcast")
+def test_the_nowcast_and_rt():
+    nowcast = uncertainty._blend(30, 0.6, 40, uncertainty.PRIOR_ODDS)
+    assert f"= {nowcast:.1f} cases" in worked("nowcast")
     rt = ratio_of(np.array([[120.0]]), np.array([[100.0]]), 1, np.ones((1, 2)))
     mean, lower, upper = (each[0, -1] for each in (rt.mean, rt.quantile(0.025), rt.quantile(0.975)))
     assert f"Rt is {mean:.2f}, with a 95% interval of {lower:.2f} to {upper:.2f}" in worked(

@@ -114,6 +114,14 @@ def test_a_perfect_vaccine_for_all_averts_every_case(run):
     assert (summary["spent"], summary["share_averted"]) == (6_825_442, pytest.approx(1))
 
 
+def test_a_list_says_how_much_of_its_last_locality_is_covered(finished, tmp_path):
+    said = finished("budget", "--people", 99_999, "--measure", "neutral", "--output", tmp_path)
+    last = read_table(tmp_path / "budget.csv").iloc[-1]
+    assert last["share_covered"] < 1
+    row = next(line for line in said.splitlines() if last["locality"] in line.split())
+    assert row.endswith(f"{last['share_covered']:.0%}")
+
+
 def test_a_budget_too_small_for_any_locality_says_so(finished):
     assert "too large for the budget" in finished("budget", "--people", 1)
 

@@ -1,5 +1,6 @@
 """The processes that do a run's jobs."""
 
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from subprocess import CalledProcessError
@@ -58,6 +59,16 @@ def test_a_failure_is_logged_and_harms_no_later_job(do, tmp_path):
     assert "holds no results" in (tmp_path / "bad.log").read_text()
     assert alive() == []
     assert "version" in do("good", "--version")[1]
+
+
+@pytest.mark.parametrize(("signal", "blames_memory"), [(9, True), (15, False)])
+def test_only_a_kill_is_put_down_to_memory(tmp_path, signal, blames_memory):
+    worker = workers.Worker(log := tmp_path / "job.log")
+    worker.process.send_signal(signal)
+    with pytest.raises(subprocess.CalledProcessError):
+        worker.do(["budget", "--help"], log)
+    assert f"Signal {signal} ended it" in log.read_text()
+    assert ("memory" in log.read_text()) == blames_memory
 
 
 def test_a_worker_that_was_ended_or_has_grown_large_is_replaced(do, monkeypatch):

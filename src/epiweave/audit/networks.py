@@ -2,10 +2,10 @@
 
 import warnings
 
-import igraph
 import networkx
 import numpy as np
 import pandas as pd
+from scipy.sparse import csgraph, csr_array
 
 from epiweave.audit.findings import UNDERFLOW, Check, Findings, Unusable
 from epiweave.audit.output import OutputWindow
@@ -102,14 +102,29 @@ def _measure_paths(graph: networkx.Graph, localities: int) -> dict[str, float]:
     if not len(graph):
         return dict.fromkeys(MEASURES, np.nan)
     pairs = sum(len(group) * (len(group) - 1) for group in networkx.connected_components(graph))
-    # networkx would take hours over a large country's paths.
-    by_igraph = igraph.Graph.TupleList(graph.edges)
+    matrix = networkx.to_scipy_sparse_array(graph, weight=None, dtype=float)
+    matrix = csr_array(
+        (matrix.data, *(a.astype(np.int32) for a in (matrix.indices, matrix.indptr))), matrix.shape
+    )
+    total = sum(_hops_from(source, matrix) for source in range(len(graph)))
     has_triples = any(degree > 1 for _, degree in graph.degree)
     return {
         "clustering": networkx.transitivity(graph) if has_triples else np.nan,
-        "path_length": by_igraph.average_path_length(),
+        "path_length": total / pairs,
         "connected_share": pairs / (localities * (localities - 1)),
     }
+
+
+def _hops_from(source: int, matrix: csr_array) -> int:
+    """To all that it reaches, added up. A breadth-first search lists those ring after ring."""
+    order, parent = csgraph.breadth_first_order(matrix, source)
+    place = np.empty(len(parent), np.int64)
+    place[order] = np.arange(len(order))
+    parents, total, within_ring = place[parent[order[1:]]], 0, 1
+    while within_ring < len(order):
+        total += len(order) - within_ring  # Each of the others lies one hop further.
+        within_ring = 1 + int(parents.searchsorted(within_ring))
+    return total
 
 
 def _check_communities(window: OutputWindow, graph: networkx.Graph, findings: Findings) -> None:

@@ -22,7 +22,6 @@ from epiweave.audit.removals import RemovalSample
 from epiweave.audit.signals import check_index, not_refreshed
 from epiweave.cli import say
 from epiweave.core.errors import InputError
-from epiweave.pipeline.overhead import collect_garbage_rarely
 from epiweave.store.files import labelled
 from epiweave.store.layout import Layout
 
@@ -62,7 +61,6 @@ def command(folder: Path, all_removals: bool, seed: int | None, fingerprint: str
 
     Exits with 1, and names the file, if anything is off. Writes nothing.
     """
-    collect_garbage_rarely()
     if not (diseases := _diseases_in(folder)):
         output = open_output(folder)
         if fingerprint is not None:

@@ -27,6 +27,7 @@ EPIWEAVE = (sys.executable, "-P", "-m", "epiweave")
 # each may keep, down to what its libraries take.
 MOST_IDLE_BYTES, LEAST_IDLE_BYTES, SHARED_IDLE_BYTES = (n * MEGABYTE for n in (1300, 650, 5000))
 SAMPLE_SECONDS = 0.1
+KILLED = 9  # The signal that the system sends when memory runs out.
 
 
 class Worker:
@@ -58,7 +59,8 @@ class Worker:
         if not answer.result():
             if (status := self.stop()) < 0:
                 with suppress(OSError), log.open("ab") as file:
-                    file.write(b"Signal %d ended it: it may have run out of memory.\n" % -status)
+                    hint = b": it may have run out of memory" if -status == KILLED else b""
+                    file.write(b"Signal %d ended it%b.\n" % (-status, hint))
             raise subprocess.CalledProcessError(status, _as_typed(words))
         return float(answer.result()), max(peak, self.memory())
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from epiweave.catalogue import written
 from epiweave.control.budget import order_by_return, with_default_amount
 from epiweave.control.feasibility import refuse_impossible
 from epiweave.control.impact import horizon, intervention_of, rank_impact, sensitivity
@@ -103,7 +104,10 @@ def _write(plan: BudgetPlan, window: Window, table: Path, summary: Path) -> None
 def _describe(plan: BudgetPlan, window: Window) -> Iterator[str]:
     yield f"From the results of the last run, with counts to {_last_day(window)}.\n"
     if len(plan.table):
-        yield plan.table[SHOWN].dropna(axis="columns", how="all").to_string(index=False)
+        table, shares = plan.table[SHOWN], plan.table["share_covered"]
+        if (shares < 1).any():
+            table = table.assign(covered=[written(share, "percent") for share in shares])
+        yield table.dropna(axis="columns", how="all").to_string(index=False)
     yield "\n" + labelled(plan.summary["finding"], simulated=window.run.study.is_simulated)
     yield from (f"- {sentence}" for sentence in plan.summary["assumptions"])
     yield from (f"Warning: {warning}" for warning in plan.summary["warnings"])

@@ -80,7 +80,7 @@ class BudgetSettings(Section):
     """Act on this many localities. With no amount given, the recommendation vaccinates a tenth of
     the people, and another strategy takes as many as the priority set has."""
     people: int | None = Field(default=None, ge=1, le=MOST_PEOPLE)
-    """Act on whole localities with at most this many people in all."""
+    """Act on at most this many people: in whole localities, unless the measure is neutral."""
     doses: int | None = Field(default=None, ge=1, le=10 * MOST_PEOPLE)
     """Give out this many doses."""
     strategy: Strategy = "cascade"
