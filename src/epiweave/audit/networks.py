@@ -103,6 +103,7 @@ def _measure_paths(graph: networkx.Graph, localities: int) -> dict[str, float]:
         return dict.fromkeys(MEASURES, np.nan)
     pairs = sum(len(group) * (len(group) - 1) for group in networkx.connected_components(graph))
     matrix = networkx.to_scipy_sparse_array(graph, weight=None, dtype=float)
+    # With other indices than 32-bit ones, scipy would convert them for every search.
     matrix = csr_array(
         (matrix.data, *(a.astype(np.int32) for a in (matrix.indices, matrix.indptr))), matrix.shape
     )
