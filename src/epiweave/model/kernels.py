@@ -20,7 +20,7 @@ from epiweave.model.arithmetic import exp, log
 # NaN and infinity keep their meaning: they are how a wild trial step gets refused.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
 compiled = njit(cache=True, **_OPTIONS)
-# For what allocates nothing. In a short window, counting references would take half of the time.
+# For what allocates nothing, and so need count no references.
 inner = njit(cache=True, _nrt=False, **_OPTIONS)  # type: ignore[call-overload]
 inlined = njit(inline="always", **_OPTIONS)
 
