@@ -2,8 +2,9 @@
 
     python benchmarks/study.py [--against COMMIT] [--study FILE] [--keep FOLDER]
 
-Both run on two cores, with their kernels compiled. It gives the ratios of their times, and says
-which tables differ. Another study than the default is run whole, with no refresh.
+Both run on two cores, with their kernels compiled. It gives the ratios of their times, and exits
+non-zero if a table of the commit's has changed by more than the audit would allow. Another study
+than the default is run whole, with no refresh.
 """
 
 import os
@@ -122,9 +123,8 @@ def main(commit: str, study: Path | None, keep: Path | None) -> None:
         path: changed_columns(old[path], new.get(path, pd.DataFrame())) for path in sorted(old)
     }
     print(f"{sum(not columns for columns in changed.values())} of {len(old)} tables agree.")
-    for path, columns in changed.items():
-        if columns:
-            print(f"{path}: {', '.join(columns)}")
+    if faults := [f"{path}: {', '.join(columns)}" for path, columns in changed.items() if columns]:
+        sys.exit("\n".join(faults))
 
 
 if __name__ == "__main__":

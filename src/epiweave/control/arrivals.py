@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from operator import attrgetter
 
 import numpy as np
 import pandas as pd
@@ -23,11 +22,12 @@ def likely_sources(panel: Panel, contacts: scipy.sparse.csr_array) -> Ints:
 
     Where none does, it is the one with the greatest pull; with no recent case anywhere, -1.
     """
-    sent = scipy.sparse.csr_array(contacts * _recent(panel))
+    recent = _recent(panel)
+    sent = scipy.sparse.csr_array(contacts * recent)
     sources, unlinked = sent.argmax(axis=1), np.flatnonzero(sent.sum(axis=1) == 0)
-    if not _recent(panel).any():
+    if not recent.any():
         return np.full(len(sources), -1)
-    with_cases = np.flatnonzero(recent := _recent(panel))
+    with_cases = np.flatnonzero(recent)
     pulls = (recent[with_cases] / each for each in _squared_distances(panel, unlinked, with_cases))
     sources[unlinked] = with_cases[np.concatenate([each.argmax(axis=1) for each in pulls])]
     return sources
@@ -41,10 +41,8 @@ def gravity_pulls(panel: Panel, origins: Sequence[int]) -> Floats:
         origins: Numbers of its steps. The result has a row for each, from those steps alone.
     """
     known, rows = [panel.during(slice(steps)) for steps in origins], np.arange(len(panel.ids))
-    recent, people = (
-        np.reshape([of(each) for each in known], (-1, len(rows)))
-        for of in (_recent, attrgetter("population"))
-    )
+    recent = np.reshape([_recent(each) for each in known], (-1, len(rows)))
+    people = np.reshape([each.population for each in known], recent.shape)
     sources = np.flatnonzero(recent.any(axis=0))
     cases = recent.take(sources, axis=1)
     return people * np.hstack([cases @ (1 / d.T) for d in _squared_distances(panel, rows, sources)])
@@ -53,9 +51,9 @@ def gravity_pulls(panel: Panel, origins: Sequence[int]) -> Floats:
 def _squared_distances(panel: Panel, rows: Ints, sources: Ints) -> Iterator[Floats]:
     """For a block of rows at a time."""
     points = unit_vectors(*panel.localities[["lon", "lat"]].to_numpy(float).T)
-    origins = points[sources]
+    of_sources = points[sources]
     for block in np.array_split(rows, len(rows) // ROWS_AT_ONCE + 1):
-        yield distances_km(points[block], origins) ** 2
+        yield distances_km(points[block], of_sources) ** 2
 
 
 def _recent(panel: Panel) -> Floats:

@@ -4,7 +4,8 @@ With mu the sum of three parts and r = 1 + psi mu, the share of a cell's log-lik
 depends on mu is y log(mu / r) - log(r) / psi, or y log(mu) - mu at psi = 0. A cell whose parts
 and count are all 0 adds nothing, which is how unobserved cells are left out.
 
-Numba's cache does not notice a change in another file, so these functions stay together.
+Numba's cache does not notice a change in another file, so these functions stay together, but
+for the exp and log of arithmetic.py, which powers.py shares.
 """
 
 import math

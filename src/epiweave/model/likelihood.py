@@ -77,9 +77,8 @@ class Likelihood:
             anchor.bend,
             float(common[DECAY] - anchor.decay),
         )
-        log_psi = np.broadcast_to(parameters[:, LOG_PSI], len(design.counts))[
-            self.count_terms.firsts
-        ]
+        by_unit = np.broadcast_to(parameters[:, LOG_PSI], len(design.counts))
+        log_psi = by_unit[self.count_terms.firsts]
         return Conditional(self, parts, anchor, np.exp(log_psi) * design.used[LOG_PSI])
 
 

@@ -35,7 +35,6 @@ TEXT_COLUMNS = (
 # has apostrophes there gets one more, so that reading restores it exactly.
 _FORMULA = re.compile(r"^(?='*[=+\-@\t\r])(?!-[0-9.]+$)")
 _ESCAPE = re.compile(r"^'(?='*[=+\-@\t\r])")
-_FIRST_SIGNS = set("'=+-@\t\r")
 
 _CONTROL = re.compile("[\x7f-\x9f]")
 
@@ -152,13 +151,11 @@ def _substitute(table: pd.DataFrame, pattern: re.Pattern[str], replacement: str)
     def on_text(cell: Any) -> Any:
         return pattern.sub(replacement, cell) if isinstance(cell, str) else cell
 
-    if any(isinstance(name, str) and pattern.match(name) for name in table.columns):
-        table = table.rename(columns=on_text)
+    table = table.rename(columns=on_text)
     for column, dtype in table.dtypes.items():
         # Long tables repeat few texts, and hardly ever one that needs changing.
         texts = table[column].unique().tolist() if dtype.kind == "O" else []
-        if _FIRST_SIGNS & {text[:1] for text in texts if isinstance(text, str)}:
-            table = table.copy()
+        if any(isinstance(text, str) and pattern.match(text) for text in texts):
             table[column] = table[column].map(on_text)
     return table
 

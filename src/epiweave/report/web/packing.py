@@ -2,12 +2,12 @@
 
 import base64
 import gzip
+import json
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from pydantic_core import to_json
 
 from epiweave.store.small_counts import COUNT_COLUMNS, is_small
 
@@ -16,7 +16,8 @@ HIDDEN = -1
 
 def pack(block: dict[str, Any]) -> str:
     """Gzipped JSON in base 64, in which no name can end a script element."""
-    return encode(gzip.compress(to_json(block, inf_nan_mode="null"), compresslevel=4, mtime=0))
+    text = json.dumps(block, separators=(",", ":"), ensure_ascii=False, allow_nan=False)
+    return encode(gzip.compress(text.encode(), compresslevel=5, mtime=0))
 
 
 def screened(block: dict[str, Any], least: int) -> dict[str, Any]:
